@@ -1,0 +1,184 @@
+//! The command line.
+
+use bevy_keypath::{DecimalMark, ImportOptions, TimeUnit};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+/// Motion along paths for Bevy. With no command, it opens the demo.
+#[derive(Parser)]
+#[command(name = "keypath", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open a path in the editor
+    Edit(Edit),
+    /// Print the frames of one pass as CSV
+    Bake(Bake),
+    /// Draw a path, its frames, its speed and its curvature as SVG
+    Plot(Plot),
+    /// Turn many points, or a drawing, into a few keys
+    Fit(Fit),
+    /// Report faults and wobbles in path and motion files
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Edit {
+    /// A path file, a table or an SVG. A new `*.path.ron` name starts a new path
+    pub file: Option<PathBuf>,
+    /// A motion file to edit with it
+    #[arg(long, value_name = "FILE")]
+    pub motion: Option<PathBuf>,
+    #[command(flatten)]
+    pub import: Import,
+}
+
+#[derive(Args)]
+pub struct Bake {
+    #[command(flatten)]
+    pub pass: Pass,
+    /// Write to this file, atomically, instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    #[command(flatten)]
+    pub pass: Pass,
+    /// The SVG file to write, atomically
+    #[arg(short, long, value_name = "OUT.svg")]
+    pub output: PathBuf,
+}
+
+/// One pass of a motion along a path.
+#[derive(Args)]
+pub struct Pass {
+    /// A path file, a table (each row a key) or an SVG
+    pub path: PathBuf,
+    /// A motion file [default: constant speed for 5 s]
+    #[arg(long, value_name = "FILE")]
+    pub motion: Option<PathBuf>,
+    /// The number of frames, both ends included [default for plot: 61]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..), conflicts_with = "fps")]
+    pub frames: Option<u64>,
+    /// Frames a second [default for bake: 60]
+    #[arg(long, value_name = "F", value_parser = positive)]
+    pub fps: Option<f64>,
+    /// How frames are found on the curve
+    #[arg(long, value_enum, default_value = "exact")]
+    pub method: Method,
+    #[command(flatten)]
+    pub import: Import,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Method {
+    /// By arc length
+    Exact,
+    /// Equal parameter steps in each segment, for comparison
+    Parameter,
+    /// Steps along the implicit form's slope, for comparison
+    Marching,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("goal").required(true))]
+pub struct Fit {
+    /// A table of points, an SVG or a path file
+    pub points: PathBuf,
+    /// Keep every point within this distance, on as few keys as can be found
+    #[arg(long, value_name = "D", value_parser = positive, group = "goal")]
+    pub tolerance: Option<f64>,
+    /// Choose this many of the points, more of them in bends
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..), group = "goal")]
+    pub keys: Option<u32>,
+    /// Keep the table's timing, for the KeyTimes rule
+    #[arg(long)]
+    pub timed: bool,
+    /// With --keys, let another column draw keys too, as in `pressure=50`. Each coordinate weighs 1
+    #[arg(long, value_name = "COLUMN=WEIGHT", value_parser = weighted, conflicts_with = "tolerance")]
+    pub weight: Vec<(String, f64)>,
+    /// Write to this file, atomically, instead of standard output
+    #[arg(short, long, value_name = "OUT.path.ron")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub import: Import,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Path files, tables, SVGs and motion files. A single path is also tried with each motion
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub import: Import,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tables and SVG")]
+pub struct Import {
+    /// Join the end to the start
+    #[arg(long)]
+    closed: bool,
+    /// Pick x, y and z by name or number from 1 (`east,north`, `2,3,time=1`), or name every column (`t,x,y,_`)
+    #[arg(long, value_name = "LIST")]
+    columns: Option<String>,
+    /// The unit of the table's times
+    #[arg(long, value_enum, value_name = "UNIT")]
+    time_unit: Option<Unit>,
+    /// The table's decimal mark
+    #[arg(long, value_enum, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    /// The SVG's subpath, from 0 in document order
+    #[arg(long, value_name = "N")]
+    part: Option<usize>,
+    /// The id of the SVG's element or group
+    #[arg(long)]
+    id: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Unit {
+    S,
+    Ms,
+    Us,
+    Ns,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Import {
+    pub fn options(&self) -> ImportOptions {
+        let mut options = ImportOptions::default();
+        (options.closed, options.columns, options.part, options.id) = (self.closed, self.columns.clone(), self.part, self.id.clone());
+        options.time_unit = self.time_unit.map(|unit| match unit {
+            Unit::S => TimeUnit::Seconds,
+            Unit::Ms => TimeUnit::Milliseconds,
+            Unit::Us => TimeUnit::Microseconds,
+            Unit::Ns => TimeUnit::Nanoseconds,
+        });
+        options.decimal = self.decimal.map(|mark| match mark {
+            Decimal::Point => DecimalMark::Point,
+            Decimal::Comma => DecimalMark::Comma,
+        });
+        options
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0).ok_or("it must be a number above zero")
+}
+
+fn weighted(text: &str) -> Result<(String, f64), &'static str> {
+    let (column, weight) = text.rsplit_once('=').ok_or("write it as COLUMN=WEIGHT")?;
+    Ok((column.into(), positive(weight)?))
+}

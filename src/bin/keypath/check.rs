@@ -1,0 +1,76 @@
+//! `keypath check`.
+
+use crate::{
+    arguments::Check,
+    output::{Failure, Outcome, deliver, note, open_path},
+};
+use bevy_keypath::{Motion, Path, PathFile, Shape, Timetable, fit};
+
+const MOST_WARNINGS: usize = 20;
+
+pub fn run(check: &Check) -> Outcome {
+    let (mut paths, mut motions) = (Vec::new(), Vec::new());
+    let (mut report, mut faults) = (Vec::new(), 0);
+    let mut record = |outcome: Outcome<String>| match outcome {
+        Ok(line) => report.push(line),
+        Err(Failure(message)) => {
+            faults += 1;
+            note(message);
+        }
+    };
+    for file in &check.files {
+        let name = file.display().to_string();
+        if is_motion_file(file) {
+            record(Motion::open(file).map_err(Failure::from).map(|motion| {
+                motions.push((name.clone(), motion));
+                format!("{name}: ok, a motion")
+            }));
+        } else {
+            record(open_path(file, &check.import).and_then(|file| {
+                let path = file.build()?;
+                warn_of_wobbles(&name, &file)?;
+                let line = format!("{name}: ok, {}", describe(&path));
+                paths.push((name, file, path));
+                Ok(line)
+            }));
+        }
+    }
+    if let [(path_name, file, path)] = &paths[..] {
+        for (name, motion) in &motions {
+            let timetable = Timetable::new(path, motion).map_err(|error| Failure::from(file.locate(error)));
+            record(timetable.map(|timetable| format!("{name}: takes {:.3} s on {path_name}", timetable.duration())));
+        }
+    }
+    deliver(None, |out| report.iter().try_for_each(|line| writeln!(out, "{line}")))?;
+    if faults == 0 { Ok(()) } else { Err(Failure(format!("{faults} {} found", if faults == 1 { "fault" } else { "faults" }))) }
+}
+
+/// By its name, or for any other `*.ron` by what the reader makes of it.
+fn is_motion_file(file: &std::path::Path) -> bool {
+    let name = file.to_string_lossy().to_lowercase();
+    let is_called_one = |error: bevy_keypath::Error| error.message().starts_with("this is a motion file");
+    name.ends_with("motion.ron")
+        || (name.ends_with(".ron") && !name.ends_with("path.ron") && PathFile::open(file, &Default::default()).is_err_and(is_called_one))
+}
+
+fn describe(path: &Path) -> String {
+    let (kind, keys) = (if path.is_closed() { "a closed" } else { "an open" }, path.marks().len());
+    format!("{kind} path of {keys} {} and length {}", if keys == 1 { "key" } else { "keys" }, crate::plot::short(path.length()))
+}
+
+fn warn_of_wobbles(name: &str, file: &PathFile) -> Outcome {
+    let Shape::Keyframes(keyframes) = file.shape() else { return Ok(()) };
+    let wobbly = fit::wobbly_segments(keyframes)?;
+    let scores = if wobbly.is_empty() { Vec::new() } else { fit::scores(keyframes)? };
+    for &key in wobbly.iter().take(MOST_WARNINGS) {
+        let (line, column) = file.place_of_key(key).unwrap_or((1, 1));
+        note(format_args!(
+            "{name}:{line}:{column}: warning: the segment from key {key} to the next may wobble (score {:.2}); add a key in it",
+            scores[key]
+        ));
+    }
+    if wobbly.len() > MOST_WARNINGS {
+        note(format_args!("{name}: warning: {} more segments may wobble", wobbly.len() - MOST_WARNINGS));
+    }
+    Ok(())
+}

@@ -1,0 +1,1 @@
+pub fn open_window(_: Option<crate::arguments::Edit>) -> crate::output::Outcome { Ok(()) }

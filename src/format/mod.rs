@@ -1,0 +1,23 @@
+//! Reading and writing files.
+
+mod atomic;
+mod columns;
+mod dialect;
+mod layout;
+mod number;
+mod options;
+mod outline;
+mod path_file;
+mod ron_read;
+mod ron_write;
+#[cfg(feature = "svg")]
+mod svg;
+mod table;
+mod text;
+
+pub use options::{DecimalMark, ImportOptions, TimeUnit};
+pub use path_file::PathFile;
+
+pub(crate) use ron_read::motion_from_bytes;
+#[cfg(feature = "editor")]
+pub(crate) use {atomic::write_atomically, text::read_file};

@@ -1,0 +1,180 @@
+//! Reading `*.path.ron` and `*.motion.ron`.
+
+use super::{
+    outline::{self, Token},
+    text::{self, at_offset, quoted},
+};
+use crate::{
+    Motion, Shape,
+    error::{Error, Result, suggestion},
+    limits,
+    motion::Origin,
+};
+use ron::{error::SpannedError, extensions::Extensions};
+use serde::de::DeserializeOwned;
+use std::path::Path;
+
+const SHAPES: [&str; 4] = ["Keyframes", "Hierarchy", "Tap", "Bezier"];
+
+pub(super) fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+impl Shape {
+    /// Reads the text of a `*.path.ron` file. To read a file of any kind, use [`PathFile`](crate::PathFile).
+    pub fn from_ron(text: &str) -> Result<Self> {
+        shape(&text::tidy(text))
+    }
+}
+
+impl Motion {
+    /// Reads the text of a `*.motion.ron` file, and checks all that does not depend on the path.
+    pub fn from_ron(text: &str) -> Result<Self> {
+        motion(&text::tidy(text))
+    }
+
+    /// Reads a `*.motion.ron` file. Errors from using it later name this file too.
+    pub fn open(file: impl AsRef<Path>) -> Result<Self> {
+        motion_from_bytes(&file.as_ref().display().to_string(), &text::read_file(file.as_ref())?)
+    }
+}
+
+pub(crate) fn motion_from_bytes(name: &str, bytes: &[u8]) -> Result<Motion> {
+    let (text, _) = text::decode(bytes).map_err(|error| error.in_file(name))?;
+    let motion = motion(&text).map_err(|error| error.in_file(name))?;
+    let (line, column) = text::line_and_column(&text, outline::find(&text, "rule"));
+    Ok(Motion { origin: Origin(Some((name.into(), line, column))), ..motion })
+}
+
+/// Turns an error's field into a line and column.
+pub(super) fn locate(error: Error, text: &str) -> Error {
+    let offset = outline::find(text, error.field());
+    at_offset(error, text, offset)
+}
+
+/// The first word, where it stands, and the word that follows it.
+fn opening(text: &str) -> (&str, usize, &str) {
+    let mut tokens = outline::tokens(text, 0..text.len()).filter(|(token, _)| *token != Token::Comment);
+    let first = tokens.next().map_or(text.len()..text.len(), |(_, span)| span);
+    let next = tokens.find(|(token, _)| *token == Token::Word).map_or("", |(_, span)| &text[span]);
+    (&text[first.clone()], first.start, next)
+}
+
+/// Whether text that came under an unfamiliar name is RON rather than a table.
+pub(super) fn looks_like_ron(text: &str) -> bool {
+    let (first, at, next) = opening(text);
+    let is_bracketed = text[at + first.len()..].trim_start().starts_with('(');
+    (SHAPES.contains(&first) && is_bracketed) || is_motion(first, next)
+}
+
+fn is_motion(first: &str, next: &str) -> bool {
+    first == "Motion" || (first == "(" && ["rule", "pace", "repeat", "facing", ""].contains(&next))
+}
+
+pub(super) fn shape(text: &str) -> Result<Shape> {
+    let (first, at, next) = opening(text);
+    let kinds = "a path file holds one of Keyframes(…), Hierarchy(…), Tap(…) and Bezier(…)";
+    let message = match first {
+        "Keyframes" => return parse(text, limits::KEYS).map(Shape::Keyframes),
+        "Hierarchy" => return parse(text, limits::KEYS).map(Shape::Hierarchy),
+        "Tap" => return parse(text, limits::KEYS).map(Shape::Tap),
+        "Bezier" => return parse(text, 3 * limits::KEYS + 1).map(Shape::Bezier),
+        "" => format!("the file is empty; {kinds}"),
+        _ if is_motion(first, next) => format!("this is a motion file, where a path file is needed; {kinds}"),
+        "(" => format!("the kind of shape is missing before the bracket; {kinds}"),
+        _ => format!("unknown kind of shape {};{} {kinds}", quoted(first), suggestion(first, &SHAPES)),
+    };
+    Err(at_offset(Error::new(message), text, at))
+}
+
+fn motion(text: &str) -> Result<Motion> {
+    let (first, at, _) = opening(text);
+    let cause = match first {
+        "(" | "Motion" => {
+            let motion: Motion = parse(text, limits::KEYS)?;
+            return motion.check().map(|()| motion).map_err(|error| locate(error, text));
+        }
+        "" => "the file is empty".into(),
+        _ if SHAPES.contains(&first) => "this is a path file, where a motion file is needed".into(),
+        _ => format!("the file starts with {}", quoted(first)),
+    };
+    Err(at_offset(Error::new(format!("{cause}; a motion file looks like `(rule: Constant, pace: Duration(4))`")), text, at))
+}
+
+fn parse<T: DeserializeOwned>(text: &str, longest_list: usize) -> Result<T> {
+    check_limits(text, longest_list)?;
+    options().from_str(text).map_err(|error| explain(&error, text))
+}
+
+/// Refuses what is too deep or too long before any of it is stored.
+fn check_limits(text: &str, longest_list: usize) -> Result<()> {
+    let mut commas: Vec<usize> = Vec::new();
+    for (token, span) in outline::tokens(text, 0..text.len()) {
+        match token {
+            Token::Open => commas.push(0),
+            Token::Close => drop(commas.pop()),
+            Token::Comma => commas.iter_mut().rev().take(1).for_each(|count| *count += 1),
+            _ => continue,
+        }
+        let message = if commas.len() > limits::NESTING {
+            format!("brackets are nested more than {} deep, which is the limit; flatten them", limits::NESTING)
+        } else if commas.last().is_some_and(|&count| count > longest_list) {
+            format!("this list is longer than the limit of {longest_list} entries; use fewer")
+        } else {
+            continue;
+        };
+        return Err(at_offset(Error::new(message), text, span.start));
+    }
+    Ok(())
+}
+
+fn explain(error: &SpannedError, text: &str) -> Error {
+    use ron::Error as Ron;
+    let offset_of = |position: ron::error::Position| {
+        let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
+        line_start + text[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum::<usize>()
+    };
+    let (start, end) = (offset_of(error.span.start), offset_of(error.span.end));
+    let words = || outline::tokens(text, 0..text.len()).filter(|(token, _)| *token != Token::Comment).map(|(_, span)| span);
+    let next = words().find(|span| span.end > end);
+    let previous = words().take_while(|span| span.end <= end).last().unwrap_or(start..start);
+    let (found, before) = (next.clone().map_or("", |span| &text[span]), &text[previous.clone()]);
+    let unknown = |kind: &str, name: &str, known: &[&str]| {
+        let known_ones = if known.is_empty() { "none".into() } else { known.join(", ") };
+        format!("unknown {kind} {};{} the known ones are {known_ones}", quoted(name), suggestion(name, known))
+    };
+    let about_previous = match &error.code {
+        Ron::NoSuchEnumVariant { expected, found, outer } => {
+            let kind = outer.as_deref().filter(|&outer| outer == "Rule").map_or("name", |_| "rule");
+            Some(unknown(kind, found, expected))
+        }
+        Ron::NoSuchStructField { expected, found, .. } => Some(unknown("field", found, expected)),
+        Ron::MissingStructField { field, .. } => Some(format!("the field `{field}` is missing; add it")),
+        Ron::DuplicateStructField { field, .. } => Some(format!("the field `{field}` is given twice; keep one")),
+        Ron::Message(message) => Some(message.clone()),
+        Ron::InvalidValueForType { expected, found } => Some(format!("found {found}, but expected {expected}")),
+        Ron::IntegerOutOfBounds => Some("this number is out of range; use a smaller whole number that is not negative".into()),
+        Ron::ExpectedStructLike if before.starts_with(char::is_alphabetic) => {
+            Some(format!("{} needs brackets after it, as in `{before}(…)`", quoted(before)))
+        }
+        _ => None,
+    };
+    if let Some(message) = about_previous {
+        return at_offset(Error::new(message), text, previous.start);
+    }
+    let Some(next) = next else {
+        let message = "the file ends too soon; is it cut short, or is a bracket, quote or comment left open?";
+        return at_offset(Error::new(message), text, previous.end);
+    };
+    let wanted = match &error.code {
+        Ron::ExpectedFloat => "expected a number such as 1.5".into(),
+        Ron::ExpectedInteger => "expected a whole number".into(),
+        Ron::ExpectedBoolean => "expected `true` or `false`".into(),
+        Ron::ExpectedString => "expected text in straight double quotes".into(),
+        Ron::ExpectedIdentifier => "expected a name, without quotes".into(),
+        Ron::ExpectedStructLikeEnd | Ron::ExpectedComma => "expected a comma or a closing bracket".into(),
+        Ron::TrailingCharacters => "expected the end of the file".into(),
+        other => other.to_string().replacen("Expected", "expected", 1),
+    };
+    at_offset(Error::new(format!("{wanted}, but found {}", quoted(found))), text, next.start)
+}

@@ -1,0 +1,51 @@
+//! What a key leaves on the path that it made.
+
+use super::{Joints, MonotoneCubic};
+use std::sync::Arc;
+
+/// A key as it lies on a built [`Path`](crate::Path). A Bézier's anchors and a TAP chain's joints are keys too.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mark {
+    /// How far along the path it is.
+    pub distance: f64,
+    /// The key's name.
+    pub name: Option<Arc<str>>,
+    /// When [`Rule::KeyTimes`](crate::Rule::KeyTimes) reaches it, in seconds.
+    pub time: Option<f64>,
+    /// How long followers wait here, in seconds.
+    pub hold: f64,
+    /// The follower's scale here.
+    pub scale: Option<f64>,
+    /// The follower's roll here, in degrees.
+    pub roll: Option<f64>,
+}
+
+/// A value by distance, from the marks that give one. On a closed path it runs on round the seam.
+pub(super) fn channel(
+    marks: &[Mark],
+    closed_length: Option<f64>,
+    value: fn(&Mark) -> Option<f64>,
+) -> Option<MonotoneCubic> {
+    let mut points: Vec<(f64, f64)> = marks.iter().filter_map(|mark| Some((mark.distance, value(mark)?))).collect();
+    points.dedup_by(|next, kept| {
+        let coincide = next.0 <= kept.0;
+        if coincide {
+            kept.1 = next.1;
+        }
+        coincide
+    });
+    let (&first, &last) = (points.first()?, points.last()?);
+    let Some(length) = closed_length.filter(|_| points.len() > 1) else {
+        return Some(MonotoneCubic::new(points, Joints::Open));
+    };
+    if last.0 - first.0 >= length {
+        return Some(MonotoneCubic::new(points, if first.1 == last.1 { Joints::Periodic } else { Joints::Open }));
+    }
+    // Two points of the neighbouring laps on each side give the right slopes at the seam.
+    let lap_before = points[points.len() - 2..].iter().map(|&(distance, value)| (distance - length, value));
+    let lap_after = points[..2].iter().map(|&(distance, value)| (distance + length, value));
+    let mut unrolled: Vec<(f64, f64)> = lap_before.chain(points.iter().copied()).chain(lap_after).collect();
+    unrolled.dedup_by(|next, kept| next.0 <= kept.0);
+    Some(MonotoneCubic::new(unrolled, Joints::Open))
+}

@@ -1,0 +1,31 @@
+//! A measured curve in `f64`. Every shape becomes one, and every rule reads one.
+
+mod banded;
+mod dense;
+mod frames;
+mod implicit;
+mod integral;
+mod mark;
+mod measured;
+mod monotone;
+mod nearest;
+mod polynomial;
+mod roots;
+mod segment;
+mod turn;
+
+pub use mark::Mark;
+pub use measured::Path;
+pub use nearest::Nearest;
+
+pub(crate) use banded::Banded;
+pub(crate) use dense::eliminate;
+pub(crate) use frames::{Frames, UpPolicy};
+pub(crate) use implicit::Implicit;
+pub(crate) use integral::{Accuracy, Fault, Integral};
+pub(crate) use measured::Spot;
+pub(crate) use monotone::{Joints, MonotoneCubic};
+pub(crate) use polynomial::{Polynomial, longest};
+pub(crate) use roots::{bisect, newton, peak};
+pub(crate) use segment::Segment;
+pub(crate) use turn::Turn;

@@ -1,0 +1,156 @@
+//! One smooth piece of a path, whatever shape made it.
+
+use super::{Polynomial, Turn};
+use bevy::math::DVec3;
+
+/// A derivative below this share of the segment's size is rounding, not a direction.
+const STOPPED: f64 = 1e-10;
+/// The same for r′ × r″, against the size squared.
+const UNBENT: f64 = 1e-13;
+
+/// A piece of curve with a parameter t from 0 to 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Segment {
+    Curved(Polynomial),
+    /// Its curvature is zero by decree: rounding would otherwise give it a random one.
+    Straight(Polynomial),
+    Turn(Box<Turn>),
+}
+
+impl From<Polynomial> for Segment {
+    fn from(polynomial: Polynomial) -> Self {
+        if polynomial.is_straight() { Self::Straight(polynomial) } else { Self::Curved(polynomial) }
+    }
+}
+
+impl Segment {
+    pub fn polynomial(&self) -> Option<&Polynomial> {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => Some(polynomial),
+            Self::Turn(_) => None,
+        }
+    }
+
+    #[inline]
+    pub fn start(&self) -> DVec3 {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.coefficients[0],
+            Self::Turn(turn) => turn.start(),
+        }
+    }
+
+    #[inline]
+    pub fn displacement(&self, t: f64) -> DVec3 {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.displacement(t),
+            Self::Turn(turn) => turn.displacement(t),
+        }
+    }
+
+    #[inline]
+    pub fn position(&self, t: f64) -> DVec3 {
+        self.start() + self.displacement(t)
+    }
+
+    /// Distance covered per unit of t.
+    #[inline]
+    pub fn speed(&self, t: f64) -> f64 {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.first(t).length(),
+            Self::Turn(turn) => turn.speed(t),
+        }
+    }
+
+    /// The unit direction of travel. At a cusp it is the way out, or at the segment's end the way in.
+    #[inline]
+    pub fn tangent(&self, t: f64) -> DVec3 {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => {
+                let noise = STOPPED * polynomial.size();
+                let first = polynomial.first(t);
+                let speed = first.length();
+                if speed > noise {
+                    return first / speed;
+                }
+                let side = if t > 1.0 - 1e-4 { -1.0 } else { 1.0 };
+                let higher = [polynomial.second(t) * side, polynomial.third(t), polynomial.coefficients[4] * side];
+                // Beside a double zero the second derivative is small but not yet noise, and still points the right way.
+                higher.into_iter().find(|derivative| derivative.length() > noise).map_or(DVec3::X, DVec3::normalize)
+            }
+            Self::Turn(turn) => turn.tangent(t),
+        }
+    }
+
+    /// The axis about which the tangent turns, as long as the curvature: r′ × r″ / |r′|³.
+    #[inline]
+    pub fn turning(&self, t: f64) -> DVec3 {
+        match self {
+            Self::Curved(polynomial) => {
+                let first = polynomial.first(t);
+                let bend = first.cross(polynomial.second(t));
+                let noise = UNBENT * polynomial.size().powi(2);
+                if bend.abs().max_element() <= noise {
+                    return DVec3::ZERO;
+                }
+                let speed_squared = first.length_squared();
+                bend * (speed_squared * speed_squared.sqrt()).recip()
+            }
+            Self::Straight(_) => DVec3::ZERO,
+            Self::Turn(turn) => DVec3::Z * (turn.sweep().signum() / turn.radius(t)),
+        }
+    }
+
+    #[inline]
+    pub fn curvature(&self, t: f64) -> f64 {
+        self.turning(t).length()
+    }
+
+    /// Radians turned per unit of t.
+    #[inline]
+    pub fn turning_rate(&self, t: f64) -> f64 {
+        self.curvature(t) * self.speed(t)
+    }
+
+    /// K du/dt, where K = |d²r/du²| is Harada and Nakamae's (5). A TAP curve's u is its arc length.
+    pub fn bend(&self, t: f64) -> f64 {
+        match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.second(t).length() / polynomial.knot_step,
+            Self::Turn(turn) => turn.sweep().abs(),
+        }
+    }
+
+    pub fn slow_points(&self) -> Vec<f64> {
+        self.polynomial().map_or(Vec::new(), Polynomial::slow_points)
+    }
+
+    /// The inner parameters at which speed or curvature has a kink, in rising order.
+    pub fn kinks(&self) -> Vec<f64> {
+        let mut kinks = self.slow_points();
+        if let Self::Curved(polynomial) = self {
+            kinks.extend(polynomial.inflections());
+            kinks.sort_by(f64::total_cmp);
+            kinks.dedup_by(|next, kept| *next - *kept < 1e-7);
+        }
+        kinks
+    }
+
+    /// The smallest box that holds the segment.
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        let extremes = DVec3::AXES.into_iter().flat_map(|axis| match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.extremes(axis),
+            Self::Turn(turn) => Turn::roots(|t| turn.tangent(t).dot(axis)),
+        });
+        let points = extremes.chain([1.0]).map(|t| self.position(t));
+        points.fold((self.start(), self.start()), |(low, high), point| (low.min(point), high.max(point)))
+    }
+
+    /// The parameter nearest to `point`, and the squared gap to it.
+    pub fn nearest(&self, point: DVec3) -> (f64, f64) {
+        let feet = match self {
+            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.feet(point),
+            Self::Turn(turn) => Turn::roots(|t| turn.tangent(t).dot(self.position(t) - point)),
+        };
+        let with_gap = |t: f64| (t, self.position(t).distance_squared(point));
+        feet.into_iter().chain([1.0]).map(with_gap).fold(with_gap(0.0), |best, next| if next.1 < best.1 { next } else { best })
+    }
+}

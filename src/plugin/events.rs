@@ -1,0 +1,108 @@
+//! What followers report. Each event is both triggered on the follower and written as a message.
+
+use super::advance::Outbox;
+use crate::{
+    Timetable,
+    motion::{Clock, Happening},
+};
+use bevy::prelude::*;
+use std::sync::Arc;
+
+/// A follower has reached a key, in either direction. The key that it starts on counts.
+///
+/// Each key is reported once a pass and in order, however long the frame. An ease that overshoots reports a key
+/// only on first reaching it. Seeks and edits report nothing.
+#[derive(EntityEvent, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct KeyReached {
+    /// The follower.
+    pub entity: Entity,
+    /// The key's index along the path, as in [`Path::marks`](crate::Path::marks).
+    pub key: usize,
+    /// The key's name.
+    pub name: Option<Arc<str>>,
+    /// The laps completed before it.
+    pub laps: u64,
+}
+
+/// A follower has completed a pass, in either direction.
+#[derive(EntityEvent, Message, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LapCompleted {
+    /// The follower.
+    pub entity: Entity,
+    /// The laps completed so far, this one included.
+    pub laps: u64,
+    /// How many laps this event stands for. It is 1, except that a step of over a hundred passes or ten thousand
+    /// keys reports its early laps as one event, without their keys.
+    pub count: u64,
+}
+
+/// A follower has come to the end of its last pass. It comes after that pass's [`LapCompleted`].
+#[derive(EntityEvent, Message, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Finished {
+    /// The follower.
+    pub entity: Entity,
+}
+
+/// An event that is still to be sent.
+pub(super) enum Notice {
+    Key(KeyReached),
+    Lap(LapCompleted),
+    Finished(Finished),
+}
+
+impl Notice {
+    pub fn new(entity: Entity, happening: Happening, clock: &Clock, timetable: &Timetable) -> Self {
+        let laps = clock.laps;
+        match happening {
+            Happening::Key(key) => Self::Key(KeyReached { entity, key, name: timetable.path().marks()[key].name.clone(), laps }),
+            Happening::Laps(count) => Self::Lap(LapCompleted { entity, laps, count }),
+            Happening::Finished => Self::Finished(Finished { entity }),
+        }
+    }
+}
+
+pub(super) fn send(
+    mut commands: Commands,
+    outbox: Res<Outbox>,
+    (mut keys, mut laps, mut finishes): (MessageWriter<KeyReached>, MessageWriter<LapCompleted>, MessageWriter<Finished>),
+) {
+    let mut notices = outbox.0.iter().flat_map(|tray| &tray.notices).peekable();
+    if notices.peek().is_some() {
+        commands.queue(trigger_all);
+    }
+    notices.for_each(|notice| match notice {
+        Notice::Key(key) => drop(keys.write(key.clone())),
+        Notice::Lap(lap) => drop(laps.write(*lap)),
+        Notice::Finished(finish) => drop(finishes.write(*finish)),
+    });
+}
+
+fn trigger_all(world: &mut World) {
+    let mut trays = std::mem::take(&mut world.resource_mut::<Outbox>().0);
+    // Triggering costs a look-up even when nobody listens, which a crowd would feel.
+    let is_observed = |world: &World, event: Option<bevy::ecs::event::EventKey>| event.is_some_and(|event| world.observers().try_get_observers(event).is_some());
+    let keys_are_observed = is_observed(world, world.event_key::<KeyReached>());
+    for notice in trays.iter_mut().flat_map(|tray| tray.notices.drain(..)) {
+        match notice {
+            Notice::Key(_) if !keys_are_observed => {}
+            Notice::Key(key) => trigger(world, key),
+            Notice::Lap(lap) => trigger(world, lap),
+            Notice::Finished(finish) => trigger(world, finish),
+        }
+    }
+    world.resource_mut::<Outbox>().0 = trays;
+}
+
+/// A follower that an earlier observer despawned hears no more.
+fn trigger<E: EntityEvent>(world: &mut World, event: E)
+where
+    for<'a> E::Trigger<'a>: Default,
+{
+    if world.entities().contains_spawned(event.event_target()) {
+        world.trigger(event);
+        world.flush();
+    }
+}
