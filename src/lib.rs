@@ -15,6 +15,9 @@ mod format;
 
 mod plugin;
 
+#[cfg(feature = "editor")]
+pub mod editor;
+
 pub use error::{Error, Result};
 pub use format::{DecimalMark, ImportOptions, PathFile, TimeUnit};
 pub use motion::{

@@ -12,7 +12,7 @@ use crate::{
 };
 use ron::{error::SpannedError, extensions::Extensions};
 use serde::de::DeserializeOwned;
-use std::path::Path;
+use std::{borrow::Cow, path::Path};
 
 const SHAPES: [&str; 4] = ["Keyframes", "Hierarchy", "Tap", "Bezier"];
 
@@ -103,7 +103,22 @@ fn motion(text: &str) -> Result<Motion> {
 
 fn parse<T: DeserializeOwned>(text: &str, longest_list: usize) -> Result<T> {
     check_limits(text, longest_list)?;
-    options().from_str(text).map_err(|error| explain(&error, text))
+    let text = &*with_plain_spaces(text);
+    options().from_str(text).map_err(|error| explain::<T>(&error, text))
+}
+
+/// Text pasted from a web page is indented with no-break spaces, which `ron` does not skip.
+fn with_plain_spaces(text: &str) -> Cow<'_, str> {
+    let is_odd_space = |letter: char| letter.is_whitespace() && !letter.is_ascii();
+    if text.is_ascii() || !text.contains(is_odd_space) {
+        return text.into();
+    }
+    let (mut plain, mut copied) = (String::with_capacity(text.len()), 0);
+    for (_, span) in outline::tokens(text, 0..text.len()) {
+        plain += &(text[copied..span.start].replace(is_odd_space, " ") + &text[span.clone()]);
+        copied = span.end;
+    }
+    (plain + "\n").into()
 }
 
 /// Refuses what is too deep or too long before any of it is stored.
@@ -128,7 +143,7 @@ fn check_limits(text: &str, longest_list: usize) -> Result<()> {
     Ok(())
 }
 
-fn explain(error: &SpannedError, text: &str) -> Error {
+fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
     use ron::Error as Ron;
     let offset_of = |position: ron::error::Position| {
         let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
@@ -171,7 +186,15 @@ fn explain(error: &SpannedError, text: &str) -> Error {
         Ron::ExpectedInteger => "expected a whole number".into(),
         Ron::ExpectedBoolean => "expected `true` or `false`".into(),
         Ron::ExpectedString => "expected text in straight double quotes".into(),
-        Ron::ExpectedIdentifier => "expected a name, without quotes".into(),
+        // `ron` lists the names that fit only when it meets a wrong one, so it is given one.
+        Ron::ExpectedIdentifier | Ron::SuggestRawIdentifier(_) => {
+            match options().from_str::<T>(&format!("{}unknown()", &text[..next.start])).map_err(|error| error.code) {
+                Err(Ron::NoSuchEnumVariant { expected, .. } | Ron::NoSuchStructField { expected, .. }) => {
+                    format!("expected one of {}", expected.join(", "))
+                }
+                _ => "expected a name, without quotes".into(),
+            }
+        }
         Ron::ExpectedStructLikeEnd | Ron::ExpectedComma => "expected a comma or a closing bracket".into(),
         Ron::TrailingCharacters => "expected the end of the file".into(),
         other => other.to_string().replacen("Expected", "expected", 1),

@@ -53,6 +53,17 @@ impl<'a> Survey<'a> {
         self.path.distance_of(Spot { segment: self.index, t })
     }
 
+    /// Where the curve stops, as at a cusp, distance hardly changes with t. This is how far in t it takes for
+    /// rounding no longer to swamp it; elsewhere, zero.
+    fn blur(&self, t: f64) -> f64 {
+        if !self.segment.is_stopped(t) {
+            return 0.0;
+        }
+        let resolved = (1e-9 * (self.distance(1.0) - self.distance(0.0))).max(1e-13 * self.path.length());
+        let widths = (0..30).map(|doubling| 1e-9 * f64::from(1 << doubling));
+        widths.take_while(|width| width * self.segment.speed(t + width.copysign(0.5 - t)) < 2.0 * resolved).last().unwrap_or(0.0)
+    }
+
     fn place(&self, t: f64) -> Place {
         let (distance, length, tangent) = (self.distance(t), self.path.length(), self.segment.tangent(t));
         Place {
@@ -72,21 +83,26 @@ impl<'a> Factor<'a> {
     /// `None` where the rule comes to constant speed.
     fn new(path: &Path, rule: &'a Rule, kinks: &[Vec<f64>]) -> Result<Option<Self>> {
         let length = path.length();
-        let total = |density: fn(&Segment, f64) -> f64| -> Result<f64> {
+        let total = |closed_form: fn(&Segment, &[f64]) -> Option<f64>, density: fn(&Segment, f64) -> f64| -> Result<f64> {
             let mut sum = 0.0;
             let mut integral = Integral::new(1, Accuracy { relative: 1e-6, budget: usize::MAX });
             for (segment, kinks) in path.segments().iter().zip(kinks) {
-                integral.push(kinks, |t| density(segment, t)).map_err(|_| too_extreme())?;
-                sum += integral.total();
-                integral.clear();
+                sum += match closed_form(segment, kinks) {
+                    Some(value) => value,
+                    None => {
+                        integral.clear();
+                        integral.push(kinks, |t| density(segment, t)).map_err(|_| too_extreme())?;
+                        integral.total()
+                    }
+                };
             }
             Ok(sum)
         };
         let is_straight = || path.segments().iter().all(|segment| matches!(segment, Segment::Straight(_)));
         Ok(Some(match *rule {
             Rule::Bend { .. } | Rule::Curvature { .. } if is_straight() => return Ok(None),
-            Rule::Bend { blend } => Self::Bend { per_bend: (1.0 - blend) / total(Segment::bend)?, per_distance: blend / length },
-            Rule::Curvature { power, floor, source } => match total(Segment::turning_rate)? {
+            Rule::Bend { blend } => Self::Bend { per_bend: (1.0 - blend) / total(|_, _| None, Segment::bend)?, per_distance: blend / length },
+            Rule::Curvature { power, floor, source } => match total(Segment::flat_turning, Segment::turning_rate)? {
                 turning if turning < LEAST_TURNING => return Ok(None),
                 turning => Self::Curvature { power, floor, per_mean: length / turning, source },
             },
@@ -159,19 +175,24 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Law> {
     profile_kinks.sort_by_key(|spot| spot.segment);
 
     // The promise is a share of the whole length, so each of many segments may be rougher.
-    let relative = if is_wild { USER_ACCURACY.relative } else { (1e-7 * count as f64).min(1e-5) };
+    let relative = if is_wild { USER_ACCURACY.relative } else { (1e-7 * count as f64).min(1e-4) };
     let budget = USER_ACCURACY.budget + (400 * (count + profile_kinks.len())).min(8_000_000);
     let mut time = Integral::new(count, Accuracy { relative, budget });
     let mut kinks = Vec::new();
     let mut profile_kinks = profile_kinks.into_iter().peekable();
     for (index, mut sharp) in shape_kinks.into_iter().enumerate() {
         let survey = Survey::new(path, index, source);
+        let stops: Vec<f64> = sharp.iter().chain(&[0.0, 1.0]).copied().filter(|&t| survey.segment.is_stopped(t)).collect();
         sharp.extend(std::iter::from_fn(|| profile_kinks.next_if(|spot| spot.segment == index)).map(|spot| spot.t));
         let mut breaks = sharp.clone();
         if is_wild {
             let share = (survey.distance(1.0) - survey.distance(0.0)) / path.length();
             let stretches = (share * LEAST_STRETCHES as f64).ceil();
             breaks.extend((1..stretches as usize).map(|step| step as f64 / stretches));
+        }
+        for &stop in &stops {
+            let blur = survey.blur(stop);
+            breaks.retain(|&t| t == stop || (t - stop).abs() > 4.0 * blur);
         }
         breaks.sort_by(f64::total_cmp);
         breaks.dedup_by(|next, kept| *next - *kept < 1e-8);
@@ -189,7 +210,7 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Law> {
             // One factor stops where another is infinitely fast; the neighbouring places decide.
             if product.is_nan() { f64::INFINITY } else { product }
         };
-        time.push(&breaks, integrand).map_err(|fault| explain(fault, &survey, &factors))?;
+        time.push_blurred(&breaks, |t| if stops.contains(&t) { survey.blur(t) } else { 0.0 }, integrand).map_err(|fault| explain(fault, &survey, &factors))?;
         kinks.extend(sharp.into_iter().map(|t| time.at(index, t).0));
     }
     if (1e-200..1e200).contains(&time.total()) { Ok(Law::OverPlace { time, kinks, is_wild }) } else { Err(too_extreme()) }
@@ -224,6 +245,8 @@ fn explain(fault: Fault, survey: &Survey, factors: &[Factor]) -> Error {
             let (what, place) = (describe_bad(speed(&survey.place(first_bad))), describe(survey.path, survey.distance(onset)));
             Error::new(format!("the speed {what} {place}; {SPEED_CURE}"))
         }
+        // A speed that passes through zero is better described by what comes next.
+        Fault::Diverges(_) if t < 1.0 - 1e-6 && culprit(t + 1e-6).is_some() => explain(Fault::Invalid(t + 1e-6), survey, factors),
         Fault::Diverges(_) if matches!(factors, [Factor::Gravity { .. }]) => stalls(t),
         Fault::Diverges(_) => never_arrives(survey.path, survey.distance(t)),
         Fault::Restless(_) => {

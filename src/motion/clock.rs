@@ -1,6 +1,6 @@
 //! The playback clock: where a follower is in its passes, and what it met on the way.
 
-use super::{Repeat, Timetable};
+use super::{Repeat, Timetable, timing::Visit};
 use bevy::reflect::Reflect;
 
 /// One step replays at most this many passes in full. Any before them are counted in one go.
@@ -139,7 +139,6 @@ impl Clock {
         }
         let ([low, high], slack) = (edges(timetable, repeat), slack(timetable));
         let span = high - low;
-        let replayed = (MOST_KEYS_REPLAYED / timetable.visits().len() as u64).clamp(2, MOST_PASSES_REPLAYED);
         let mut remaining = seconds.abs().min(1e300);
         let mut from_here = self.phase == Phase::Fresh;
         loop {
@@ -172,6 +171,7 @@ impl Clock {
 
             remaining = (remaining - room).max(0.0);
             let whole = if span > 0.0 { ((remaining / span) as u64).min(passes_left.unwrap_or(u64::MAX)) } else { passes_left.unwrap_or(0) };
+            let replayed = (MOST_KEYS_REPLAYED / timetable.visits().len() as u64).clamp(2, MOST_PASSES_REPLAYED);
             let skipped = whole.saturating_sub(replayed) & !1;
             if skipped > 0 {
                 remaining = if span > 0.0 && whole != passes_left.unwrap_or(0) { remaining % span } else { span };
@@ -202,7 +202,7 @@ impl Clock {
         let reported = self.reported.unsigned_abs() as usize;
         if rising {
             let behind = |time: f64| if from_here { time < self.time - slack } else { time <= self.time + slack };
-            let first = visits.partition_point(|visit| behind(visit.arrive)).max(reported);
+            let first = self.first_ahead(visits, behind);
             for key in (first..visits.len()).take_while(|&key| visits[key].arrive <= to + slack) {
                 self.reported = key as i32 + 1;
                 report(Happening::Key(key), self);
@@ -218,6 +218,13 @@ impl Clock {
         }
     }
 
+    /// The next key going forwards: usually the one after the last reported, which spares the search.
+    #[inline]
+    fn first_ahead(&self, visits: &[Visit], is_behind: impl Fn(f64) -> bool) -> usize {
+        let next = self.reported.max(0) as usize;
+        if visits.get(next).is_some_and(|visit| is_behind(visit.arrive)) { visits.partition_point(|visit| is_behind(visit.arrive)) } else { next }
+    }
+
     /// How far the time can be moved on by plain addition, before [`advance`](Self::advance) has anything to do.
     pub fn calm_seconds(&self, timetable: &Timetable, rising: bool, with_keys: bool) -> f64 {
         if self.phase != Phase::Moving {
@@ -229,7 +236,7 @@ impl Clock {
             (true, false) => high - self.time,
             (false, false) => self.time - low,
             (true, true) => {
-                let next = visits.get(visits.partition_point(|visit| visit.arrive <= self.time + slack));
+                let next = visits.get(self.first_ahead(visits, |time| time <= self.time + slack));
                 next.map_or(high, |visit| visit.arrive.min(high)) - self.time
             }
             (false, true) => {

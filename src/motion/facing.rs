@@ -6,7 +6,7 @@ use crate::{
     path::{Frames, Spot, UpPolicy},
 };
 use bevy::{
-    math::{DMat3, DQuat, DVec3, Quat, Vec2, Vec3},
+    math::{DMat3, DQuat, DVec3, Quat, Vec2, Vec3, Vec4},
     reflect::Reflect,
 };
 use serde::{Deserialize, Serialize};
@@ -143,14 +143,14 @@ impl Orientation {
     }
 
     /// The 2D rotation for travel along `direction`, which must not be zero. It needs no trigonometry.
-    #[inline]
+    #[inline(always)]
     pub fn flat_rotation(&self, direction: Vec2) -> Quat {
         let Vec2 { x, y } = self.flat_turn.rotate(direction);
         let long = x.abs() + (x * x + y * y).sqrt();
         let unit = (long * long + y * y).sqrt().recip();
         // Of the two half-angle formulas, this is the one that does not cancel.
-        let (z, w) = if x >= 0.0 { (y, long) } else { (long, y) };
-        Quat::from_xyzw(0.0, 0.0, z * unit, w * unit)
+        let halves = Vec4::select(Vec4::splat(x).cmpge(Vec4::ZERO), Vec4::new(0.0, 0.0, y, long), Vec4::new(0.0, 0.0, long, y));
+        Quat::from_vec4(halves * unit)
     }
 
     /// The rotation that points the follower's forward axis along `direction`, with its up as near `up` as can be.
@@ -180,8 +180,9 @@ impl Orientation {
                 let level = if level.length() > 1e-6 { level } else { -up * tangent.dot(self.up) };
                 (level.reject_from_normalized(self.up).normalize_or(self.up.any_orthonormal_vector()), self.up)
             } else {
-                let roll = path.roll(distance).to_radians() - (self.bank * turning.dot(up)).atan();
-                (tangent, DQuat::from_axis_angle(tangent, roll) * up)
+                let lean = if self.bank == 0.0 { 0.0 } else { (self.bank * turning.dot(up)).atan() };
+                let roll = path.roll(distance).to_radians() - lean;
+                (tangent, if roll == 0.0 { up } else { DQuat::from_axis_angle(tangent, roll) * up })
             }
         };
         let turns = !matches!(self.facing, Facing::Fixed | Facing::Flip2d);

@@ -80,6 +80,13 @@ impl Law {
         }
     }
 
+    /// False for the easing functions that overshoot or bounce.
+    pub fn only_forwards(&self) -> bool {
+        let Self::Ease { function, farthest } = self else { return true };
+        let share = |step: usize| step as f64 / EASE_SAMPLES as f64;
+        farthest.iter().enumerate().all(|(step, &most)| ease::evaluate(*function, share(step), share(step)).0 >= most - 1e-12)
+    }
+
     /// The branch that holds `time`.
     pub fn branch(&self, time: f64) -> Branch {
         let piece = if let Self::Schedule(schedule) = self { schedule.piece_at(time) } else { 0 };
@@ -95,7 +102,7 @@ impl Law {
     pub fn read(&self, path: &Path, time: f64, branch: Branch) -> Reading {
         let (arc, length) = (path.arc(), path.length());
         let (distance, speed) = match self {
-            Self::Schedule(schedule) => schedule.read(branch.piece, time),
+            Self::Schedule(schedule) => schedule.read(schedule.piece_near(branch.piece, time), time),
             Self::Ease { function, .. } => {
                 let (share, slope) = ease::evaluate(*function, time, branch.time);
                 (share * length, slope * length)

@@ -30,5 +30,6 @@ pub(crate) use clock::{Clock, Happening};
 #[cfg(feature = "editor")]
 pub(crate) use ease::NAMED_EASES;
 pub(crate) use facing::Stance;
+pub(crate) use pieces::Piece;
 pub(crate) use schedule::Schedule;
 pub(crate) use settings::Origin;

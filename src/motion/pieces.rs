@@ -1,33 +1,44 @@
 //! The fast form of a motion: quintics from time straight to position and distance, behind a bucket index.
 
 use super::{
-    law::Branch,
+    law::{Branch, Law},
     timing::{Timing, Wait},
 };
 use crate::error::{Error, Result};
-use bevy::math::{DVec4, Vec4, Vec4Swizzles};
+use bevy::math::{DVec3, DVec4, Vec4, Vec4Swizzles};
+use std::sync::Arc;
 
 /// The error allowed where a piece is tested, as a share of the path's length. The rest of the promised 1e-6 is for
 /// the error between the tests and for `f32` rounding.
 pub(super) const TOLERANCE: f64 = 4e-7;
-/// The error allowed as a share of the piece's own length, which keeps speed and direction within about 0.1%.
+/// The error allowed as a share of the piece's own length. It keeps directions, and steady speeds, within 0.1%.
 const EVENNESS: f64 = 1.5e-4;
+/// The same along the path, where the speed varies by place. Only on paths of hundreds of keys is it the tighter bound.
+const VARYING_EVENNESS: f64 = 2e-3;
 /// An error below this share of the tolerance is accepted whatever the piece's length, which ends the halving at stops.
 const NEGLIGIBLE: f64 = 1e-3;
 /// So many that a bucket seldom holds the start of more than one piece.
-const BUCKETS_PER_PIECE: usize = 6;
+const BUCKETS_PER_PIECE: usize = 4;
 
 /// x, y, z and the distance gained, as a polynomial in the share of the piece's time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     coefficients: [Vec4; 6],
-    /// The distance at its start.
-    pub distance: f64,
+    /// When it starts.
+    pub start: f64,
     /// One over its duration.
-    pub per_second: f64,
+    pub per_second: f32,
+    /// Whether its velocity is strong and level enough throughout to give a 2D heading.
+    pub is_brisk: bool,
 }
 
 impl Piece {
+    /// The share of the piece's time that has passed at `time`.
+    #[inline(always)]
+    pub fn share(&self, time: f64) -> f32 {
+        (time - self.start) as f32 * self.per_second
+    }
+
     #[inline]
     pub fn value(&self, x: f32) -> Vec4 {
         let [a, b, c, d, e, f] = self.coefficients;
@@ -52,10 +63,10 @@ impl Piece {
 }
 
 pub(super) struct Pieces {
-    /// The last one only holds the end.
-    pub pieces: Vec<Piece>,
-    /// When each piece starts, then infinity twice.
-    pub starts: Vec<f64>,
+    /// After the one that holds the end come two that start at infinity, so a search can always look two ahead.
+    pub pieces: Arc<[Piece]>,
+    /// The distance at the start of each piece, up to the one that holds the end.
+    pub distances: Vec<f64>,
     /// For each even slice of time, the piece that holds its start.
     buckets: Vec<u32>,
     buckets_per_second: f64,
@@ -69,52 +80,52 @@ impl Pieces {
             timing,
             tolerance: tolerance * timing.path.length(),
             negligible: NEGLIGIBLE * TOLERANCE * timing.path.length() / segments as f64,
+            evenness: if matches!(timing.law, Law::OverPlace { .. }) { VARYING_EVENNESS } else { EVENNESS },
             witnesses: timing.law.witnesses(),
             last_wait: None,
             pieces: Vec::with_capacity(3 * segments),
-            starts: Vec::with_capacity(3 * segments),
+            distances: Vec::with_capacity(3 * segments),
             most: 0,
         };
         fitter.run()?;
-        let Fitter { mut pieces, mut starts, .. } = fitter;
-        starts.extend([f64::INFINITY; 2]);
-        pieces.shrink_to_fit();
-        starts.shrink_to_fit();
+        let Fitter { mut pieces, mut distances, .. } = fitter;
+        distances.shrink_to_fit();
 
         let count = BUCKETS_PER_PIECE * pieces.len();
         let buckets_per_second = if timing.duration > 0.0 { count as f64 / timing.duration } else { 0.0 };
         let mut buckets = Vec::with_capacity(count + 2);
-        for (index, start) in starts[1..pieces.len()].iter().enumerate() {
-            buckets.resize(buckets.len().max((start * buckets_per_second) as usize + 1), index as u32);
+        for (index, next) in pieces[1..].iter().enumerate() {
+            buckets.resize(buckets.len().max((next.start * buckets_per_second) as usize + 1), index as u32);
         }
         buckets.resize(count + 2, pieces.len() as u32 - 1);
-        Ok(Self { pieces, starts, buckets, buckets_per_second, duration: timing.duration })
+        pieces.extend([Piece { start: f64::INFINITY, ..pieces[0] }; 2]);
+        Ok(Self { pieces: pieces.into(), distances, buckets, buckets_per_second, duration: timing.duration })
     }
 
     /// The index of the piece that holds `time`, and the share of it that has passed.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, time: f64) -> (usize, f32) {
         // Written as comparisons, these are one instruction each, and take NaN to the start.
         let time = if time > 0.0 { time } else { 0.0 };
         let time = if time < self.duration { time } else { self.duration };
         let bucket = (time * self.buckets_per_second) as i32 as usize;
         let first = self.buckets[bucket] as usize;
-        let nearby = &self.starts[first..first + 3];
-        let mut index = first + usize::from(time >= nearby[1]);
-        if time >= nearby[2] {
+        let nearby = &self.pieces[first..first + 3];
+        let mut index = first + usize::from(time >= nearby[1].start);
+        if time >= nearby[2].start {
             index = self.search(time, bucket);
         }
-        (index, ((time - self.starts[index]) * self.pieces[index].per_second) as f32)
+        (index, self.pieces[index].share(time))
     }
 
     #[cold]
     fn search(&self, time: f64, bucket: usize) -> usize {
         let (first, last) = (self.buckets[bucket] as usize, self.buckets[bucket + 1] as usize);
-        first + self.starts[first + 1..=last].partition_point(|&start| start <= time)
+        first + self.pieces[first + 1..=last].partition_point(|piece| piece.start <= time)
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.pieces[..]) + size_of_val(&self.starts[..]) + size_of_val(&self.buckets[..])
+        size_of_val(&self.pieces[..]) + size_of_val(&self.distances[..]) + size_of_val(&self.buckets[..])
     }
 }
 
@@ -124,16 +135,18 @@ struct Node {
     time: f64,
     value: DVec4,
     rate: DVec4,
+    tangent: DVec3,
 }
 
 struct Fitter<'a> {
     timing: &'a Timing,
     tolerance: f64,
     negligible: f64,
+    evenness: f64,
     witnesses: Vec<f64>,
     last_wait: Option<Wait>,
     pieces: Vec<Piece>,
-    starts: Vec<f64>,
+    distances: Vec<f64>,
     most: usize,
 }
 
@@ -184,7 +197,7 @@ impl Fitter<'_> {
         let reading = self.timing.law.read(path, time, branch);
         let tangent = path.segments()[reading.spot.segment].tangent(reading.spot.t);
         let position = path.position_of(reading.spot) + tangent * path.overshoot(reading.distance);
-        Node { time, value: position.extend(reading.distance), rate: tangent.extend(1.0) * reading.speed }
+        Node { time, value: position.extend(reading.distance), rate: tangent.extend(1.0) * reading.speed, tangent }
     }
 
     /// Fits the quintic that matches value and rate at three even moments, or else halves.
@@ -203,14 +216,19 @@ impl Fitter<'_> {
         let stops = [from, quarters[0], middle, quarters[1], to].map(|node| node.value.w);
         let travelled: f64 = stops.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
         let rounding = 8.0 * f64::EPSILON * from.value.abs().max_element();
-        let allowed = self.tolerance.min((EVENNESS * travelled).max(self.negligible)).max(rounding);
+        let allowed = |evenness: f64| self.tolerance.min((evenness * travelled).max(self.negligible)).max(rounding);
+        let (along, across) = (allowed(self.evenness), allowed(EVENNESS));
         let fits = |node: &Node| {
             let x = (node.time - from.time) / width;
             let [a, b, c, d, e] = quintic;
             let miss = (a + (b + (c + (d + e * x) * x) * x) * x) * x - (node.value - from.value);
             let drift = a + (2.0 * b + (3.0 * c + (4.0 * d + 5.0 * e * x) * x) * x) * x - node.rate * width;
-            let within = |error: DVec4, bound: f64| error.xyz().length_squared() <= bound * bound && error.w.abs() <= bound;
-            within(miss, allowed) && within(drift, 5.0 * allowed)
+            let within = |error: DVec4, slack: f64| {
+                let sideways = error.xyz().cross(node.tangent);
+                error.xyz().length_squared().max(error.w * error.w) <= (slack * along).powi(2)
+                    && sideways.length_squared() <= (slack * across).powi(2)
+            };
+            within(miss, 1.0) && within(drift, 5.0)
         };
         let witnessed = || {
             let first = self.witnesses.partition_point(|&time| time <= from.time);
@@ -235,7 +253,13 @@ impl Fitter<'_> {
         let (start, end) = (self.real_time(from.time), self.real_time(to));
         if end > start {
             let coefficients = [from.value.xyz().extend(0.0), b, c, d, e, f].map(|term| term.as_vec4());
-            self.push(start, Piece { coefficients, distance: from.value.w, per_second: (end - start).recip() });
+            let per_second = (end - start).recip().min(1e38) as f32;
+            let mut piece = Piece { coefficients, start, per_second, is_brisk: false };
+            let least = (0.25 * piece.gain().abs()).max(1e-15);
+            piece.is_brisk = [0.0, 0.25, 0.5, 0.75, 1.0].map(|x| piece.slope(x)).iter().all(|slope| {
+                (least..1e15).contains(&slope.w) && slope.xy().length_squared() > 0.25 * slope.w * slope.w
+            });
+            self.push(piece, from.value.w);
         }
         Ok(())
     }
@@ -245,12 +269,12 @@ impl Fitter<'_> {
         let mut coefficients = [Vec4::ZERO; 6];
         coefficients[0] = value.xyz().as_vec3().extend(0.0);
         coefficients[1] = velocity.as_vec4().clamp(Vec4::splat(-1e30), Vec4::splat(1e30));
-        self.push(start, Piece { coefficients, distance: value.w, per_second: f64::from(velocity != DVec4::ZERO) });
+        self.push(Piece { coefficients, start, per_second: f32::from(velocity != DVec4::ZERO), is_brisk: false }, value.w);
     }
 
-    fn push(&mut self, start: f64, piece: Piece) {
-        let earliest = self.starts.last().map_or(0.0, |&last| last.max(f64::MIN_POSITIVE));
-        self.starts.push(start.max(earliest).min(self.timing.duration));
-        self.pieces.push(piece);
+    fn push(&mut self, piece: Piece, distance: f64) {
+        let earliest = self.pieces.last().map_or(0.0, |last| last.start.max(f64::MIN_POSITIVE));
+        self.pieces.push(Piece { start: piece.start.max(earliest).min(self.timing.duration), ..piece });
+        self.distances.push(distance);
     }
 }

@@ -68,6 +68,12 @@ impl Schedule {
         self.0[1..self.0.len() - 1].partition_point(|moment| moment.time <= time)
     }
 
+    /// `hint` if that cubic holds `time`, even at its very end, or else the one that does.
+    #[inline]
+    pub fn piece_near(&self, hint: usize, time: f64) -> usize {
+        if (self.0[hint].time..=self.0[hint + 1].time).contains(&time) { hint } else { self.piece_at(time) }
+    }
+
     /// Distance and speed at `time` on one of the cubics.
     #[inline]
     pub fn read(&self, piece: usize, time: f64) -> (f64, f64) {

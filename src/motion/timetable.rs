@@ -3,7 +3,7 @@
 use super::{
     Motion, Pose, Rule, Stance,
     facing::Orientation,
-    pieces::{Pieces, TOLERANCE},
+    pieces::{Piece, Pieces, TOLERANCE},
     timing::{Timing, Visit},
 };
 use crate::{Path, Result, path::newton};
@@ -11,6 +11,7 @@ use bevy::math::{
     DVec3, Quat, Vec3, Vec4Swizzles,
     curve::{Curve, Interval},
 };
+use bevy::reflect::Reflect;
 use std::sync::Arc;
 
 /// `Limits` promises 5e-4 of the length, of which its grid uses about a fifth.
@@ -35,7 +36,8 @@ const LIMITS_TOLERANCE: f64 = 2e-5;
 /// ```
 ///
 /// As a Bevy [`Curve`] it maps seconds to position, so it can drive an `AnimationClip`.
-#[derive(Clone)]
+#[derive(Clone, Reflect)]
+#[reflect(opaque, Clone, Debug)]
 pub struct Timetable(Arc<Built>);
 
 struct Built {
@@ -54,7 +56,7 @@ impl Timetable {
         let tolerance = if matches!(motion.rule, Rule::Limits { .. }) { LIMITS_TOLERANCE } else { TOLERANCE };
         let table = Pieces::new(&timing, tolerance).map_err(|error| motion.origin.blame(error))?;
         Ok(Self(Arc::new(Built {
-            only_forwards: !matches!(motion.rule, Rule::Ease(_)) || table.pieces.is_sorted_by_key(|piece| piece.distance),
+            only_forwards: timing.law.only_forwards(),
             table,
             path: path.clone(),
             motion: motion.clone(),
@@ -90,26 +92,26 @@ impl Timetable {
 
     /// The distance along the path at `time`. An overshooting ease takes it below zero or past the length.
     pub fn distance(&self, time: f64) -> f64 {
-        let pieces = &self.0.table.pieces;
+        let Pieces { pieces, distances, .. } = &self.0.table;
         let (index, x) = self.0.table.locate(time);
-        let distance = pieces[index].distance + f64::from(pieces[index].value(x).w);
-        match pieces.get(index + 1) {
-            Some(next) if self.0.only_forwards => distance.min(next.distance).max(pieces[index].distance),
+        let distance = distances[index] + f64::from(pieces[index].value(x).w);
+        match distances.get(index + 1) {
+            Some(&next) if self.0.only_forwards => distance.min(next).max(distances[index]),
             _ => distance,
         }
     }
 
-    /// The speed at `time`, to about 0.1%. It is negative while an ease runs backwards.
+    /// The speed at `time`, to about 0.1%, or 1% on a path of hundreds of keys. It is negative while an ease runs backwards.
     pub fn speed(&self, time: f64) -> f64 {
         let (index, x) = self.0.table.locate(time);
         let piece = &self.0.table.pieces[index];
-        let speed = (f64::from(piece.slope(x).w) * piece.per_second).clamp(-1e30, 1e30);
+        let speed = (f64::from(piece.slope(x).w) * f64::from(piece.per_second)).clamp(-1e30, 1e30);
         if self.0.only_forwards { speed.max(0.0) } else { speed }
     }
 
     /// When `distance` is first reached.
     pub fn time_at(&self, distance: f64) -> f64 {
-        let (Pieces { pieces, starts, .. }, marks) = (&self.0.table, self.path().marks());
+        let (Pieces { pieces, distances, .. }, marks) = (&self.0.table, self.path().marks());
         let key = marks.partition_point(|mark| mark.distance < distance);
         if marks.get(key).is_some_and(|mark| mark.distance == distance) {
             return self.0.visits[key].arrive;
@@ -117,19 +119,19 @@ impl Timetable {
         let next = match distance < self.path().length() {
             false if distance.is_nan() => 0,
             false => return self.duration(),
-            true if self.0.only_forwards => pieces.partition_point(|piece| piece.distance < distance),
-            true => pieces.iter().take_while(|piece| piece.distance < distance).count(),
+            true if self.0.only_forwards => distances.partition_point(|&start| start < distance),
+            true => distances.iter().take_while(|&&start| start < distance).count(),
         };
         let Some(index) = next.checked_sub(1) else { return 0.0 };
-        let (piece, wanted) = (&pieces[index], distance - pieces[index].distance);
+        let (piece, wanted) = (&pieces[index], distance - distances[index]);
         let gained = f64::from(piece.gain());
         if wanted >= gained {
-            return starts[next];
+            return pieces[next].start;
         }
         let x = newton(0.0, 1.0, wanted / gained, 1e-6, |x| {
             (f64::from(piece.value(x as f32).w) - wanted, f64::from(piece.slope(x as f32).w))
         });
-        starts[index] + x * (starts[next] - starts[index])
+        piece.start + x * (pieces[next].start - piece.start)
     }
 
     /// When the key with this index in [`Path::marks`] is reached.
@@ -186,20 +188,25 @@ impl Timetable {
         self.0.orientation.is_mirrored(x)
     }
 
-    /// The position and the `Tangent2d` rotation from one look-up.
+    /// The pieces, for a caller that remembers which one it is in.
     #[inline]
-    pub(crate) fn position_and_heading(&self, time: f64) -> (Vec3, Quat) {
-        let (index, x) = self.0.table.locate(time);
-        let piece = &self.0.table.pieces[index];
-        let (value, slope) = (piece.value(x), piece.slope(x));
-        // Near a stop, the piece's velocity is too small to point the way, and the path is asked instead.
-        let is_brisk = slope.w > 0.5 * piece.gain().abs() && slope.xy().length_squared() > 0.25 * slope.w * slope.w;
-        let rotation = if is_brisk && (1e-15..1e15).contains(&slope.w) {
-            self.0.orientation.flat_rotation(slope.xy())
-        } else {
-            self.exact_rotation(time)
-        };
-        (value.xyz(), rotation)
+    pub(crate) fn pieces(&self) -> &Arc<[Piece]> {
+        &self.0.table.pieces
+    }
+
+    /// The index of the piece that holds `time`.
+    #[inline]
+    pub(crate) fn piece_at(&self, time: f64) -> usize {
+        self.0.table.locate(time).0
+    }
+
+    /// The position and the `Tangent2d` rotation at `time`, which lies in `piece`.
+    #[inline(always)]
+    pub(crate) fn position_and_heading(&self, piece: &Piece, time: f64) -> (Vec3, Quat) {
+        let x = piece.share(time);
+        let rotation =
+            if piece.is_brisk { self.0.orientation.flat_rotation(piece.slope(x).xy()) } else { self.exact_rotation(time) };
+        (piece.value(x).xyz(), rotation)
     }
 
     #[cold]

@@ -60,7 +60,7 @@ impl Timing {
         let is_instant = law.duration() == 0.0;
         let law = if is_instant { Law::Schedule(Schedule::steady(path.length(), 1.0)) } else { law };
         let stretch = moving / law.duration();
-        if !(stretch.is_finite() && moving <= 1e30 && (moving >= 1e-30 || path.length() == 0.0)) {
+        if !(stretch.is_finite() && moving <= 1e20 && (moving >= 1e-20 || path.length() == 0.0)) {
             return Err(blame_rule(Error::new("a pass would be too long or too short to time; set a `pace`")));
         }
 

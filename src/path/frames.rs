@@ -9,6 +9,9 @@ const STATION_COSINE: f64 = 0.997_564;
 /// Within 10° of the up axis, "upright" is too ill-defined to follow.
 const STEEP_SINE: f64 = 0.173_648;
 
+/// The share of a lap on each side of a steep stretch over which a closed path that must roll over does so.
+const ROLL_OVER: f64 = 0.05;
+
 /// How the up direction is chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum UpPolicy {
@@ -26,13 +29,14 @@ struct Station {
     normal: DVec3,
     /// The turn from that normal to the up direction.
     twist: f64,
+    /// Whether the up direction is exactly upright here, or exactly upside down.
+    is_level: bool,
 }
 
 /// Up directions along one path.
 #[derive(Clone, Debug)]
 pub(crate) struct Frames {
     stations: Vec<Station>,
-    policy: UpPolicy,
     axis: DVec3,
 }
 
@@ -41,12 +45,12 @@ impl Frames {
     pub fn new(path: &Path, policy: UpPolicy, axis: DVec3) -> Self {
         let tangent = path.tangent(0.0);
         let normal = upright(axis, tangent).unwrap_or_else(|| leaning_up(path, axis, tangent));
-        let mut stations = vec![Station { distance: 0.0, tangent, normal, twist: 0.0 }];
+        let mut stations = vec![Station { distance: 0.0, tangent, normal, twist: 0.0, is_level: false }];
         for (index, segment) in path.segments().iter().enumerate() {
             let mut visit = |t: f64, tangent: DVec3| {
                 let last = stations[stations.len() - 1];
                 let distance = path.distance_of(Spot { segment: index, t }).max(last.distance);
-                stations.push(Station { distance, tangent, normal: last.carry_to(tangent), twist: 0.0 });
+                stations.push(Station { distance, tangent, normal: last.carry_to(tangent), twist: 0.0, is_level: false });
             };
             visit(0.0, segment.tangent(0.0));
             place_stations(segment, 0.0, 1.0, &mut visit);
@@ -54,7 +58,7 @@ impl Frames {
         let (first, last) = (stations[0], stations[stations.len() - 1]);
         let seam = path.is_closed().then(|| angle_about(first.tangent, last.carry_to(first.tangent), first.normal));
 
-        let mut frames = Self { stations, policy, axis };
+        let mut frames = Self { stations, axis };
         if policy == UpPolicy::Transported || !frames.stand_upright(seam) {
             let per_distance = seam.unwrap_or(0.0) / path.length().max(f64::MIN_POSITIVE);
             frames.stations.iter_mut().for_each(|station| station.twist = per_distance * station.distance);
@@ -69,7 +73,7 @@ impl Frames {
         let share = if to.distance > from.distance { (distance - from.distance) / (to.distance - from.distance) } else { 1.0 };
         let up = DQuat::from_axis_angle(tangent, from.twist + share * (to.twist - from.twist)) * from.carry_to(tangent);
         match upright(self.axis, tangent) {
-            Some(exact) if self.policy == UpPolicy::Upright && self.is_level(&from) && self.is_level(&to) => {
+            Some(exact) if from.is_level && to.is_level => {
                 exact * exact.dot(up).signum()
             }
             _ => up,
@@ -80,65 +84,75 @@ impl Frames {
         size_of_val(&self.stations[..])
     }
 
-    fn is_level(&self, station: &Station) -> bool {
-        station.tangent.cross(self.axis).length() > STEEP_SINE
+    fn level_stations(&self) -> Vec<usize> {
+        (0..self.stations.len()).filter(|&index| self.stations[index].is_level).collect()
     }
 
     /// Sets the twists for [`UpPolicy::Upright`]. False if the path is steep everywhere.
     fn stand_upright(&mut self, seam: Option<f64>) -> bool {
-        let level: Vec<usize> = (0..self.stations.len()).filter(|&index| self.is_level(&self.stations[index])).collect();
-        let (Some(&first), Some(&last)) = (level.first(), level.last()) else { return false };
+        let axis = self.axis;
+        self.stations.iter_mut().for_each(|station| station.is_level = station.tangent.cross(axis).length() > STEEP_SINE);
+        let level = self.level_stations();
+        let Some(&first) = level.first() else { return false };
+        let upright_twist = |station: &Station| angle_about(station.tangent, station.normal, axis);
 
         // Over the top of a loop, "up" flips. Taking the nearer of it and its opposite avoids the spin.
-        let mut upright_distance = 0.0;
-        let mut last_steep = None;
-        let mut previous: Option<(usize, f64)> = None;
-        for &index in &level {
-            let Station { tangent, normal, distance, .. } = self.stations[index];
-            let angle = angle_about(tangent, normal, self.axis);
-            let mut twist = angle;
-            if let Some((before, twist_before)) = previous {
-                let is_corner = self.stations[before].tangent.dot(tangent) < STATION_COSINE && before + 1 == index;
-                let was_upright = angle_about(self.stations[before].tangent, self.stations[before].normal, self.axis);
-                let flipped = if is_corner { twist_before - was_upright } else { 0.0 };
-                twist = nearest_alias(angle + flipped, twist_before, if is_corner { TAU } else { PI });
-                if before + 1 == index {
-                    upright_distance += (twist - angle).cos() * (distance - self.stations[before].distance);
-                } else {
-                    last_steep = Some(index);
-                }
-            }
-            self.stations[index].twist = twist;
-            previous = Some((index, twist));
-        }
-        let mut turn_over = |from: usize| self.stations[from..].iter_mut().for_each(|station| station.twist += PI);
-        if upright_distance < 0.0 {
-            turn_over(0);
-        }
-
-        let end = self.stations.len() - 1;
-        let mut anchors: Vec<(f64, f64)> = Vec::new();
-        let anchor = |station: &Station| (station.distance, station.twist);
-        if let Some(seam) = seam {
-            // A lap with an odd number of flips must roll over once: it does so in a steep stretch.
-            let arrives_inverted = (self.stations[first].twist + seam - self.stations[last].twist).cos() < 0.0;
-            if let Some(from) = last_steep.filter(|_| arrives_inverted && first == 0 && last == end) {
-                self.stations[from..].iter_mut().for_each(|station| station.twist += PI);
-            }
-            let ((start, start_twist), (finish, finish_twist)) = (anchor(&self.stations[first]), anchor(&self.stations[last]));
-            let across = nearest_alias(start_twist + seam, finish_twist, TAU) - finish_twist;
-            let length = self.stations[end].distance;
-            anchors.extend([(finish - length, start_twist - across), (start + length, finish_twist + across)]);
-        }
-        for index in (0..=end).filter(|index| level.binary_search(index).is_err()) {
-            let next = level.partition_point(|&other| other < index);
-            let from = next.checked_sub(1).map(|at| anchor(&self.stations[level[at]])).or(anchors.first().copied());
-            let to = level.get(next).map(|&at| anchor(&self.stations[at])).or(anchors.last().copied());
-            let station = &mut self.stations[index];
-            station.twist = match (from, to) {
-                (Some(from), Some(to)) if to.0 > from.0 => from.1 + (to.1 - from.1) * (station.distance - from.0) / (to.0 - from.0),
-                _ => from.or(to).map_or(0.0, |(_, twist)| twist),
+        self.stations[first].twist = upright_twist(&self.stations[first]);
+        for pair in level.windows(2) {
+            let (before, station) = (self.stations[pair[0]], &mut self.stations[pair[1]]);
+            station.twist = if pair[0] + 1 == pair[1] {
+                nearest_alias(upright_twist(station) + before.twist - upright_twist(&before), before.twist, TAU)
+            } else {
+                nearest_alias(upright_twist(station), before.twist, PI)
             };
+        }
+        if let Some(seam) = seam {
+            self.roll_over_if_needed(&level, seam);
+        }
+        let uprightness = |pair: &[Station]| (pair[0].twist - upright_twist(&pair[0])).cos() * (pair[1].distance - pair[0].distance);
+        if self.stations.windows(2).filter(|pair| pair[0].is_level).map(uprightness).sum::<f64>() < 0.0 {
+            self.stations.iter_mut().for_each(|station| station.twist += PI);
+        }
+        self.bridge_steep_stretches(seam)
+    }
+
+    /// A lap with an odd number of flips would end upside down, so it rolls over round one of its steep stretches.
+    fn roll_over_if_needed(&mut self, level: &[usize], seam: f64) {
+        let (first, last) = (self.stations[level[0]], self.stations[level[level.len() - 1]]);
+        if (first.twist + seam - last.twist).cos() >= 0.0 {
+            return;
+        }
+        let length = self.stations[self.stations.len() - 1].distance;
+        let after_steep = level.windows(2).find(|pair| pair[0] + 1 != pair[1]).map_or(0, |pair| pair[1]);
+        let centre = self.stations[after_steep].distance;
+        for (index, station) in self.stations.iter_mut().enumerate() {
+            station.twist += if index >= after_steep { PI } else { 0.0 };
+            let gap = (station.distance - centre).abs();
+            station.is_level &= gap.min(length - gap) > ROLL_OVER * length;
+        }
+    }
+
+    /// Blends the twist across each stretch that is not level, and round the seam.
+    fn bridge_steep_stretches(&mut self, seam: Option<f64>) -> bool {
+        let level = self.stations.iter().filter(|station| station.is_level);
+        let mut anchors: Vec<(f64, f64)> = level.map(|station| (station.distance, station.twist)).collect();
+        let (Some(&first), Some(&last)) = (anchors.first(), anchors.last()) else { return false };
+        let mut passed = 0;
+        if let Some(seam) = seam {
+            let across = nearest_alias(first.1 + seam, last.1, TAU) - last.1;
+            let length = self.stations[self.stations.len() - 1].distance;
+            anchors.insert(0, (last.0 - length, first.1 - across));
+            anchors.push((first.0 + length, last.1 + across));
+            passed = 1;
+        }
+        for station in &mut self.stations {
+            if station.is_level {
+                passed += 1;
+                continue;
+            }
+            let (from, to) = (anchors[passed.max(1) - 1], anchors[passed.min(anchors.len() - 1)]);
+            let share = if to.0 > from.0 { (station.distance - from.0) / (to.0 - from.0) } else { 0.0 };
+            station.twist = from.1 + share * (to.1 - from.1);
         }
         true
     }

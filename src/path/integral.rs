@@ -76,7 +76,7 @@ struct Panel {
 
 impl Panel {
     /// The integral from the panel's start to `u`, and its slope by `u`.
-    #[inline]
+    #[inline(always)]
     fn evaluate(&self, u: f64) -> (f64, f64) {
         // Even and odd powers run as two short chains, which the processor overlaps.
         let square = u * u;
@@ -100,21 +100,35 @@ pub(crate) struct Integral {
     /// Each finished part's first panel, then the next part's.
     first_panel: Vec<u32>,
     accuracy: Accuracy,
+    last_step: f64,
 }
 
 impl Integral {
     pub fn new(parts: usize, accuracy: Accuracy) -> Self {
-        Self { panels: Vec::with_capacity(parts), before: vec![0.0], first_panel: vec![0], accuracy }
+        Self { panels: Vec::with_capacity(parts), before: vec![0.0], first_panel: vec![0], accuracy, last_step: 100.0 * accuracy.relative }
     }
 
     /// Appends the next part. `breaks` are the rising parameters inside it where the integrand is not smooth.
     /// The integrand may be infinite at a point.
     pub fn push(&mut self, breaks: &[f64], integrand: impl Fn(f64) -> f64) -> Result<(), Fault> {
+        self.push_blurred(breaks, |_| 0.0, integrand)
+    }
+
+    /// The same, for an integrand that is mere rounding within `blur(t)` of a break or an end `t`.
+    /// There it is taken to be a power of the gap to `t`.
+    pub fn push_blurred(&mut self, breaks: &[f64], blur: impl Fn(f64) -> f64, integrand: impl Fn(f64) -> f64) -> Result<(), Fault> {
         let mut from = 0.0;
         for &to in breaks.iter().chain(&[1.0]) {
             if to > from {
                 let span = Span { from, to, integrand: &integrand };
-                self.halve(&span, from, to, 0.0)?;
+                let [start, end] = [from, to].map(|t| blur(t).min(0.25 * (to - from)));
+                if start > 0.0 {
+                    self.accept_constant(from, from + start, span.beside(from, start, start)? / start);
+                }
+                self.halve(&Span { from: from + start, to: to - end, ..span }, from + start, to - end, 0.0)?;
+                if end > 0.0 {
+                    self.accept_constant(to - end, to, -span.beside(to, -end, end)? / end);
+                }
                 from = to;
             }
         }
@@ -172,37 +186,25 @@ impl Integral {
     ) -> Result<(), Fault> {
         let (width, integrand) = (to - from, span.integrand);
         let (least, most) = values.iter().fold((f64::INFINITY, 0.0_f64), |(low, high), &v| (low.min(v), high.max(v)));
-        let mean = if most.is_finite() && (most <= 1.2 * least || most * width <= 1e3 * NEGLIGIBLE * scale) {
+        // Beside a pole the integrand towers over its surroundings. Beside a jump it does not.
+        let further_off = [from - 1e3 * width, to + 1e3 * width].into_iter().filter(|x| (span.from..span.to).contains(x));
+        let surroundings = further_off.map(integrand).fold(least, f64::max);
+        let mean = if most.is_finite() && (most <= 2.0 * surroundings || most * width <= NEGLIGIBLE * scale) {
             values.iter().sum::<f64>() / NODES as f64
         } else {
-            let (low, high) = ((from - width).max(span.from), (to + width).min(span.to));
             let pole = match (from == span.from, to == span.to) {
                 (true, _) if values[0] == most => from,
                 (_, true) if values[NODES - 1] == most => to,
-                _ => peak(low, high, integrand),
+                _ => peak((from - width).max(span.from), (to + width).min(span.to), integrand),
             };
-            // On each side, the integrand is taken to be a power of the gap to the pole.
-            let from_pole = |x: f64| -> Result<f64, Fault> {
-                let gap = x - pole;
-                if gap == 0.0 {
-                    return Ok(0.0);
-                }
-                let probe = gap.signum() * width;
-                let height = |step: f64| integrand((pole + step * probe).clamp(span.from, span.to));
-                let (near, far) = (height(1.0), height(2.0));
-                let power = if near > far && far > 0.0 { (near / far).log2() } else { 0.0 };
-                if power < STEEPEST_POLE && near.is_finite() {
-                    Ok(near * probe * (gap / probe).powf(1.0 - power) / (1.0 - power))
-                } else {
-                    Err(Fault::Diverges(pole))
-                }
-            };
-            (from_pole(to)? - from_pole(from)?) / width
+            (span.beside(pole, to - pole, width)? - span.beside(pole, from - pole, width)?) / width
         };
-        let mut coefficients = [0.0; NODES];
-        coefficients[0] = mean;
-        self.accept(from, to, coefficients);
+        self.accept_constant(from, to, mean);
         Ok(())
+    }
+
+    fn accept_constant(&mut self, from: f64, to: f64, value: f64) {
+        self.accept(from, to, std::array::from_fn(|power| if power == 0 { value } else { 0.0 }));
     }
 
     fn accept(&mut self, from: f64, to: f64, coefficients: [f64; NODES]) {
@@ -259,26 +261,27 @@ impl Integral {
 
     /// The part and parameter at which the integral reaches `value`, and the integrand there.
     /// Only `part` is searched, if one is given.
-    #[inline]
+    #[inline(always)]
     pub fn invert(&self, value: f64, part: Option<usize>) -> (usize, f64, f64) {
         let range = part.map_or(0..self.panels.len(), |part| self.panels_of(part));
         let index = range.start + self.before[range.start + 1..range.end].partition_point(|&before| before <= value);
         let panel = &self.panels[index];
         let (inside, size) = (value - self.before[index], self.before[index + 1] - self.before[index]);
-        let (u, t) = if inside >= size {
-            (1.0, panel.to)
+        let (t, slope) = if inside >= size {
+            (panel.to, panel.evaluate(1.0).1)
         } else if inside > 0.0 {
             let even = 2.0 * inside / size - 1.0;
             let guess = even + (1.0 - 2.0 * panel.first_half / size) * (1.0 - even * even);
-            let u = newton(-1.0, 1.0, guess.clamp(-1.0, 1.0), 1e-6, |u| {
+            // A last step of ε leaves an error of about ε², far below the panel's own.
+            let u = newton(-1.0, 1.0, guess.clamp(-1.0, 1.0), self.last_step, |u| {
                 let (reached, slope) = panel.evaluate(u);
                 (reached - inside, slope)
             });
-            (u, panel.from + 0.5 * (u + 1.0) * (panel.to - panel.from))
+            (panel.from + 0.5 * (u + 1.0) * (panel.to - panel.from), panel.evaluate(u).1)
         } else {
-            (-1.0, panel.from)
+            (panel.from, panel.evaluate(-1.0).1)
         };
-        (panel.part as usize, t, panel.evaluate(u).1 * 2.0 / (panel.to - panel.from))
+        (panel.part as usize, t, slope * 2.0 / (panel.to - panel.from))
     }
 }
 
@@ -286,6 +289,24 @@ struct Span<'a, F> {
     from: f64,
     to: f64,
     integrand: &'a F,
+}
+
+impl<F: Fn(f64) -> f64> Span<'_, F> {
+    /// The signed integral from `centre` over `gap`, taking the integrand to be a power of the distance from
+    /// `centre`. The power is measured at one and two times `probe`.
+    fn beside(&self, centre: f64, gap: f64, probe: f64) -> Result<f64, Fault> {
+        if gap == 0.0 {
+            return Ok(0.0);
+        }
+        let probe = probe.copysign(gap);
+        let [near, far] = [1.0, 2.0].map(|step| (self.integrand)((centre + step * probe).clamp(self.from, self.to)));
+        let power = if near > 0.0 && far > 0.0 { (near / far).log2().max(-20.0) } else { 0.0 };
+        match near {
+            _ if near.is_nan() || far.is_nan() => Err(Fault::Invalid(centre + if near.is_nan() { probe } else { 2.0 * probe })),
+            _ if power < STEEPEST_POLE && near.is_finite() => Ok(near * probe * (gap / probe).powf(1.0 - power) / (1.0 - power)),
+            _ => Err(Fault::Diverges(centre)),
+        }
+    }
 }
 
 /// The second largest finite inner value: a height that one node on a pole cannot inflate.

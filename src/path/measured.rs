@@ -6,6 +6,7 @@ use bevy::math::{
     DVec3, Vec3,
     curve::{Curve, Interval},
 };
+use bevy::reflect::Reflect;
 use std::sync::{Arc, OnceLock};
 
 /// The error allowed in the parametric speed. Lengths come out a good deal closer still.
@@ -35,7 +36,8 @@ pub(crate) struct Spot {
 /// ```
 ///
 /// As a Bevy [`Curve`] it maps distance to position. The plugin puts one on every path entity.
-#[derive(Clone)]
+#[derive(Clone, Reflect)]
+#[reflect(opaque, Clone, Debug)]
 pub struct Path(Arc<Measured>);
 
 struct Measured {
@@ -71,9 +73,8 @@ impl Path {
         let marks: Vec<Mark> =
             marks.into_iter().map(|(segment, mark)| Mark { distance: arc.before(segment), ..mark }).collect();
         let closed_length = closed.then_some(arc.total());
-        let is_flat = |polynomial: &Polynomial| polynomial.coefficients[1..].iter().all(|term| term.z == 0.0);
         Ok(Self(Arc::new(Measured {
-            flat: segments.iter().filter_map(Segment::polynomial).all(is_flat),
+            flat: segments.iter().filter_map(Segment::polynomial).all(Polynomial::is_flat),
             scale: channel(&marks, closed_length, |mark| mark.scale),
             roll: channel(&marks, closed_length, |mark| mark.roll),
             boxes: OnceLock::new(),

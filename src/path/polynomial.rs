@@ -98,15 +98,25 @@ impl Polynomial {
         [a, 2.0 * b, 3.0 * c, 4.0 * d]
     }
 
+    pub fn is_flat(&self) -> bool {
+        self.coefficients[1..].iter().all(|term| term.z == 0.0)
+    }
+
+    /// Whether it is sure to gain ground along its chord all the way, at a fair speed.
+    pub fn runs_steadily(&self) -> bool {
+        let [a, b, c, d] = self.first_coefficients();
+        let chord = self.displacement(1.0);
+        let slow = SLOW * self.size() * chord.length();
+        let velocity_hull = [a, a + b / 3.0, a + (2.0 * b + c) / 3.0, a + b + c + d];
+        velocity_hull.iter().all(|velocity| velocity.dot(chord) > slow)
+    }
+
     /// Where the curve nearly stops: cusps and hairpins, at which the speed has a kink.
     pub fn slow_points(&self) -> Vec<f64> {
-        let [a, b, c, d] = self.first_coefficients();
-        let chord = self.displacement(1.0).normalize_or_zero();
-        let slow = SLOW * self.size();
-        let velocity_hull = [a, a + b / 3.0, a + (2.0 * b + c) / 3.0, a + b + c + d];
-        if velocity_hull.iter().all(|velocity| velocity.dot(chord) > slow) {
+        if self.runs_steadily() {
             return Vec::new();
         }
+        let ([a, b, c, d], slow) = (self.first_coefficients(), SLOW * self.size());
         let mut points = sign_changes(&dot_product(&[a, b, c, d], &[b, 2.0 * c, 3.0 * d]));
         points.retain(|&t| {
             let (first, second) = (self.first(t), self.second(t));

@@ -62,7 +62,7 @@ pub(super) fn sign_changes(coefficients: &[f64]) -> Vec<f64> {
 }
 
 /// The root of a rising function, given with its slope. Stops after a Newton step below `last_step`.
-#[inline]
+#[inline(always)]
 pub(crate) fn newton(
     mut low: f64,
     mut high: f64,

@@ -61,6 +61,11 @@ impl Segment {
         }
     }
 
+    /// Whether the curve stands still at `t`, as at a cusp or a handle of no length.
+    pub fn is_stopped(&self, t: f64) -> bool {
+        self.polynomial().is_some_and(|curve| curve.first(t).abs().max_element() <= STOPPED * curve.size())
+    }
+
     /// The unit direction of travel. At a cusp it is the way out, or at the segment's end the way in.
     #[inline]
     pub fn tangent(&self, t: f64) -> DVec3 {
@@ -109,6 +114,19 @@ impl Segment {
     #[inline]
     pub fn turning_rate(&self, t: f64) -> f64 {
         self.curvature(t) * self.speed(t)
+    }
+
+    /// The radians turned in all, given its [`kinks`](Self::kinks), if it is flat and runs steadily forwards.
+    /// Between inflections it then turns one way, by less than half a turn, so its end tangents tell how far.
+    pub fn flat_turning(&self, kinks: &[f64]) -> Option<f64> {
+        let Self::Curved(curve) = self else { return None };
+        let mut last = curve.first(0.0).truncate();
+        let turned = kinks.iter().chain(&[1.0]).map(|&t| {
+            let next = curve.first(t).truncate();
+            let before = std::mem::replace(&mut last, next);
+            before.perp_dot(next).atan2(before.dot(next)).abs()
+        });
+        (curve.is_flat() && curve.runs_steadily()).then(|| turned.sum())
     }
 
     /// K du/dt, where K = |d²r/du²| is Harada and Nakamae's (5). A TAP curve's u is its arc length.

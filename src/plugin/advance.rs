@@ -5,7 +5,6 @@ use super::{
     events::Notice,
     tracks::{Lane, Route, Ticket, Tracks},
 };
-use crate::Timetable;
 use bevy::{
     ecs::change_detection::{ContiguousMut, Tick},
     prelude::*,
@@ -14,6 +13,9 @@ use bevy::{
 
 /// Fewer followers than this are done sooner on one thread than shared out.
 const LEAST_BATCH: usize = 8_192;
+
+/// Followers are stepped this many at a time, one bit each in a `u64`.
+const BLOCK: usize = 64;
 
 /// What one batch of followers leaves for the later systems.
 #[derive(Default)]
@@ -78,7 +80,7 @@ pub(super) fn advance(
         let mut rest = Batch { entities, playbacks, playback_ticks, tickets, transforms, transform_ticks, is_plain };
 
         let count = (entities.len() / LEAST_BATCH).min(4 * pool.thread_num());
-        if count < 2 {
+        if count < 2 || pool.thread_num() < 2 {
             step.batch(rest, now, &mut outbox.0[0]);
             continue;
         }
@@ -110,33 +112,69 @@ impl<'a> Batch<'a> {
 }
 
 impl Step<'_> {
-    fn batch(self, batch: Batch, now: Tick, tray: &mut Tray) {
+    fn batch(self, mut batch: Batch, now: Tick, tray: &mut Tray) {
+        while !batch.entities.is_empty() {
+            self.block(batch.split_off(BLOCK), now, tray);
+        }
+    }
+
+    /// Three short loops rather than one long one, so that the common case has no branch that could go either way.
+    #[inline]
+    fn block(self, block: Batch, now: Tick, tray: &mut Tray) {
         let lanes = &self.tracks.lanes[..];
-        let followers = batch.playbacks.iter_mut().zip(batch.tickets).zip(batch.transforms.iter_mut().zip(batch.transform_ticks));
-        for (index, ((playback, ticket), (transform, transform_tick))) in followers.enumerate() {
-            let Some(lane) = lanes.get(ticket.slot as usize) else { continue };
-            let is_on_board = matches!((&playback.timetable, &lane.timetable), (Some(own), Some(lane)) if own.is(lane));
-            if !(is_on_board && playback.coast(self.seconds)) {
-                if is_on_board && playback.is_resting() && !playback.disturbed && !lane.moved && batch.is_plain {
+        let steady_lane = |playback: &Playback| lanes.get(playback.lane as usize).filter(|lane| lane.is_steady);
+        let mut eventful: u64 = 0;
+        let mut times = [0.0; BLOCK];
+        for (playback, time) in block.playbacks.iter_mut().zip(&mut times) {
+            *time = playback.clock.time;
+            eventful = (eventful >> 1) | u64::from(!playback.coast(self.seconds)) << (BLOCK - 1);
+        }
+        eventful >>= BLOCK - block.playbacks.len();
+        if !self.tracks.all_steady {
+            for (index, playback) in block.playbacks.iter().enumerate() {
+                eventful |= u64::from(steady_lane(playback).is_none()) << index;
+            }
+        }
+
+        let mut passed_over: u64 = 0;
+        while eventful != 0 {
+            let index = eventful.trailing_zeros() as usize;
+            eventful &= eventful - 1;
+            let playback = &mut block.playbacks[index];
+            playback.clock.time = times[index];
+            if let Some(lane) = steady_lane(playback) {
+                if playback.coast_across(self.seconds, &lane.pieces) {
                     continue;
                 }
-                let (entity, before) = (batch.entities[index], (playback.disturbed, tray.notices.len()));
-                let is_playing = self.in_full(entity, playback, ticket, tray);
-                if before != (false, tray.notices.len()) && is_playing {
-                    batch.playback_ticks[index] = now;
-                }
-                // One at rest takes the general route, which writes only what differs.
-                if !is_playing || playback.is_resting() {
-                    tray.unplaced.push(entity);
+                if playback.is_resting() && !playback.disturbed && !lane.moved && block.is_plain {
+                    passed_over |= 1 << index;
                     continue;
                 }
             }
-            match &lane.timetable {
-                Some(timetable) if batch.is_plain && lane.route != Route::General => {
-                    put(timetable, lane, playback.clock.time, transform);
-                    *transform_tick = now;
-                }
-                _ => tray.unplaced.push(batch.entities[index]),
+            let (entity, before) = (block.entities[index], (playback.disturbed, tray.notices.len()));
+            let is_playing = self.in_full(entity, playback, &block.tickets[index], tray);
+            if is_playing && before != (false, tray.notices.len()) {
+                block.playback_ticks[index] = now;
+            }
+            // One at rest takes the general route, which writes only what differs.
+            if !is_playing || playback.is_resting() {
+                passed_over |= 1 << index;
+                tray.unplaced.push(entity);
+            }
+        }
+
+        if passed_over == u64::MAX {
+            return;
+        }
+        let followers = block.playbacks.iter().zip(block.transforms).zip(block.transform_ticks);
+        for (index, ((playback, transform), tick)) in followers.enumerate() {
+            if passed_over >> index & 1 == 1 {
+                continue;
+            }
+            if block.is_plain && lanes.get(playback.lane as usize).and_then(|lane| put(lane, playback, transform)).is_some() {
+                *tick = now;
+            } else {
+                tray.unplaced.push(block.entities[index]);
             }
         }
     }
@@ -152,21 +190,34 @@ impl Step<'_> {
                 fallback.as_ref()
             }
         };
-        let Some(timetable) = timetable.filter(|timetable| !timetable.path().is_lone_key()) else { return false };
+        let Some(timetable) = timetable.filter(|timetable| !timetable.path().is_lone_key()) else {
+            playback.disturb();
+            return false;
+        };
+        playback.lane = ticket.slot;
         playback.board(timetable);
         playback.step(timetable, self.seconds, |happening, clock| tray.notices.push(Notice::new(entity, happening, clock, timetable)));
         true
     }
 }
 
-#[inline]
-fn put(timetable: &Timetable, lane: &Lane, time: f64, transform: &mut Transform) {
-    let position = if lane.route == Route::Position {
-        timetable.position(time)
-    } else {
-        let (position, heading) = timetable.position_and_heading(time);
-        transform.rotation = lane.to_world.as_ref().map_or(heading, |(_, rotation)| *rotation * heading);
-        position
+/// `None` if it takes more than a look-up.
+#[inline(always)]
+fn put(lane: &Lane, playback: &Playback, transform: &mut Transform) -> Option<()> {
+    let (piece, time) = (lane.pieces.get(playback.piece as usize)?, playback.clock.time);
+    let to_world = lane.to_world.as_deref();
+    let position = match lane.route {
+        Route::Position => piece.value(piece.share(time)).xyz(),
+        Route::PositionAndHeading => {
+            let (position, heading) = lane.timetable.as_ref()?.position_and_heading(piece, time);
+            transform.rotation = to_world.map_or(heading, |(_, rotation)| *rotation * heading);
+            position
+        }
+        Route::General => return None,
     };
-    transform.translation = lane.to_world.as_ref().map_or(position, |(affine, _)| affine.transform_point3(position));
+    transform.translation = position;
+    if let Some((affine, _)) = to_world {
+        transform.translation = affine.transform_point3(position);
+    }
+    Some(())
 }

@@ -82,27 +82,35 @@ pub(super) fn send(
 
 fn trigger_all(world: &mut World) {
     let mut trays = std::mem::take(&mut world.resource_mut::<Outbox>().0);
-    // Triggering costs a look-up even when nobody listens, which a crowd would feel.
-    let is_observed = |world: &World, event: Option<bevy::ecs::event::EventKey>| event.is_some_and(|event| world.observers().try_get_observers(event).is_some());
-    let keys_are_observed = is_observed(world, world.event_key::<KeyReached>());
+    let mut observed = observed_kinds(world);
     for notice in trays.iter_mut().flat_map(|tray| tray.notices.drain(..)) {
-        match notice {
-            Notice::Key(_) if !keys_are_observed => {}
-            Notice::Key(key) => trigger(world, key),
-            Notice::Lap(lap) => trigger(world, lap),
-            Notice::Finished(finish) => trigger(world, finish),
+        let triggered = match notice {
+            Notice::Key(key) => observed[0] && trigger(world, key),
+            Notice::Lap(lap) => observed[1] && trigger(world, lap),
+            Notice::Finished(finish) => observed[2] && trigger(world, finish),
+        };
+        if triggered {
+            observed = observed_kinds(world);
         }
     }
     world.resource_mut::<Outbox>().0 = trays;
 }
 
+/// Triggering costs a cache miss even when nobody listens, which a crowd would feel.
+fn observed_kinds(world: &World) -> [bool; 3] {
+    let kinds = [world.event_key::<KeyReached>(), world.event_key::<LapCompleted>(), world.event_key::<Finished>()];
+    kinds.map(|kind| kind.is_some_and(|kind| world.observers().try_get_observers(kind).is_some()))
+}
+
 /// A follower that an earlier observer despawned hears no more.
-fn trigger<E: EntityEvent>(world: &mut World, event: E)
+fn trigger<E: EntityEvent>(world: &mut World, event: E) -> bool
 where
     for<'a> E::Trigger<'a>: Default,
 {
-    if world.entities().contains_spawned(event.event_target()) {
+    let is_there = world.entities().contains_spawned(event.event_target());
+    if is_there {
         world.trigger(event);
         world.flush();
     }
+    is_there
 }

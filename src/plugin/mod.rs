@@ -26,7 +26,7 @@ pub use keyframe::{Keyframe, KeyframeBundle, MotionPath};
 pub use playback::{Playback, Seek};
 
 #[cfg(feature = "editor")]
-pub(crate) use paths::{Source, set_shape};
+pub(crate) use paths::{Source, set_shape, shape_of};
 
 use crate::{Motion, Shape};
 use bevy::{

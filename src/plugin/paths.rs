@@ -6,7 +6,7 @@ use super::{
     errors::Culprit,
     keyframe::Keyframe,
 };
-use crate::{Keyframes, Path, Result, Shape};
+use crate::{Key, Keyframes, Path, Result, Shape};
 use bevy::{
     ecs::{
         component::{ComponentId, Mutable, RequiredComponentsRegistrator, StorageType},
@@ -70,6 +70,15 @@ pub(super) fn notice_changes(keys: Query<&ChildOf, ChangedKey>, paths: Query<Ent
 
 type Authored<'a> = (Option<&'a Shape>, Option<&'a MotionPath>, Option<&'a Children>);
 
+/// The shape that a path entity's components describe, if it has any keys.
+pub(crate) fn shape_of<'a>((shape, motion_path, children): Authored, key: impl Fn(Entity) -> Option<(&'a Keyframe, &'a Transform)>) -> Option<Shape> {
+    shape.cloned().or_else(|| {
+        let &MotionPath { closed, spline, ends } = motion_path?;
+        let keys: Vec<Key> = children?.iter().filter_map(key).map(|(keyframe, transform)| keyframe.key(transform)).collect();
+        (!keys.is_empty()).then_some(Shape::Keyframes(Keyframes { keys, closed, spline, ends }))
+    })
+}
+
 pub(super) fn build(
     mut commands: Commands,
     mut stale: ResMut<StalePaths>,
@@ -81,7 +90,7 @@ pub(super) fn build(
     let mut builds: Vec<(Entity, Arc<Shape>, Option<Result<Path>>)> = Vec::new();
     let mut finished = Vec::new();
     stale.0.retain(|&entity| {
-        let Ok((mut source, (shape, motion_path, children))) = paths.get_mut(entity) else {
+        let Ok((mut source, authored)) = paths.get_mut(entity) else {
             errors.clear(Culprit::Path(entity));
             return false;
         };
@@ -90,11 +99,7 @@ pub(super) fn build(
         if source.task.is_some() {
             return true;
         }
-        let shape = shape.cloned().or_else(|| {
-            let &MotionPath { closed, spline, ends } = motion_path?;
-            let keys: Vec<crate::Key> = keys.iter_many(children?).map(|(keyframe, transform)| keyframe.key(transform)).collect();
-            (!keys.is_empty()).then_some(Shape::Keyframes(Keyframes { keys, closed, spline, ends }))
-        });
+        let shape = shape_of(authored, |child| keys.get(child).ok());
         if shape.as_ref() != source.shape.as_deref() {
             source.shape = shape.map(Arc::new);
             match source.shape.clone() {
@@ -129,7 +134,7 @@ pub(crate) fn set_shape(world: &mut World, entity: Entity, shape: Shape, as_enti
         Shape::Keyframes(Keyframes { keys, closed, spline, ends }) if as_entities => {
             path.remove::<Shape>().insert(MotionPath { closed, spline, ends });
             // Keys before and after an insertion or a deletion keep their entities, and so the game's components.
-            let is_same = |&(&child, key): &(&Entity, &crate::Key)| {
+            let is_same = |&(&child, key): &(&Entity, &Key)| {
                 world.get::<Keyframe>(child).zip(world.get(child)).is_some_and(|(keyframe, transform)| keyframe.key(transform) == *key)
             };
             let kept_at_end = old.iter().rev().zip(keys.iter().rev()).take_while(is_same).count();

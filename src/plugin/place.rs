@@ -108,7 +108,10 @@ impl Job {
         let quick = match motion.facing {
             _ if !is_simple || playback.driven().is_some() => None,
             Facing::Fixed => Some((timetable.position(playback.time()), None)),
-            Facing::Tangent2d if distortion.is_none() => Some(timetable.position_and_heading(playback.time())).map(|(at, turn)| (at, Some(turn))),
+            Facing::Tangent2d if distortion.is_none() => {
+ let (position, heading) = timetable.position_and_heading(&timetable.pieces()[timetable.piece_at(playback.time())], playback.time());
+ Some((position, Some(heading)))
+ }
             _ => None,
         };
         let mut velocity = DVec3::ZERO;

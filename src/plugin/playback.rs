@@ -2,9 +2,15 @@
 
 use crate::{
     Pose, Repeat, Timetable,
-    motion::{Clock, Happening},
+    motion::{Clock, Happening, Piece},
 };
-use bevy::prelude::*;
+use bevy::{
+    ecs::{lifecycle::HookContext, world::DeferredWorld},
+    prelude::*,
+};
+
+/// No time is before this.
+const NOT_CALM: f32 = f32::NAN;
 
 /// A place to jump to, within the current lap.
 ///
@@ -55,12 +61,23 @@ impl Seek {
 /// ```
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Default)]
+#[component(on_insert = forget_shortcuts)]
 pub struct Playback {
     pub(super) clock: Clock,
-    speed: f64,
-    /// While the time stays strictly between these, nothing happens but that it moves on.
+    /// The speed, negated on a ping-pong's way back.
+    rate: f64,
+    /// Until the time reaches this, nothing happens but that it moves on.
     #[reflect(ignore)]
-    calm: [f64; 2],
+    calm_until: f32,
+    /// The same, but no further than the end of the timetable's current piece.
+    #[reflect(ignore)]
+    coast_until: f32,
+    /// A copy of the ticket's slot, so that a calm step reads no other component.
+    #[reflect(ignore)]
+    pub(super) lane: u32,
+    /// The timetable's piece that it was last in.
+    #[reflect(ignore)]
+    pub(super) piece: u32,
     #[reflect(ignore)]
     pub(super) timetable: Option<Timetable>,
     #[reflect(ignore, clone)]
@@ -68,8 +85,7 @@ pub struct Playback {
     paused: bool,
     key_events: bool,
     has_started: bool,
-    /// Whether a ping-pong is on its way back.
-    #[reflect(ignore)]
+    /// Whether a ping-pong is on its way back, or a driven follower last went backwards.
     returning: bool,
     /// Whether it was controlled or given a new timetable since its last step.
     #[reflect(ignore)]
@@ -77,6 +93,13 @@ pub struct Playback {
     /// Whether its last step included a seek or a restart.
     #[reflect(ignore)]
     pub(super) jumped: bool,
+}
+
+/// One that was cloned from another follower remembers that follower's lane.
+fn forget_shortcuts(mut world: DeferredWorld, context: HookContext) {
+    if let Some(mut playback) = world.get_mut::<Playback>(context.entity) {
+        playback.disturb();
+    }
 }
 
 /// What few followers need, kept out of line so that the many stay small.
@@ -93,8 +116,11 @@ impl Default for Playback {
     fn default() -> Self {
         Self {
             clock: Clock::default(),
-            speed: 1.0,
-            calm: [0.0; 2],
+            rate: 1.0,
+            calm_until: NOT_CALM,
+            coast_until: NOT_CALM,
+            lane: 0,
+            piece: 0,
             timetable: None,
             rare: None,
             paused: false,
@@ -151,7 +177,8 @@ impl Playback {
 
     /// Scales time: 2 is twice as fast, and a negative speed plays backwards. One that is not finite counts as 0.
     pub fn set_speed(&mut self, speed: f64) {
-        self.disturb().speed = if speed.is_finite() { speed } else { 0.0 };
+        let speed = if speed.is_finite() { speed } else { 0.0 };
+        self.disturb().rate = if self.returning { -speed } else { speed };
     }
 
     /// Jumps within the current lap, paused or not. No events fire for what is jumped over or landed on.
@@ -161,7 +188,7 @@ impl Playback {
 
     /// The factor on time.
     pub fn speed(&self) -> f64 {
-        self.speed
+        if self.returning { -self.rate } else { self.rate }
     }
 
     /// Whether it is paused.
@@ -206,14 +233,15 @@ impl Playback {
         self.timetable.as_ref()
     }
 
-    fn disturb(&mut self) -> &mut Self {
-        (self.calm, self.disturbed) = ([0.0; 2], true);
+    pub(super) fn disturb(&mut self) -> &mut Self {
+        (self.calm_until, self.coast_until, self.disturbed) = (NOT_CALM, NOT_CALM, true);
         self
     }
 
-    #[inline]
-    fn rate(&self) -> f64 {
-        if self.returning { -self.speed } else { self.speed }
+    fn set_returning(&mut self, returning: bool) {
+        if std::mem::replace(&mut self.returning, returning) != returning {
+            self.rate = -self.rate;
+        }
     }
 
     pub(super) fn driven(&self) -> Option<(f64, f64)> {
@@ -222,29 +250,60 @@ impl Playback {
 
     pub(super) fn distance_per_second(&self) -> f64 {
         let moving = self.timetable.as_ref().filter(|_| !self.is_resting());
-        let by_clock = || moving.map_or(0.0, |timetable| timetable.speed(self.clock.time) * self.rate());
+        let by_clock = || moving.map_or(0.0, |timetable| timetable.speed(self.clock.time) * self.rate);
         self.driven().map_or_else(by_clock, |(_, speed)| speed)
     }
 
     /// Whether it is going, or last went, against the path's direction.
     pub(super) fn is_reversed(&self) -> bool {
-        if self.driven().is_some() { self.returning } else { self.rate() < 0.0 }
+        if self.driven().is_some() { self.returning } else { self.rate < 0.0 }
     }
 
     #[inline]
     pub(super) fn is_resting(&self) -> bool {
-        self.paused || self.speed == 0.0 || self.clock.is_finished()
+        self.paused || self.rate == 0.0 || self.clock.is_finished()
     }
 
-    /// Moves the time on, if that is all there is to do.
-    #[inline]
+    /// The time after `seconds`, if that is still before `until`.
+    #[inline(always)]
+    fn time_after(&self, seconds: f64, until: f32) -> (f64, bool) {
+        let time = self.clock.time + seconds * self.rate;
+        (time, (f64::from(until) - time) * self.rate > 0.0)
+    }
+
+    /// Moves the time on. False if there was more to do than that; the caller must then put the time back.
+    #[inline(always)]
     pub(super) fn coast(&mut self, seconds: f64) -> bool {
-        let time = self.clock.time + seconds * self.rate();
-        let is_calm = (self.calm[0] < time) & (time < self.calm[1]) & !self.paused;
-        if is_calm {
-            self.clock.time = time;
-        }
+        let (time, is_calm) = self.time_after(seconds, self.coast_until);
+        self.clock.time = time;
         is_calm
+    }
+
+    /// Moves the time on into another of `pieces`, if that is all there is to do.
+    #[inline(always)]
+    pub(super) fn coast_across(&mut self, seconds: f64, pieces: &[Piece]) -> bool {
+        let (time, is_calm) = self.time_after(seconds, self.calm_until);
+        let next = (self.piece as usize).wrapping_add_signed(if self.rate > 0.0 { 1 } else { -1 });
+        let is_next = |pair: &[Piece]| (pair[0].start <= time) & (time < pair[1].start);
+        let coasts = is_calm && !self.paused && pieces.get(next..next.wrapping_add(2)).is_some_and(is_next);
+        if coasts {
+            self.clock.time = time;
+            self.enter(next, pieces);
+        }
+        coasts
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, piece: usize, pieces: &[Piece]) {
+        self.piece = piece as u32;
+        // Rounding inwards, and keeping a NaN.
+        self.coast_until = if self.rate > 0.0 {
+            let end = pieces[piece + 1].start as f32 * (1.0 - 2.0 * f32::EPSILON);
+            if end < self.calm_until { end } else { self.calm_until }
+        } else {
+            let end = pieces[piece].start as f32 * (1.0 + 2.0 * f32::EPSILON);
+            if end > self.calm_until { end } else { self.calm_until }
+        };
     }
 
     /// Takes up `timetable`, and any start or seek that was waiting for one.
@@ -267,7 +326,7 @@ impl Playback {
         };
         self.jumped = !std::mem::replace(&mut self.has_started, true);
         if self.jumped {
-            let backwards = self.speed < 0.0;
+            let backwards = self.speed() < 0.0;
             let start = self.rare.as_ref().and_then(|rare| rare.start.as_ref()).and_then(resolve);
             let time = start.unwrap_or(if backwards { timetable.duration() } else { 0.0 });
             self.clock = Clock::starting_at(time, timetable.motion().repeat, backwards);
@@ -284,13 +343,18 @@ impl Playback {
     pub(super) fn step(&mut self, timetable: &Timetable, seconds: f64, report: impl FnMut(Happening, &Clock)) {
         let repeat = timetable.motion().repeat;
         if !self.paused {
-            self.clock.advance(timetable, repeat, seconds * self.speed, self.key_events, report);
+            self.clock.advance(timetable, repeat, seconds * self.speed(), self.key_events, report);
         }
-        self.returning = self.clock.is_returning(repeat);
+        self.set_returning(self.clock.is_returning(repeat));
         // After a jump it takes one more full step, which clears the flag for any trailers.
-        let room = if self.jumped || self.speed == 0.0 { 0.0 } else { self.clock.calm_seconds(timetable, self.rate() > 0.0, self.key_events) };
-        let time = self.clock.time;
-        self.calm = if self.rate() > 0.0 { [time, time + room] } else { [time - room, time] };
+        let rising = self.rate > 0.0;
+        let room = if self.jumped || self.is_resting() { 0.0 } else { self.clock.calm_seconds(timetable, rising, self.key_events) };
+        self.calm_until = match rising {
+            _ if room <= 0.0 => NOT_CALM,
+            true => ((self.clock.time + room) as f32).next_down(),
+            false => ((self.clock.time - room) as f32).next_up(),
+        };
+        self.enter(timetable.piece_at(self.clock.time), timetable.pieces());
         self.disturbed = self.jumped;
     }
 
@@ -318,12 +382,12 @@ impl Playback {
         let (pass, distance, time) = locate(along.distance);
         let seconds = (pass - self.clock.pass as f64) * timetable.duration() + time - self.clock.time;
         self.clock.advance(timetable, repeat, seconds, self.key_events, report);
-        (self.clock.pass, self.clock.time, self.calm, self.jumped) = (pass as i64, time, [0.0; 2], along.jumped);
+        (self.clock.pass, self.clock.time, self.disturb().jumped) = (pass as i64, time, along.jumped);
 
         let on_path = distance.clamp(0.0, length);
         let (distance, speed) = if along.may_overshoot || on_path == distance { (distance, along.speed) } else { (on_path, 0.0) };
         if speed != 0.0 {
-            self.returning = speed < 0.0;
+            self.set_returning(speed < 0.0);
         }
         let rare = self.rare.get_or_insert_default();
         (rare.driven, rare.asked) = (Some((distance, speed)), along.distance);

@@ -6,8 +6,8 @@ use super::{
     errors::Culprit,
     space::Space,
 };
-use crate::{Error, Facing, Motion, Pace, Path, Rule, Timetable};
-use bevy::{math::Affine3A, platform::collections::HashMap, prelude::*, tasks::Task};
+use crate::{Error, Facing, Motion, Pace, Path, Rule, Timetable, motion::Piece};
+use bevy::{ecs::entity_disabling::Disabled, math::Affine3A, platform::collections::HashMap, prelude::*, tasks::Task};
 use std::{mem::Discriminant, sync::Arc};
 
 /// A follower's claim on a track. A track with no tickets left is dropped, however they went.
@@ -48,9 +48,13 @@ pub(super) struct Track {
 #[derive(Clone, Default)]
 pub(super) struct Lane {
     pub timetable: Option<Timetable>,
+    /// The timetable's pieces, one pointer nearer.
+    pub pieces: Arc<[Piece]>,
     /// The path's place in the world, unless that is the origin.
-    pub to_world: Option<(Affine3A, Quat)>,
+    pub to_world: Option<Box<(Affine3A, Quat)>>,
     pub moved: bool,
+    /// Whether it has the timetable that it had on the last step.
+    pub is_steady: bool,
     pub route: Route,
 }
 
@@ -67,6 +71,8 @@ pub(super) enum Route {
 pub(super) struct Tracks {
     pub tracks: Vec<Option<Track>>,
     pub lanes: Vec<Lane>,
+    /// Whether every lane in use is steady, as on most frames.
+    pub all_steady: bool,
     free: Vec<usize>,
     slots: HashMap<Fingerprint, Vec<usize>>,
     /// Followers whose path or motion has changed.
@@ -137,7 +143,7 @@ impl Tracks {
     }
 }
 
-pub(super) fn notice_removal(removed: On<Remove, (Follows, Motion, MotionHandle, Behind, DrivenDistance)>, mut tracks: ResMut<Tracks>) {
+pub(super) fn notice_removal(removed: On<Remove, (Follows, Motion, MotionHandle, Behind, DrivenDistance, Disabled)>, mut tracks: ResMut<Tracks>) {
     tracks.unassigned.push(removed.entity);
 }
 
@@ -174,6 +180,7 @@ pub(super) fn assign(
         if !is_behind && !is_driven && playback.driven().is_some() {
             playback.stop_driving();
         }
+        playback.bypass_change_detection().disturb();
         match follows {
             _ if is_behind => {}
             Some(follows) => *ticket = tracks.ticket(follows.0, motion, handle),
@@ -203,10 +210,12 @@ pub(super) fn build(
     background_above: Res<BackgroundAbove>,
 ) {
     tracks.drop_unclaimed(&mut errors);
-    let Tracks { tracks, lanes, .. } = &mut *tracks;
+    let Tracks { tracks, lanes, all_steady, .. } = &mut *tracks;
     let mut builds: Vec<(usize, Path, Motion, Built)> = Vec::new();
     let mut settle = |slot: usize, lane: &mut Lane, (timetable, error): Built| {
+        lane.is_steady = false;
         lane.timetable = timetable.or(lane.timetable.take());
+        lane.pieces = lane.timetable.as_ref().map_or_else(Arc::default, |timetable| timetable.pieces().clone());
         match error {
             Some(error) => errors.report(Culprit::Track(slot), error),
             None => errors.clear(Culprit::Track(slot)),
@@ -214,6 +223,7 @@ pub(super) fn build(
     };
     for (slot, (track, lane)) in tracks.iter_mut().zip(lanes.iter_mut()).enumerate() {
         let Some(track) = track else { continue };
+        lane.is_steady = lane.timetable.is_some();
         let Ok(path) = paths.get(track.path) else {
             (track.built_on, track.task, lane.timetable) = (None, None, None);
             settle(slot, lane, (None, None));
@@ -241,7 +251,9 @@ pub(super) fn build(
     for_each_in_parallel(&mut builds, 2, |(_, path, motion, built)| *built = build_one(path, motion, built.0.as_ref()));
     builds.into_iter().for_each(|(slot, _, _, built)| settle(slot, &mut lanes[slot], built));
 
+    *all_steady = true;
     for (track, lane) in tracks.iter_mut().zip(lanes).filter_map(|(track, lane)| Some((track.as_mut()?, lane))) {
+        *all_steady &= lane.is_steady;
         let mut rides_a_follower = false;
         let space = Space::of(track.path, |entity| {
             let (transform, parent, is_follower) = lineage.get(entity).ok()?;
@@ -250,7 +262,11 @@ pub(super) fn build(
         });
         lane.moved = rides_a_follower || std::mem::replace(&mut track.space, space) != space;
         let is_displaced = space != Space::IDENTITY;
-        lane.to_world = is_displaced.then(|| (space.affine.as_affine3a(), space.rotation.as_quat()));
+        if is_displaced {
+            **lane.to_world.get_or_insert_default() = (space.affine.as_affine3a(), space.rotation.as_quat());
+        } else {
+            lane.to_world = None;
+        }
         lane.route = match lane.timetable.as_ref().map(Timetable::motion) {
             _ if rides_a_follower || !space.affine.is_finite() => Route::General,
             Some(motion) if motion.scale_with_keys => Route::General,

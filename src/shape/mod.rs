@@ -22,6 +22,8 @@ pub use tap::{Tap, TapPiece};
 pub(crate) use bspline::Knots;
 pub(crate) use cubic::segments_with;
 pub(crate) use key::key_builders;
+#[cfg(feature = "editor")]
+pub(crate) use tap::{Course, Profile};
 
 use crate::{Path, Result};
 use bevy::reflect::Reflect;

@@ -74,7 +74,7 @@ pub(crate) struct Profile {
 
 /// A place and a direction in radians.
 #[derive(Clone, Copy)]
-pub(super) struct Course {
+pub(crate) struct Course {
     pub position: DVec2,
     pub heading: f64,
 }
@@ -96,7 +96,7 @@ impl TapPiece {
     }
 
     /// The radius profile when the piece starts on `course`; `None` for a straight.
-    fn profile(&self, course: Course) -> Result<Option<Profile>> {
+    pub(crate) fn profile(&self, course: Course) -> Result<Option<Profile>> {
         match *self {
             Self::Straight(length) => limits::check_not_negative(length, "length").map(|()| None),
             Self::Turn { angle, degree, ref radii, ref knots } => {
@@ -160,6 +160,13 @@ fn checked_knots(degree: usize, radii: usize, given: &[f64]) -> Result<Knots> {
 }
 
 impl Profile {
+    /// The radius at a share of the turn.
+    #[cfg(feature = "editor")]
+    pub fn radius(&self, share: f64) -> f64 {
+        let first = self.knots.span_at(share);
+        self.knots.blossom(first, &mut self.radii[first..=first + self.knots.degree].to_vec(), |_| share)
+    }
+
     fn span_count(&self) -> usize {
         self.radii.len() + (self.sweep.abs() / Turn::WIDEST) as usize
     }

@@ -1,0 +1,29 @@
+//! Keys to timetable, and what the result weighs.
+
+use crate::{Ratio, race, work};
+use bevy_keypath::prelude::*;
+use std::hint::black_box;
+
+pub fn run() -> Vec<Ratio> {
+    let build = |keyframes: &Keyframes, rule: Rule| drop(black_box(work::timetable(black_box(keyframes), rule)));
+    let (eight, in_kurbo) = (work::eight(), work::eight_in_kurbo());
+    let accuracy = work::PROMISE * work::timetable(&eight, Rule::Constant).path().length();
+    let [ours, kurbo] = race(
+        1001,
+        [&mut || build(&eight, Rule::Constant), &mut || drop(black_box(kurbo::MeasuredCurve::from_path(black_box(&in_kurbo), accuracy).next()))],
+    );
+    println!("build, figure-eight, Constant: {:.1} µs; kurbo: {:.1} µs", ours * 1e6, kurbo * 1e6);
+
+    let [thousand, small, large] = [1_000, 10_000, 100_000].map(work::winding);
+    let [curvature] = race(51, [&mut || build(&thousand, Rule::curvature(0.5))]);
+    println!("build, 1,000 keys, Curvature: {:.2} ms", curvature * 1e3);
+    let [small, large] = race(11, [&mut || build(&small, Rule::Constant), &mut || build(&large, Rule::Constant)]);
+    println!("build, Constant, 10,000 keys: {:.1} ms; 100,000 keys: {:.1} ms", small * 1e3, large * 1e3);
+
+    for (name, keyframes) in [("figure-eight", &eight), ("1,000 keys", &thousand)] {
+        let [constant, curvature] =
+            [Rule::Constant, Rule::curvature(0.5)].map(|rule| work::timetable(keyframes, rule).memory_size() / keyframes.keys.len());
+        println!("timetable bytes a segment, {name}: Constant {constant}, Curvature {curvature}");
+    }
+    vec![("build", ours / kurbo), ("build-growth", large / small)]
+}

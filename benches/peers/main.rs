@@ -1,0 +1,44 @@
+//! bevy_keypath beside its peers, with no renderer. `docs/performance.md` explains each row.
+//!
+//! `cargo bench --bench peers -- lookups` runs one group: `lookups`, `builds`, `frames` or `fits`.
+
+mod builds;
+mod fits;
+mod frames;
+mod lookups;
+mod work;
+
+use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
+use std::{alloc::System, time::Instant};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+/// A row's name, and our time divided by the peer's.
+type Ratio = (&'static str, f64);
+type Group = fn() -> Vec<Ratio>;
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let groups: [(&str, Group); 4] =
+        [("lookups", lookups::run), ("frames", frames::run), ("builds", builds::run), ("fits", fits::run)];
+    let chosen = groups.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name));
+    let ratios: Vec<Ratio> = chosen.flat_map(|(_, run)| run()).collect();
+    ratios.iter().for_each(|(name, value)| println!("ratio {name} {value:.3}"));
+}
+
+/// Each contender's median seconds. They take turns, so that a busy moment slows them all alike.
+fn race<const N: usize>(rounds: usize, mut contenders: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let mut times: [Vec<f64>; N] = std::array::from_fn(|_| Vec::new());
+    for _ in 0..rounds {
+        for (contender, times) in contenders.iter_mut().zip(&mut times) {
+            let start = Instant::now();
+            contender();
+            times.push(start.elapsed().as_secs_f64());
+        }
+    }
+    times.map(|mut times| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    })
+}

@@ -1,0 +1,119 @@
+//! The `keypath` program, without its window.
+
+use crate::support::*;
+use std::{
+    io::{BufRead, BufReader},
+    process::{Command, Stdio},
+};
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("a.path.ron", "Keyframes(keys: [(at: (0, 0), name: \"</text><script>&\\u{1}\"), (at: (3, 4)), (at: (9, 1))])");
+        folder.write("bad.motion.ron", "(\n  rule: Formula(\"0.5 - progress\"))");
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_keypath"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    /// Standard output and standard error.
+    #[track_caller]
+    fn run(&self, arguments: &str, status: i32) -> (String, String) {
+        let output = self.command(arguments).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{err}");
+        (out, err)
+    }
+}
+
+#[test]
+fn bake_prints_numbers_that_round_trip() {
+    let folder = Folder::new();
+    let (out, _) = folder.run("bake a.path.ron", 0);
+    assert!(out.starts_with("frame,time,distance,x,y,z,speed,curvature\n0,0,0,0,0,0,"));
+    let expected = frames(&through(&[[0.0, 0.0], [3.0, 4.0], [9.0, 1.0]]), &Motion::default(), 301);
+    assert_eq!(out.lines().count(), 302);
+    let row: Vec<f64> = out.lines().nth(151).unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+    let frame = expected[150];
+    assert_eq!(row, [150.0, 2.5, frame.distance, frame.position.x, frame.position.y, 0.0, frame.speed, frame.curvature]);
+}
+
+#[test]
+fn bake_streams_and_ends_quietly_when_the_reader_leaves() {
+    let folder = Folder::new();
+    let mut child = folder.command("bake a.path.ron --frames 99999999").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().take(3).count(), 3);
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn bad_input_is_status_one_and_a_wrong_call_two_and_neither_harms_a_file() {
+    let folder = Folder::new();
+    folder.write("out.csv", "old");
+    let (out, err) = folder.run("bake a.path.ron --motion bad.motion.ron -o out.csv", 1);
+    assert!(out.is_empty() && err.starts_with("bad.motion.ron:2:3: the speed is negative"), "{err}");
+    assert_eq!(folder.read("out.csv"), "old");
+    assert!(folder.run("bake a.path.ron -o a.path.ron", 1).1.contains("overwrite"));
+    assert!(folder.run("bake a.path.ron -o no/such/out.csv", 1).1.contains("cannot be written"));
+    for wrong in ["bake", "bake a.path.ron --frames 1", "bake a.path.ron --fps 0", "bake a.path.ron --frames 5 --fps 5", "fit a.csv", "plot a.path.ron"] {
+        folder.run(wrong, 2);
+    }
+    assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 3);
+}
+
+#[test]
+fn plot_writes_well_formed_svg_in_which_names_stay_text() {
+    let folder = Folder::new();
+    folder.run("plot a.path.ron --frames 17 -o a.svg", 0);
+    let svg = folder.read("a.svg");
+    assert!(svg.contains("&lt;/text&gt;&lt;script&gt;&amp;") && !svg.contains("<script") && svg.contains("curvature"));
+    assert_eq!(svg.matches("<circle").count(), 17);
+    folder.run("check a.svg", 0);
+}
+
+#[test]
+fn check_reports_every_file_and_warns_of_wobbles() {
+    let folder = Folder::new();
+    folder.write("akima.csv", "x,y\n0,10\n1,10\n2,10\n3,10\n4,10\n5,10\n6,10.5\n7,15\n8,50\n9,60\n10,85\n");
+    assert!(folder.run("check akima.csv", 0).1.contains("may wobble"));
+    let (out, err) = folder.run("check missing.motion.ron a.path.ron bad.motion.ron", 1);
+    assert!(out.contains("a.path.ron: ok, an open path of 3 keys") && err.contains("missing.motion.ron") && err.contains("bad.motion.ron:2:3"));
+}
+
+#[test]
+fn fit_turns_tables_and_drawings_into_keys() {
+    let folder = Folder::new();
+    let rows: String = up_to(6.0, 300).map(|t| format!("{t};{};{};{}\n", t * t, t.sin(), t.cos())).collect();
+    folder.write("pen.csv", &format!("time;x;y;pressure\n{rows}"));
+    let (_, err) = folder.run("fit pen.csv --tolerance 0.01 --timed -o pen.path.ron", 0);
+    assert!(err.contains("time from `time` in seconds") && err.contains("301 points became") && err.contains("largest error"));
+    near(timetable(&Shape::from_ron(&folder.read("pen.path.ron")).unwrap().build().unwrap(), "(rule: KeyTimes)").position(3.0), [9.0, 3_f64.sin()], 0.01);
+    assert_eq!(folder.run("fit pen.csv --keys 7 --weight pressure=3", 0).0.matches("at:").count(), 7);
+
+    folder.write("ring.svg", "<svg xmlns='http://www.w3.org/2000/svg'><circle r='50'/></svg>");
+    let ring = Shape::from_ron(&folder.run("fit ring.svg --tolerance 0.1", 0).0).unwrap().build().unwrap();
+    assert!(ring.is_closed() && ring.marks().len() <= 8);
+    up_to(ring.length(), 100).for_each(|at| close(ring.position(at).length(), 50.0, 0.115));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_display_it_says_so_and_points_to_bake() {
+    let (_, err) = Folder::new().run("", 1);
+    assert!(err.contains("keypath bake") && !err.contains("panicked"), "{err}");
+}

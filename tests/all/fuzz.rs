@@ -1,0 +1,98 @@
+//! Mutated files must be read or refused, and never panic, hang or give NaN.
+//!
+//! `KEYPATH_FUZZ=1000000 cargo test --features cli fuzz` runs it for longer, from `KEYPATH_SEED`.
+
+use crate::support::*;
+use fastrand::Rng;
+
+const SPLICES: &[&str] = &[
+    "0", "-1", "1e15", "-1e15", "1e-15", "1e-300", "1e300", "NaN", "inf", "99999999999999999999", "1e-7", "0.5", "1e9", "(", ")", "[", "]", ",", ";", ":",
+    "\"", "//", "/*", "#", "\n", "\r", "\t", " ", "é", "\u{feff}", "−", "Some(", "r#\"", "closed: true,", "hold: 1e9,", "time: 0,", "scale: 0,", "x", "t",
+    "^", "/", "tan(", "sqrt(", "curvature", "<g>", "z", "A1 1 0 11", "12:30:00",
+];
+
+fn mutate(random: &mut Rng, seed: &str) -> Vec<u8> {
+    let mut bytes = seed.as_bytes().to_vec();
+    for _ in 0..random.usize(1..4) {
+        let at = random.usize(..=bytes.len());
+        let is_number = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
+        match random.u8(..6) {
+            0 => drop(bytes.drain(at..(at + random.usize(1..12)).min(bytes.len()))),
+            1 => bytes.insert(at, random.u8(..)),
+            2 => drop(bytes.splice(at..at, random.choice(SPLICES).unwrap().bytes())),
+            _ => {
+                let start = at + bytes[at..].iter().take_while(|byte| !is_number(byte)).count();
+                let end = start + bytes[start..].iter().take_while(|byte| is_number(byte)).count();
+                bytes.splice(start..end, random.choice(&SPLICES[..13]).unwrap().bytes());
+            }
+        }
+    }
+    bytes
+}
+
+fn exercise(path: &Path, motion: &Motion) {
+    let Ok(timetable) = Timetable::new(path, motion) else { return };
+    for frame in frames(path, motion, 8) {
+        let pose = timetable.pose(frame.time);
+        assert!(frame.position.is_finite() && frame.speed.is_finite() && frame.curvature.is_finite() && frame.time.is_finite());
+        assert!(timetable.position(frame.time).is_finite() && pose.velocity.is_finite() && pose.rotation.is_finite());
+    }
+}
+
+fn fuzz(seeds: &[String], read: impl Fn(&[u8], &mut Rng)) {
+    let number = |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
+    for round in 0..number("KEYPATH_FUZZ", 1500) {
+        let mut random = Rng::with_seed(number("KEYPATH_SEED", 0) + round);
+        let seed = random.choice(seeds).unwrap();
+        let bytes = mutate(&mut random, seed);
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&bytes, &mut random)));
+        assert!(outcome.is_ok(), "round {round}: {}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+fn texts(folders: [&str; 2], ending: &str) -> Vec<String> {
+    let files = folders.into_iter().flat_map(files_in).filter(|file| file.to_string_lossy().ends_with(ending));
+    files.map(|file| std::fs::read_to_string(file).unwrap()).collect()
+}
+
+fn read_path(name: &str, bytes: &[u8], random: &mut Rng) {
+    match PathFile::from_bytes(name, bytes, &ImportOptions::default()).and_then(|file| file.build()) {
+        Ok(path) => {
+            let rules = [random::rules(random), vec![Rule::KeyTimes]].concat();
+            exercise(&path, &Motion::new(random.choice(rules).unwrap()).facing(Facing::Upright));
+        }
+        Err(error) => assert_eq!(error.file(), Some(name)),
+    }
+}
+
+#[test]
+fn path_files() {
+    fuzz(&texts(["assets/paths", "tests/formats"], ".path.ron"), |bytes, random| read_path("a.path.ron", bytes, random));
+}
+
+#[test]
+fn motion_files() {
+    fuzz(&texts(["assets/motions", "tests/formats"], ".motion.ron"), |bytes, random| {
+        if let Ok(motion) = Motion::from_ron(&String::from_utf8_lossy(bytes)) {
+            exercise(&random::shape(random).build().unwrap(), &motion);
+        }
+    });
+}
+
+#[test]
+fn formulas() {
+    let formulas = ["300 / (1 + 40 * curvature) + 50 * progress", "max(2, abs(x)^0.5 - exp(-3 * slope)) + 1e-3", "2 + sin(9 * distance / length)"];
+    let path = through(&[[0.0, 0.0], [30.0, 20.0], [90.0, 0.0]]);
+    fuzz(&formulas.map(String::from), |bytes, _| exercise(&path, &Motion::new(Rule::Formula(String::from_utf8_lossy(bytes).into()))));
+}
+
+#[test]
+fn tables_and_drawings() {
+    let files = [
+        "# title\n# t x y z\n0 1.5 2 3\n1 4 5.25 6\n2 7 8 9\n",
+        "\"a\";\"x [m]\";y [m];time\n\"q\";1,5;2;12:30:01\nr;3;4,25;12:30:02\n",
+        "1,2\n3,4\n5,7\n",
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 9 9'><g transform='scale(2)'><path d='M1 2C3 4 5 6 7 1a2 3 0 0 1 4 4z'/></g></svg>",
+    ];
+    fuzz(&files.map(String::from), |bytes, random| read_path("a.txt", bytes, random));
+}
