@@ -29,8 +29,8 @@ pub use path::{Mark, Nearest, Path};
 pub use plugin::PathGizmo;
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
-    KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle, Placement,
-    Playback, PoseOnly, Seek, Trailers,
+    KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
+    Placement, Playback, PoseOnly, Seek, Trailers,
 };
 pub use shape::{
     Bezier, ControlPoint, Ends, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame, Reach, Shape,

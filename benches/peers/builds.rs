@@ -10,7 +10,9 @@ pub fn run() -> Vec<Ratio> {
     let accuracy = work::PROMISE * work::timetable(&eight, Rule::Constant).path().length();
     let [ours, kurbo] = race(
         1001,
-        [&mut || build(&eight, Rule::Constant), &mut || drop(black_box(kurbo::MeasuredCurve::from_path(black_box(&in_kurbo), accuracy).next()))],
+        [&mut || build(&eight, Rule::Constant), &mut || {
+            drop(black_box(kurbo::MeasuredCurve::from_path(black_box(&in_kurbo), accuracy).next()))
+        }],
     );
     println!("build, figure-eight, Constant: {:.1} µs; kurbo: {:.1} µs", ours * 1e6, kurbo * 1e6);
 
@@ -21,8 +23,8 @@ pub fn run() -> Vec<Ratio> {
     println!("build, Constant, 10,000 keys: {:.1} ms; 100,000 keys: {:.1} ms", small * 1e3, large * 1e3);
 
     for (name, keyframes) in [("figure-eight", &eight), ("1,000 keys", &thousand)] {
-        let [constant, curvature] =
-            [Rule::Constant, Rule::curvature(0.5)].map(|rule| work::timetable(keyframes, rule).memory_size() / keyframes.keys.len());
+        let [constant, curvature] = [Rule::Constant, Rule::curvature(0.5)]
+            .map(|rule| work::timetable(keyframes, rule).memory_size() / keyframes.keys.len());
         println!("timetable bytes a segment, {name}: Constant {constant}, Curvature {curvature}");
     }
     vec![("build", ours / kurbo), ("build-growth", large / small)]

@@ -1,7 +1,12 @@
 //! Whole frames of a headless `App`.
 
 use crate::{ALLOCATOR, Ratio, race, work};
-use bevy::{ecs::schedule::SingleThreadedExecutor, prelude::*, tasks::{ComputeTaskPool, TaskPool}, time::TimeUpdateStrategy};
+use bevy::{
+    ecs::schedule::SingleThreadedExecutor,
+    prelude::*,
+    tasks::{ComputeTaskPool, TaskPool},
+    time::TimeUpdateStrategy,
+};
 use bevy_keypath::prelude::*;
 use bevy_tweening::{RepeatCount, Tween, TweenAnim, TweeningPlugin, lens::TransformPositionLens};
 use std::time::{Duration, Instant};
@@ -41,7 +46,8 @@ fn tweening() -> App {
     app.add_plugins((AssetPlugin::default(), TweeningPlugin));
     app.world_mut().spawn_batch((0..FOLLOWERS).map(|index| {
         let lens = TransformPositionLens { start: Vec3::ZERO, end: Vec3::X * index as f32 };
-        let tween = Tween::new(EaseFunction::Linear, Duration::from_secs(5), lens).with_repeat_count(RepeatCount::Infinite);
+        let tween =
+            Tween::new(EaseFunction::Linear, Duration::from_secs(5), lens).with_repeat_count(RepeatCount::Infinite);
         (Transform::default(), TweenAnim::new(tween))
     }));
     app
@@ -52,10 +58,13 @@ fn ours(count: usize, paths: usize, facing: Facing, playback: Playback) -> App {
     let mut app = headless();
     app.add_plugins(KeypathPlugin::default()).init_resource::<KeysHeard>();
     let mut random = fastrand::Rng::with_seed(3);
-    let mut shape = || Shape::from(Keyframes::through(work::eight_points().into_iter().map(|point| point + random.f64())).closed());
+    let mut shape =
+        || Shape::from(Keyframes::through(work::eight_points().into_iter().map(|point| point + random.f64())).closed());
     let paths: Vec<Entity> = (0..paths).map(|_| app.world_mut().spawn(shape()).id()).collect();
     let motion = Motion::new(Rule::curvature(0.5)).repeating(Repeat::Loop).facing(facing);
-    let follower = |index: usize| (Follows(paths[index % paths.len()]), motion.clone(), playback.clone().starting_at(Seek::Share(random.f64())));
+    let follower = |index: usize| {
+        (Follows(paths[index % paths.len()]), motion.clone(), playback.clone().starting_at(Seek::Share(random.f64())))
+    };
     app.world_mut().spawn_batch((0..count).map(follower));
     app
 }
@@ -70,12 +79,25 @@ pub fn run() -> Vec<Ratio> {
     // On a small machine Bevy would leave computing one thread, and nothing would run in parallel.
     ComputeTaskPool::get_or_init(TaskPool::default);
     let quiet = Playback::default().without_key_events();
-    if let Ok(which) = std::env::var("PROBE") { //PROBE
-        let mut app = match &*which { "floor" => floor(FOLLOWERS), "paused" => ours(FOLLOWERS, 1, Facing::Fixed, quiet.paused()), "one" => ours(FOLLOWERS, 1, Facing::Fixed, quiet), "many" => ours(FOLLOWERS, 1000, Facing::Fixed, quiet), _ => ours(FOLLOWERS, 1, Facing::Tangent2d, Playback::default()) }; //PROBE
-        (0..20).for_each(|_| app.update()); println!("{which} {:?}", race(1500, [&mut || app.update()])[0] * 1e3); return Vec::new(); } //PROBE
+    if let Ok(which) = std::env::var("PROBE") {
+        //PROBE
+        let mut app = match &*which {
+            "floor" => floor(FOLLOWERS),
+            "paused" => ours(FOLLOWERS, 1, Facing::Fixed, quiet.paused()),
+            "one" => ours(FOLLOWERS, 1, Facing::Fixed, quiet),
+            "many" => ours(FOLLOWERS, 1000, Facing::Fixed, quiet),
+            _ => ours(FOLLOWERS, 1, Facing::Tangent2d, Playback::default()),
+        }; //PROBE
+        (0..20).for_each(|_| app.update());
+        println!("{which} {:?}", race(1500, [&mut || app.update()])[0] * 1e3);
+        return Vec::new();
+    } //PROBE
     let mut facing = ours(FOLLOWERS, 1, Facing::Tangent2d, Playback::default());
-    facing.add_systems(Last, |mut keys: MessageReader<KeyReached>, mut heard: ResMut<KeysHeard>| heard.0 += keys.read().count());
-    let names = ["the floor", "one path", "facing and key events", "1,000 paths", "bevy_tweening", "paused", "3D facing"];
+    facing.add_systems(Last, |mut keys: MessageReader<KeyReached>, mut heard: ResMut<KeysHeard>| {
+        heard.0 += keys.read().count()
+    });
+    let names =
+        ["the floor", "one path", "facing and key events", "1,000 paths", "bevy_tweening", "paused", "3D facing"];
     let times @ [floor_time, one_path, with_facing, many_paths, tweens, ..] = milliseconds([
         floor(FOLLOWERS),
         ours(FOLLOWERS, 1, Facing::Fixed, quiet.clone()),
@@ -86,9 +108,12 @@ pub fn run() -> Vec<Ratio> {
         ours(FOLLOWERS, 1, Facing::Upright, quiet.clone()),
     ]);
     names.iter().zip(times).for_each(|(name, time)| println!("frame, 100,000 entities, {name}: {time:.3} ms"));
-    let [million, million_floor] = milliseconds([ours(10 * FOLLOWERS, 1, Facing::Fixed, quiet.clone()), floor(10 * FOLLOWERS)]);
+    let [million, million_floor] =
+        milliseconds([ours(10 * FOLLOWERS, 1, Facing::Fixed, quiet.clone()), floor(10 * FOLLOWERS)]);
     let (growth, floor_growth) = (million / one_path, million_floor / floor_time);
-    println!("frame, 1,000,000 followers: {million:.2} ms, {growth:.1} times 100,000; the floor grows {floor_growth:.1} times");
+    println!(
+        "frame, 1,000,000 followers: {million:.2} ms, {growth:.1} times 100,000; the floor grows {floor_growth:.1} times"
+    );
     allocations();
     rebuilds();
     vec![
@@ -111,8 +136,11 @@ fn allocations() {
         (region.change().allocations + region.change().reallocations) as f64 / 300.0
     };
     let followers = |count: usize| ours(count, 1, Facing::Tangent2d, Playback::default());
-    let [empty, few, many, floor] = [headless(), followers(10_000), followers(FOLLOWERS), floor(FOLLOWERS)].map(per_frame);
-    println!("allocations a frame: empty app {empty}, 10,000 followers {few}, 100,000 followers {many}, the floor {floor}");
+    let [empty, few, many, floor] =
+        [headless(), followers(10_000), followers(FOLLOWERS), floor(FOLLOWERS)].map(per_frame);
+    println!(
+        "allocations a frame: empty app {empty}, 10,000 followers {few}, 100,000 followers {many}, the floor {floor}"
+    );
 }
 
 fn rebuilds() {
@@ -129,9 +157,14 @@ fn rebuilds() {
         nudge_keys(&mut app);
         app.update();
     };
-    let mut in_turn = || drop((0..1_000).map(|_| work::timetable(&eight, Rule::curvature(0.5))).collect::<Vec<Timetable>>());
+    let mut in_turn =
+        || drop((0..1_000).map(|_| work::timetable(&eight, Rule::curvature(0.5))).collect::<Vec<Timetable>>());
     let [together, alone] = race(11, [&mut in_the_plugin, &mut in_turn]);
-    println!("1,000 changed paths: a frame takes {:.1} ms; building them in turn {:.1} ms", together * 1e3, alone * 1e3);
+    println!(
+        "1,000 changed paths: a frame takes {:.1} ms; building them in turn {:.1} ms",
+        together * 1e3,
+        alone * 1e3
+    );
 
     let mut app = headless();
     app.add_plugins(KeypathPlugin::default());
@@ -144,5 +177,8 @@ fn rebuilds() {
         longest = longest.max(frame.elapsed());
         std::thread::sleep(Duration::from_millis(5));
     }
-    println!("a 100,000-key path builds in the background in {:.0?}; the longest frame meanwhile is {longest:.1?}", start.elapsed());
+    println!(
+        "a 100,000-key path builds in the background in {:.0?}; the longest frame meanwhile is {longest:.1?}",
+        start.elapsed()
+    );
 }

@@ -20,11 +20,15 @@ pub fn run() -> Vec<Ratio> {
     let scaled = |end: f64| -> Vec<f64> { shares.iter().map(|share| share * end).collect() };
     let narrow = |values: Vec<f64>| -> Vec<f32> { values.into_iter().map(|value| value as f32).collect() };
 
-    let [constant, curvature] = [Rule::Constant, Rule::curvature(0.5)].map(|rule| work::timetable(&work::eight(), rule));
+    let [constant, curvature] =
+        [Rule::Constant, Rule::curvature(0.5)].map(|rule| work::timetable(&work::eight(), rule));
     let length = constant.path().length();
     let beziers = work::eight_beziers();
-    let in_bevy = CubicBezier::new(beziers.iter().map(|points| points.map(|point| point.extend(0.0).as_vec3()))).to_curve().expect("curves");
-    let measure = |accuracy: f64| kurbo::MeasuredCurve::from_path(work::eight_in_kurbo(), accuracy).next().expect("one subpath");
+    let in_bevy = CubicBezier::new(beziers.iter().map(|points| points.map(|point| point.extend(0.0).as_vec3())))
+        .to_curve()
+        .expect("curves");
+    let measure =
+        |accuracy: f64| kurbo::MeasuredCurve::from_path(work::eight_in_kurbo(), accuracy).next().expect("one subpath");
     let in_kurbo = measure(work::PROMISE * length);
 
     let to_lyon = |place: DVec2| point(place.x as f32, place.y as f32);
@@ -61,7 +65,8 @@ pub fn run() -> Vec<Ratio> {
         DVec2::new(exact.x, exact.y).distance(found.truncate().as_dvec2()) / length
     };
     let worst = |misses: &mut dyn Iterator<Item = f64>| misses.fold(0.0, f64::max);
-    let frames = bake(curvature.path(), curvature.motion(), FrameSpacing::Count(LOOKUPS as u64), Method::Exact).expect("frames");
+    let frames =
+        bake(curvature.path(), curvature.motion(), FrameSpacing::Count(LOOKUPS as u64), Method::Exact).expect("frames");
     let errors = [
         worst(&mut shares.iter().map(|&share| miss(share, constant.position(share * constant.duration())))),
         worst(&mut frames.map(|frame| curvature.position(frame.time).as_dvec3().distance(frame.position) / length)),
@@ -70,7 +75,9 @@ pub fn run() -> Vec<Ratio> {
             miss(share, Vec3::new(found.x, found.y, 0.0))
         })),
     ];
-    for (name, error) in ["Constant, against kurbo", "Curvature, against bake", "lyon, against kurbo"].iter().zip(errors) {
+    for (name, error) in
+        ["Constant, against kurbo", "Curvature, against bake", "lyon, against kurbo"].iter().zip(errors)
+    {
         println!("worst error, {name}: {error:.1e} of the length");
     }
     assert!(errors[0].max(errors[1]) <= work::PROMISE, "the accuracy promise is broken");

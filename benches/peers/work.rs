@@ -8,7 +8,10 @@ use std::f64::consts::TAU;
 pub const PROMISE: f64 = 1e-6;
 
 pub fn eight_points() -> Vec<DVec2> {
-    (0..18).map(|key| f64::from(key) * TAU / 18.0).map(|angle| DVec2::new(333.0 * angle.sin(), 120.0 * (2.0 * angle).sin())).collect()
+    (0..18)
+        .map(|key| f64::from(key) * TAU / 18.0)
+        .map(|angle| DVec2::new(333.0 * angle.sin(), 120.0 * (2.0 * angle).sin()))
+        .collect()
 }
 
 pub fn eight() -> Keyframes {

@@ -22,7 +22,13 @@ const STROKE_TOLERANCE: f64 = 4.0;
 /// A drag in progress.
 pub(super) enum Gesture {
     /// Each frame starts again from the shape as it was, so a refused position leaves no trace.
-    Move { grabbed: DVec3, press: Pos2, starts: Vec<(Handle, DVec3)>, shape: Arc<Shape>, path: crate::Path },
+    Move {
+        grabbed: DVec3,
+        press: Pos2,
+        starts: Vec<(Handle, DVec3)>,
+        shape: Arc<Shape>,
+        path: crate::Path,
+    },
     Box(Pos2),
     Draw(Vec<(DVec3, f64)>),
 }
@@ -44,15 +50,29 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
     }
     canvas.point(ui, &response);
     workspace.refresh(document, scene);
-    let hovered = response.hover_pos().and_then(|pointer| handle_at(workspace, view, pointer)).map(|(handle, _)| handle);
-    overlay::paint(&ui.painter_at(area), workspace, document, scene, view, (hovered, ui.input(|input| input.pointer.latest_pos())));
+    let hovered =
+        response.hover_pos().and_then(|pointer| handle_at(workspace, view, pointer)).map(|(handle, _)| handle);
+    overlay::paint(
+        &ui.painter_at(area),
+        workspace,
+        document,
+        scene,
+        view,
+        (hovered, ui.input(|input| input.pointer.latest_pos())),
+    );
 }
 
 fn handle_at(workspace: &Workspace, view: View, pointer: Pos2) -> Option<(Handle, DVec3)> {
-    let gaps = workspace.sketch.handles.iter().filter_map(|&(handle, place)| Some((view.project(place)?.distance(pointer), handle, place)));
+    let gaps = workspace
+        .sketch
+        .handles
+        .iter()
+        .filter_map(|&(handle, place)| Some((view.project(place)?.distance(pointer), handle, place)));
     // Of points that lie on each other, the selected one is meant.
     let unselected = |handle: &Handle| f32::from(!workspace.selection.contains(handle));
-    let nearest = gaps.filter(|found| found.0 <= REACH).min_by(|a, b| (a.0 + unselected(&a.1)).total_cmp(&(b.0 + unselected(&b.1))));
+    let nearest = gaps
+        .filter(|found| found.0 <= REACH)
+        .min_by(|a, b| (a.0 + unselected(&a.1)).total_cmp(&(b.0 + unselected(&b.1))));
     nearest.map(|(_, handle, place)| (handle, place))
 }
 
@@ -64,9 +84,11 @@ impl Canvas<'_> {
         if std::mem::take(&mut self.workspace.wants_framing) {
             moves.extend(view.framing(sketch.bounds, response.rect));
         }
-        let (scroll, pinch, shift) = ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift));
+        let (scroll, pinch, shift) =
+            ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift));
         if let Some(pointer) = response.hover_pos().filter(|_| scroll != 0.0 || pinch != 1.0) {
-            moves.push(CameraMove::Zoom(f64::from(pinch * (scroll * 0.004).exp()), view.in_view_plane(pointer, centre)));
+            moves
+                .push(CameraMove::Zoom(f64::from(pinch * (scroll * 0.004).exp()), view.in_view_plane(pointer, centre)));
         }
         if response.dragged_by(PointerButton::Secondary) || response.dragged_by(PointerButton::Middle) {
             let (drag, middle) = (response.drag_delta(), response.rect.center());
@@ -94,7 +116,12 @@ impl Canvas<'_> {
         let Some(pointer) = response.interact_pointer_pos() else { return self.workspace.gesture = None };
         let tool = if self.workspace.mode == EditorMode::Full { self.workspace.tool } else { Tool::Select };
         if response.drag_started_by(PointerButton::Primary) {
-            self.workspace.gesture = Some(self.begin(press.unwrap_or(pointer), tool, modifiers.shift, now - f64::from(ui.input(|input| input.stable_dt))));
+            self.workspace.gesture = Some(self.begin(
+                press.unwrap_or(pointer),
+                tool,
+                modifiers.shift,
+                now - f64::from(ui.input(|input| input.stable_dt)),
+            ));
         }
         if let Some(gesture) = self.workspace.gesture.take() {
             self.workspace.gesture = self.carry_on(gesture, pointer, now, response.drag_stopped());
@@ -118,7 +145,8 @@ impl Canvas<'_> {
             selection.clear();
         }
         selection.insert(handle);
-        let starts = self.workspace.sketch.handles.iter().copied().filter(|(handle, _)| selection.contains(handle)).collect();
+        let starts =
+            self.workspace.sketch.handles.iter().copied().filter(|(handle, _)| selection.contains(handle)).collect();
         Gesture::Move { grabbed, press, starts, shape: self.document.shape().clone(), path: self.document.path.clone() }
     }
 
@@ -128,21 +156,34 @@ impl Canvas<'_> {
                 let screen = self.view.project(*grabbed).map_or(pointer, |start| start + (pointer - *press));
                 let to = self.place(screen, *grabbed, matches!(starts[..], [(Handle::Point(_), _), ..]));
                 let grain = 1e-4 * self.view.pixel(*grabbed);
-                let moved = |start: DVec3| if start == *grabbed { to } else { DVec3::select(to.cmpeq(*grabbed), start, edits::rounded(start + (to - *grabbed), grain)) };
-                let moves: Vec<(Handle, DVec3)> = starts.iter().map(|&(handle, start)| (handle, moved(start))).collect();
+                let moved = |start: DVec3| {
+                    if start == *grabbed {
+                        to
+                    } else {
+                        DVec3::select(to.cmpeq(*grabbed), start, edits::rounded(start + (to - *grabbed), grain))
+                    }
+                };
+                let moves: Vec<(Handle, DVec3)> =
+                    starts.iter().map(|&(handle, start)| (handle, moved(start))).collect();
                 let mut shape = Shape::clone(shape);
-                let outcome = move_handles(&mut shape, path, self.workspace.level, &moves).and_then(|()| self.document.set_shape(shape));
+                let outcome = move_handles(&mut shape, path, self.workspace.level, &moves)
+                    .and_then(|()| self.document.set_shape(shape));
                 self.workspace.report(outcome);
             }
             Gesture::Box(corner) if is_over => {
                 let (area, view) = (Rect::from_two_pos(*corner, pointer), self.view);
-                let inside = self.workspace.sketch.points().filter(|&(_, place)| view.project(place).is_some_and(|screen| area.contains(screen)));
+                let inside = self
+                    .workspace
+                    .sketch
+                    .points()
+                    .filter(|&(_, place)| view.project(place).is_some_and(|screen| area.contains(screen)));
                 self.workspace.selection.extend(inside.map(|(handle, _)| handle));
             }
             Gesture::Box(_) => {}
             Gesture::Draw(stroke) => {
                 let start = stroke[0].0;
-                stroke.extend((now > stroke[stroke.len() - 1].1).then(|| (self.view.in_view_plane(pointer, start), now)));
+                stroke
+                    .extend((now > stroke[stroke.len() - 1].1).then(|| (self.view.in_view_plane(pointer, start), now)));
                 if is_over {
                     self.finish_stroke(stroke, STROKE_TOLERANCE * self.view.pixel(start));
                 }
@@ -180,7 +221,9 @@ impl Canvas<'_> {
             }
             None => {
                 let distance = self.curve_at(pointer).filter(|_| is_double);
-                distance.and_then(|distance| self.workspace.edit(self.document, |shape| edits::insert_at(shape, &path, distance)))
+                distance.and_then(|distance| {
+                    self.workspace.edit(self.document, |shape| edits::insert_at(shape, &path, distance))
+                })
             }
         };
         match added {
@@ -195,7 +238,10 @@ impl Canvas<'_> {
         let lines = self.workspace.sketch.curve.windows(2).filter_map(|pair| {
             let (from, to) = (self.view.project(pair[0].place)?, self.view.project(pair[1].place)?);
             let share = ((pointer - from).dot(to - from) / from.distance_sq(to).max(1e-9)).clamp(0.0, 1.0);
-            Some((from.lerp(to, share).distance(pointer), pair[0].distance + f64::from(share) * (pair[1].distance - pair[0].distance)))
+            Some((
+                from.lerp(to, share).distance(pointer),
+                pair[0].distance + f64::from(share) * (pair[1].distance - pair[0].distance),
+            ))
         });
         lines.filter(|line| line.0 <= REACH).min_by(|a, b| a.0.total_cmp(&b.0)).map(|line| line.1)
     }

@@ -61,7 +61,8 @@ impl Dialog {
 
 /// Does `action`, asking first if it would replace unsaved work.
 pub(super) fn attempt(action: Action, workspace: &mut Workspace, document: &mut Document) {
-    let would_lose = if matches!(action, Action::OpenMotion(_)) { document.is_motion_dirty() } else { document.is_shape_dirty() };
+    let would_lose =
+        if matches!(action, Action::OpenMotion(_)) { document.is_motion_dirty() } else { document.is_shape_dirty() };
     if would_lose { workspace.dialog = Some(Dialog::Unsaved(action)) } else { perform(action, workspace, document) }
 }
 
@@ -109,10 +110,13 @@ pub(super) fn show(context: &Context, workspace: &mut Workspace, document: &mut 
                 let (saves, then, options) = (browser.saves, browser.then.clone(), browser.options.clone());
                 match (chosen, saves) {
                     (Some(file), Some(part)) if workspace.report(document.save_as(part, &file)).is_some() => {
-                        (workspace.dialog, workspace.status) = (None, Some((format!("Saved {}", file.display()), false)));
+                        (workspace.dialog, workspace.status) =
+                            (None, Some((format!("Saved {}", file.display()), false)));
                         then.into_iter().for_each(|then| save(then, workspace, document, scene));
                     }
-                    (Some(file), None) if file.to_string_lossy().ends_with("motion.ron") => attempt(Action::OpenMotion(file), workspace, document),
+                    (Some(file), None) if file.to_string_lossy().ends_with("motion.ron") => {
+                        attempt(Action::OpenMotion(file), workspace, document)
+                    }
                     (Some(file), None) => attempt(Action::OpenPath(file, options), workspace, document),
                     _ => {}
                 }
@@ -133,9 +137,19 @@ pub(super) fn show(context: &Context, workspace: &mut Workspace, document: &mut 
 }
 
 /// With no action, it is the window that is closing. True if cancelled.
-fn unsaved(ui: &mut Ui, action: Option<Action>, workspace: &mut Workspace, document: &mut Document, scene: &Scene) -> bool {
+fn unsaved(
+    ui: &mut Ui,
+    action: Option<Action>,
+    workspace: &mut Workspace,
+    document: &mut Document,
+    scene: &Scene,
+) -> bool {
     ui.heading("Save your edits first?");
-    ui.label(if action.is_some() { "They will be lost otherwise." } else { "They will be lost when the window closes." });
+    ui.label(if action.is_some() {
+        "They will be lost otherwise."
+    } else {
+        "They will be lost when the window closes."
+    });
     let buttons = ui.horizontal(|ui| ["Save", "Discard", "Cancel"].map(|label| ui.button(label).clicked())).inner;
     match (buttons, action) {
         ([true, ..], action) => save(action, workspace, document, scene),
@@ -148,7 +162,8 @@ fn unsaved(ui: &mut Ui, action: Option<Action>, workspace: &mut Workspace, docum
 
 fn help(ui: &mut Ui) -> bool {
     ui.heading("Shortcuts");
-    let keys = COMMANDS.map(|(_, name, modifiers, key)| (ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)), name));
+    let keys = COMMANDS
+        .map(|(_, name, modifiers, key)| (ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)), name));
     form(ui, "shortcuts", |ui| {
         for (keys, name) in MOUSE.map(|(keys, name)| (keys.to_owned(), name)).into_iter().chain(keys) {
             row(ui, &keys, |ui| ui.strong(name.trim_end_matches('…')));
@@ -161,32 +176,54 @@ impl Browser {
     fn new(saves: Option<Part>, document: &Document, scene: &Scene) -> Self {
         let known = |part: Part| document.disk(part).file.as_ref().or(document.disk(part).imported_from.as_ref());
         let file = saves.and_then(known).or(known(Part::Path)).and_then(|file| std::path::absolute(file).ok());
-        let stem = file.as_ref().and_then(|file| file.file_prefix()).map_or("untitled".into(), |stem| stem.to_string_lossy());
+        let stem =
+            file.as_ref().and_then(|file| file.file_prefix()).map_or("untitled".into(), |stem| stem.to_string_lossy());
         let name = saves.map_or(String::new(), |part| format!("{stem}{}", part.ending()));
-        let folder = file.as_deref().and_then(Path::parent).into_iter().chain([scene.folder.as_path(), Path::new(".")]).find(|folder| folder.is_dir());
-        let mut browser = Self { saves, folder: PathBuf::new(), entries: Vec::new(), name, options: ImportOptions::default(), replacing: None, then: None, is_new: true };
+        let folder = file
+            .as_deref()
+            .and_then(Path::parent)
+            .into_iter()
+            .chain([scene.folder.as_path(), Path::new(".")])
+            .find(|folder| folder.is_dir());
+        let mut browser = Self {
+            saves,
+            folder: PathBuf::new(),
+            entries: Vec::new(),
+            name,
+            options: ImportOptions::default(),
+            replacing: None,
+            then: None,
+            is_new: true,
+        };
         browser.enter(folder.unwrap_or(Path::new(".")));
         browser
     }
 
     fn enter(&mut self, folder: &Path) {
         self.folder = folder.canonicalize().unwrap_or(folder.to_owned());
-        let endings = self.saves.map_or(vec![".ron", ".svg", ".csv", ".tsv", ".txt", ".dat"], |part| vec![part.ending()]);
+        let endings =
+            self.saves.map_or(vec![".ron", ".svg", ".csv", ".tsv", ".txt", ".dat"], |part| vec![part.ending()]);
         let entries = self.folder.read_dir().into_iter().flatten().flatten();
-        self.entries = entries.map(|entry| (!entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned())).collect();
-        self.entries.retain(|(is_file, name)| !name.starts_with('.') && (!is_file || endings.iter().any(|ending| name.to_lowercase().ends_with(ending))));
+        self.entries =
+            entries.map(|entry| (!entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned())).collect();
+        self.entries.retain(|(is_file, name)| {
+            !name.starts_with('.') && (!is_file || endings.iter().any(|ending| name.to_lowercase().ends_with(ending)))
+        });
         self.entries.push((false, "..".into()));
         self.entries.sort();
     }
 
     /// The file that was chosen, and whether it was cancelled.
     fn show(&mut self, ui: &mut Ui) -> (Option<PathBuf>, bool) {
-        ui.heading(self.saves.map_or("Open a path, table, SVG or motion", |part| if part == Part::Path { "Save the path as" } else { "Save the motion as" }));
+        ui.heading(self.saves.map_or("Open a path, table, SVG or motion", |part| {
+            if part == Part::Path { "Save the path as" } else { "Save the motion as" }
+        }));
         ui.weak(self.folder.display().to_string());
         let (mut confirmed, mut entered) = (false, None);
         ScrollArea::vertical().min_scrolled_height(220.0).max_height(220.0).auto_shrink(false).show(ui, |ui| {
             for (is_file, name) in self.entries.iter().take(2_000) {
-                let entry = ui.selectable_label(*name == self.name, if *is_file { name.clone() } else { format!("{name}/") });
+                let entry =
+                    ui.selectable_label(*name == self.name, if *is_file { name.clone() } else { format!("{name}/") });
                 match is_file {
                     true if entry.clicked() => (self.name, confirmed) = (name.clone(), entry.double_clicked()),
                     false if entry.clicked() => entered = Some(self.folder.join(name)),

@@ -82,7 +82,9 @@ pub(super) fn delete(shape: &mut Shape, level: usize, rising_indices: &[usize]) 
             Shape::Keyframes(keyframes) if index < keyframes.keys.len() => drop(keyframes.keys.remove(index)),
             Shape::Hierarchy(hierarchy) => hierarchy.reset_point(level, index),
             Shape::Tap(tap) if (1..=tap.pieces.len()).contains(&index) => drop(tap.pieces.remove(index - 1)),
-            Shape::Bezier(bezier) if index.is_multiple_of(3) && index < bezier.points.len() && bezier.points.len() > 4 => {
+            Shape::Bezier(bezier)
+                if index.is_multiple_of(3) && index < bezier.points.len() && bezier.points.len() > 4 =>
+            {
                 let first = index.saturating_sub(1).min(bezier.points.len() - 3);
                 bezier.points.drain(first..first + 3);
             }

@@ -25,7 +25,11 @@ impl Part {
     /// The name with this part's ending, so that a save can never land on a table or an SVG.
     pub fn complete(self, file: &Path) -> PathBuf {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
-        if name.to_lowercase().ends_with(".ron") { file.to_owned() } else { file.with_file_name(format!("{name}{}", self.ending())) }
+        if name.to_lowercase().ends_with(".ron") {
+            file.to_owned()
+        } else {
+            file.with_file_name(format!("{name}{}", self.ending()))
+        }
     }
 }
 
@@ -67,7 +71,12 @@ impl Disk {
         if !is_ron(file) {
             return Self { imported_from: Some(file.to_owned()), ..Self::default() };
         }
-        Self { file: Some(file.to_owned()), stamp: stamp(file), bytes: read_file(file).unwrap_or_default(), ..Self::default() }
+        Self {
+            file: Some(file.to_owned()),
+            stamp: stamp(file),
+            bytes: read_file(file).unwrap_or_default(),
+            ..Self::default()
+        }
     }
 
     /// The file's name and new bytes, if they differ from those last seen. Only `thorough` distrusts the time stamp.
@@ -128,8 +137,15 @@ impl Document {
     /// Takes in outside changes to either file, or raises a conflict. An error is a file that can no longer be read.
     pub fn look_at_files(&mut self, thorough: bool) -> Result<()> {
         let options = ImportOptions::default();
-        let read_shape = |(name, bytes): (String, &[u8])| PathFile::from_bytes(&name, bytes, &options).and_then(|file| file.build().map(|_| file.into_shape()));
-        let shape = self.path_file.disk.changes(thorough).map(read_shape).map(|read| read.map(|shape| self.offer_shape(shape, true)));
+        let read_shape = |(name, bytes): (String, &[u8])| {
+            PathFile::from_bytes(&name, bytes, &options).and_then(|file| file.build().map(|_| file.into_shape()))
+        };
+        let shape = self
+            .path_file
+            .disk
+            .changes(thorough)
+            .map(read_shape)
+            .map(|read| read.map(|shape| self.offer_shape(shape, true)));
         let motion = self.motion_file.disk.changes(thorough).map(|(name, bytes)| motion_from_bytes(&name, bytes));
         let motion = motion.map(|read| read.map(|motion| self.offer_motion(motion, true)));
         for (part, outcome) in [(Part::Path, &shape), (Part::Motion, &motion)] {
@@ -141,13 +157,17 @@ impl Document {
     /// Saves one part under its own name, unless someone else has changed that file meanwhile.
     pub fn save(&mut self, part: Part) -> Result<()> {
         self.look_at_files(true).ok();
-        let Some(file) = self.disk(part).file.clone() else { return Err(Error::new("it has no name yet; use Save as")) };
+        let Some(file) = self.disk(part).file.clone() else {
+            return Err(Error::new("it has no name yet; use Save as"));
+        };
         let refuse = |cause: &str| Err(Error::new(format!("not saved: {cause}")).in_file(file.display().to_string()));
         if self.has_conflict() {
             return refuse("it was changed outside the editor; choose a version first");
         }
         if self.disk(part).is_broken {
-            return refuse("it was changed outside the editor and now has a fault; mend it, or replace it with Save as");
+            return refuse(
+                "it was changed outside the editor and now has a fault; mend it, or replace it with Save as",
+            );
         }
         self.save_as(part, &file)
     }
@@ -160,8 +180,12 @@ impl Document {
             // A motion that could not be opened again is not written.
             Part::Motion => self.motion().check().and_then(|()| self.motion().to_ron_like(old)),
         };
-        let written = text.and_then(|text| write_atomically(&file, |out| out.write_all(text.as_bytes())).map_err(|cause| Error::new(cause.to_string())));
-        written.map_err(|error| Error::new(format!("not saved: {}", error.message())).in_file(file.display().to_string()))?;
+        let written = text.and_then(|text| {
+            write_atomically(&file, |out| out.write_all(text.as_bytes())).map_err(|cause| Error::new(cause.to_string()))
+        });
+        written.map_err(|error| {
+            Error::new(format!("not saved: {}", error.message())).in_file(file.display().to_string())
+        })?;
         match part {
             Part::Path => (self.path_file.saved, self.conflict.shape) = (self.shape().clone(), None),
             Part::Motion => (self.motion_file.saved, self.conflict.motion) = (self.motion().clone(), None),

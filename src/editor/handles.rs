@@ -17,13 +17,17 @@ pub(super) fn handles(shape: &Shape, path: &Path, level: usize, arm: f64) -> Vec
     let points: Vec<DVec3> = match shape {
         Shape::Keyframes(keyframes) => keyframes.keys.iter().map(|key| key.at).collect(),
         Shape::Bezier(bezier) => bezier.points.clone(),
-        Shape::Hierarchy(hierarchy) => hierarchy.control_points(level).into_iter().flatten().map(|point| point.position.extend(0.0)).collect(),
+        Shape::Hierarchy(hierarchy) => {
+            hierarchy.control_points(level).into_iter().flatten().map(|point| point.position.extend(0.0)).collect()
+        }
         Shape::Tap(_) => path.marks().iter().map(|mark| path.position(mark.distance)).collect(),
     };
-    let mut handles: Vec<(Handle, DVec3)> = points.iter().enumerate().map(|(index, &point)| (Handle::Point(index), point)).collect();
+    let mut handles: Vec<(Handle, DVec3)> =
+        points.iter().enumerate().map(|(index, &point)| (Handle::Point(index), point)).collect();
     if let Shape::Tap(tap) = shape {
         let steers = |joint: &usize| *joint == 0 || angle_of(&tap.pieces[joint - 1]).is_some();
-        let tip = |joint: usize| points[joint] + DVec2::from_angle(heading_at(tap, joint).to_radians()).extend(0.0) * arm;
+        let tip =
+            |joint: usize| points[joint] + DVec2::from_angle(heading_at(tap, joint).to_radians()).extend(0.0) * arm;
         handles.extend((0..points.len()).filter(steers).map(|joint| (Handle::Heading(joint), tip(joint))));
     }
     handles
@@ -46,17 +50,33 @@ pub(super) fn move_handles(shape: &mut Shape, path: &Path, level: usize, moves: 
     let gone = || Error::new("that point is no longer there");
     for &(handle, to) in moves {
         match (&mut *shape, handle) {
-            (Shape::Keyframes(keyframes), Handle::Point(index)) => keyframes.keys.get_mut(index).ok_or_else(gone)?.at = to,
+            (Shape::Keyframes(keyframes), Handle::Point(index)) => {
+                keyframes.keys.get_mut(index).ok_or_else(gone)?.at = to
+            }
             (Shape::Hierarchy(hierarchy), Handle::Point(index)) => hierarchy.move_point(level, index, to)?,
             (Shape::Bezier(bezier), Handle::Point(index)) => {
                 let count = bezier.points.len();
                 let shift = to - *bezier.points.get(index).ok_or_else(gone)?;
                 // An anchor takes its two handles along, and a closed chain's ends move as one.
-                let is_joined = bezier.closed && count > 1 && bezier.points[0] == bezier.points[count - 1] && count % 3 == 1;
-                let period = if is_joined { count - 1 } else if bezier.closed && count.is_multiple_of(3) { count } else { usize::MAX };
-                let is_near = |other: usize| [index.abs_diff(other), period - index.abs_diff(other)].iter().any(|&gap| gap <= usize::from(index.is_multiple_of(3)));
-                let is_moved_itself = |other: usize| other != index && moves.iter().any(|(handle, _)| *handle == Handle::Point(other));
-                (0..count).filter(|&other| is_near(other) && !is_moved_itself(other)).for_each(|other| bezier.points[other] += shift);
+                let is_joined =
+                    bezier.closed && count > 1 && bezier.points[0] == bezier.points[count - 1] && count % 3 == 1;
+                let period = if is_joined {
+                    count - 1
+                } else if bezier.closed && count.is_multiple_of(3) {
+                    count
+                } else {
+                    usize::MAX
+                };
+                let is_near = |other: usize| {
+                    [index.abs_diff(other), period - index.abs_diff(other)]
+                        .iter()
+                        .any(|&gap| gap <= usize::from(index.is_multiple_of(3)))
+                };
+                let is_moved_itself =
+                    |other: usize| other != index && moves.iter().any(|(handle, _)| *handle == Handle::Point(other));
+                (0..count)
+                    .filter(|&other| is_near(other) && !is_moved_itself(other))
+                    .for_each(|other| bezier.points[other] += shift);
                 bezier.points[index] = to;
             }
             (Shape::Tap(tap), _) => move_joint(tap, path, handle, to.truncate()).ok_or_else(gone)?,
@@ -83,9 +103,13 @@ fn move_joint(tap: &mut Tap, path: &Path, handle: Handle, to: DVec2) -> Option<(
         return Some(());
     };
     tap.pieces[index] = match tap.pieces[index] {
-        TapPiece::Straight(_) => TapPiece::Straight((at - place_of(index)?).dot(DVec2::from_angle(heading.to_radians())).max(0.0)),
+        TapPiece::Straight(_) => {
+            TapPiece::Straight((at - place_of(index)?).dot(DVec2::from_angle(heading.to_radians())).max(0.0))
+        }
         TapPiece::Turn { angle, .. } => TapPiece::turn_to(at, angle + steered, None, None),
-        TapPiece::TurnTo { angle, start_radius, end_radius, .. } => TapPiece::turn_to(at, angle + steered, start_radius, end_radius),
+        TapPiece::TurnTo { angle, start_radius, end_radius, .. } => {
+            TapPiece::turn_to(at, angle + steered, start_radius, end_radius)
+        }
     };
     Some(())
 }

@@ -3,7 +3,9 @@
 use super::{
     document::Document,
     edits,
-    widgets::{ANY, NOT_NEGATIVE, WARNING, choice, form, number_row, optional_row, point_row, row, section, variant_row},
+    widgets::{
+        ANY, NOT_NEGATIVE, WARNING, choice, form, number_row, optional_row, point_row, row, section, variant_row,
+    },
     workspace::Workspace,
 };
 use crate::{Ends, Key, Keyframes, KnotSpacing, Reach, Spline, limits};
@@ -11,17 +13,29 @@ use bevy_egui::egui::{DragValue, TextEdit, Ui};
 
 pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, keyframes: &Keyframes) {
     // Only the settings and one key are copied, since a path may have a great many.
-    let mut settings = Keyframes { keys: Vec::new(), closed: keyframes.closed, spline: keyframes.spline, ends: keyframes.ends };
+    let mut settings =
+        Keyframes { keys: Vec::new(), closed: keyframes.closed, spline: keyframes.spline, ends: keyframes.ends };
     let before = settings.clone();
     form(ui, "spline", |ui| spline(ui, &mut settings, document));
     if settings != before {
-        change(workspace, document, |keyframes| (keyframes.closed, keyframes.spline, keyframes.ends) = (settings.closed, settings.spline, settings.ends));
+        change(workspace, document, |keyframes| {
+            (keyframes.closed, keyframes.spline, keyframes.ends) = (settings.closed, settings.spline, settings.ends)
+        });
     }
     if let count @ 1.. = workspace.sketch.wobbly.len() {
         ui.horizontal(|ui| {
-            ui.colored_label(WARNING, if count == 1 { "1 segment may wobble".into() } else { format!("{count} segments may wobble") });
-            if ui.button("Repair").on_hover_text("Adds a key to each, halfway between the curve and the straight line.").clicked() {
-                workspace.edit(document, |shape| if let crate::Shape::Keyframes(keyframes) = shape { edits::repair(keyframes) } else { Ok(()) });
+            ui.colored_label(
+                WARNING,
+                if count == 1 { "1 segment may wobble".into() } else { format!("{count} segments may wobble") },
+            );
+            if ui
+                .button("Repair")
+                .on_hover_text("Adds a key to each, halfway between the curve and the straight line.")
+                .clicked()
+            {
+                workspace.edit(document, |shape| {
+                    if let crate::Shape::Keyframes(keyframes) = shape { edits::repair(keyframes) } else { Ok(()) }
+                });
                 workspace.selection.clear();
             }
         });
@@ -36,9 +50,13 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
     section(ui, &if selected.len() == 1 { format!("Key {first}") } else { format!("{} keys", selected.len()) });
     let mut key = before.clone();
     let time = document.timetable.as_ref().ok().and_then(|timetable| timetable.key_time(first)).unwrap_or(0.0);
-    form(ui, "key", |ui| inspector(ui, &mut key, selected.len() == 1, edits::rounded_number(time, 0.01), keyframes.spline));
+    form(ui, "key", |ui| {
+        inspector(ui, &mut key, selected.len() == 1, edits::rounded_number(time, 0.01), keyframes.spline)
+    });
     if key != *before {
-        change(workspace, document, |keyframes| selected.iter().for_each(|&index| copy_changes(before, &key, &mut keyframes.keys[index])));
+        change(workspace, document, |keyframes| {
+            selected.iter().for_each(|&index| copy_changes(before, &key, &mut keyframes.keys[index]))
+        });
     }
 }
 
@@ -71,13 +89,16 @@ fn spline(ui: &mut Ui, settings: &mut Keyframes, document: &Document) {
         Spline::S(_) => "S, local".into(),
         Spline::B2(_) => "B2, local".into(),
     };
-    row(ui, "spline", |ui| choice(ui, "spline", &mut settings.spline, cubics.into_iter().chain([Spline::S(2), Spline::B2(2)]), name));
+    row(ui, "spline", |ui| {
+        choice(ui, "spline", &mut settings.spline, cubics.into_iter().chain([Spline::S(2), Spline::B2(2)]), name)
+    });
     if let Spline::S(reach) | Spline::B2(reach) = &mut settings.spline {
         row(ui, "reach", |ui| reach_field(ui, reach));
     }
     row(ui, "closed", |ui| ui.checkbox(&mut settings.closed, ""));
     if !settings.closed {
-        let [start, end] = [0.0, document.path.length()].map(|distance| edits::rounded(document.path.tangent(distance), 0.01));
+        let [start, end] =
+            [0.0, document.path.length()].map(|distance| edits::rounded(document.path.tangent(distance), 0.01));
         variant_row(ui, "ends", &mut settings.ends, [Ends::Natural, Ends::Bessel, Ends::Tangents { start, end }]);
         if let Ends::Tangents { start, end } = &mut settings.ends {
             point_row(ui, "start", start, 3);
@@ -105,12 +126,15 @@ fn inspector(ui: &mut Ui, key: &mut Key, is_alone: bool, time_now: f64, spline: 
 
     let usual = if let Spline::S(reach) | Spline::B2(reach) = spline { Some(Reach::from(reach)) } else { None };
     let mut has_own = key.reach.is_some();
-    let tick_box = ui.add_enabled(usual.is_some() || has_own, bevy_egui::egui::Checkbox::new(&mut has_own, "own reach"));
+    let tick_box =
+        ui.add_enabled(usual.is_some() || has_own, bevy_egui::egui::Checkbox::new(&mut has_own, "own reach"));
     if tick_box.on_disabled_hover_text("Only S and B2 splines have a reach.").changed() {
         key.reach = usual.filter(|_| has_own);
     }
     if let Some(Reach { before, after }) = &mut key.reach {
-        ui.horizontal(|ui| [reach_field(ui, before).on_hover_text("keys before"), reach_field(ui, after).on_hover_text("keys after")]);
+        ui.horizontal(|ui| {
+            [reach_field(ui, before).on_hover_text("keys before"), reach_field(ui, after).on_hover_text("keys after")]
+        });
     }
     ui.end_row();
 }

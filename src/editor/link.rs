@@ -58,7 +58,10 @@ fn share_a_motion(world: &World, a: Entity, b: Entity) -> bool {
 }
 
 fn disk_of<A: Asset>(handle: Option<&Handle<A>>, folder: &std::path::Path) -> Disk {
-    let on_disk = handle.and_then(Handle::path).filter(|path| path.source().as_str().is_none()).map(|path| folder.join(path.path()));
+    let on_disk = handle
+        .and_then(Handle::path)
+        .filter(|path| path.source().as_str().is_none())
+        .map(|path| folder.join(path.path()));
     on_disk.filter(|file| file.exists()).map(|file| Disk::at(&file)).unwrap_or_default()
 }
 
@@ -70,14 +73,19 @@ impl Link {
     fn of(world: &World, entity: Entity, folder: &std::path::Path) -> Option<Self> {
         let mut document = Document::new(shape_there(world, entity)?, Motion::default()).ok()?;
         document.path_file.disk = disk_of(world.get::<PathHandle>(entity).map(|handle| &handle.0), folder);
-        Some(Self { shape_there: Some(document.shape().clone()), owns_motion: false, ..Self::to_be_pushed(entity, document) })
+        Some(Self {
+            shape_there: Some(document.shape().clone()),
+            owns_motion: false,
+            ..Self::to_be_pushed(entity, document)
+        })
     }
 
     fn choose_follower(&mut self, world: &World, follower: Entity, folder: &std::path::Path) {
         let Some(motion) = motion_of(world, follower) else { return };
         if !self.owns_motion && !self.document.is_motion_dirty() {
             self.document.offer_motion(motion.clone(), true);
-            self.document.motion_file = Stored { saved: motion.clone(), disk: disk_of(motion_asset(world, follower), folder) };
+            self.document.motion_file =
+                Stored { saved: motion.clone(), disk: disk_of(motion_asset(world, follower), folder) };
         }
         self.follower = Some((follower, Some(motion)));
     }
@@ -93,7 +101,8 @@ impl Link {
                 self.document.offer_shape(shape, false);
             }
         }
-        let is_following = |follower: Entity| world.get::<crate::Follows>(follower).is_some_and(|follows| follows.0 == self.entity);
+        let is_following =
+            |follower: Entity| world.get::<crate::Follows>(follower).is_some_and(|follows| follows.0 == self.entity);
         match &mut self.follower {
             Some((follower, known)) if is_following(*follower) => {
                 if let Some(motion) = motion_of(world, *follower).filter(|motion| known.as_ref() != Some(motion)) {
@@ -103,7 +112,9 @@ impl Link {
             }
             _ => {
                 self.follower = None;
-                followers(world, self.entity).take(1).for_each(|follower| self.choose_follower(world, follower, folder));
+                followers(world, self.entity)
+                    .take(1)
+                    .for_each(|follower| self.choose_follower(world, follower, folder));
             }
         }
     }
@@ -111,20 +122,25 @@ impl Link {
     /// The followers that move by the motion being edited.
     fn fellows<'a>(&self, world: &'a World) -> impl Iterator<Item = Entity> + use<'a> {
         let chosen = self.follower.as_ref().map(|(follower, _)| *follower);
-        followers(world, self.entity).filter(move |&other| chosen.is_some_and(|chosen| share_a_motion(world, chosen, other)))
+        followers(world, self.entity)
+            .filter(move |&other| chosen.is_some_and(|chosen| share_a_motion(world, chosen, other)))
     }
 
     fn push(&mut self, world: &mut World) {
         let shape = self.document.shape();
         if self.shape_there.as_ref() != Some(shape) {
-            let as_entities = world.get::<PathHandle>(self.entity).is_some() || world.get::<crate::MotionPath>(self.entity).is_some();
+            let as_entities =
+                world.get::<PathHandle>(self.entity).is_some() || world.get::<crate::MotionPath>(self.entity).is_some();
             set_shape(world, self.entity, Shape::clone(shape), as_entities);
         }
         self.shape_there = Some(shape.clone());
 
         // While the motion has a fault, followers keep the last good one.
         let (motion, is_sound) = (self.document.motion(), self.document.timetable.is_ok());
-        let Some((follower, _)) = self.follower.clone().filter(|(_, known)| is_sound && known.as_ref() != Some(motion)) else { return };
+        let Some((follower, _)) = self.follower.clone().filter(|(_, known)| is_sound && known.as_ref() != Some(motion))
+        else {
+            return;
+        };
         if let Some(handle) = motion_asset(world, follower).cloned() {
             world.resource_mut::<Assets<Motion>>().insert(&handle, motion.clone()).ok();
         } else {
@@ -142,28 +158,43 @@ fn title(world: &World, entity: Entity, asset: Option<&bevy::asset::AssetPath>, 
 }
 
 fn scene(world: &mut World, editor: &Editor, link: Option<&Link>) -> Scene {
-    let mut paths: Vec<Entity> = world.query_filtered::<Entity, (With<Path>, With<Source>)>().iter(world).take(1_000).collect();
+    let mut paths: Vec<Entity> =
+        world.query_filtered::<Entity, (With<Path>, With<Source>)>().iter(world).take(1_000).collect();
     // A path that was despawned stays on the list for as long as it has edits to save.
     paths.extend(editor.links.iter().filter(|link| link.document.is_dirty()).map(|link| link.entity));
     paths.sort_by_key(|entity| entity.index());
     paths.dedup();
-    let path_title = |entity: Entity| title(world, entity, world.get::<PathHandle>(entity).and_then(|handle| handle.0.path()), "Path");
-    let mut scene = Scene { paths: paths.into_iter().map(|entity| (entity, path_title(entity))).collect(), path: editor.current, ..default() };
+    let path_title = |entity: Entity| {
+        title(world, entity, world.get::<PathHandle>(entity).and_then(|handle| handle.0.path()), "Path")
+    };
+    let mut scene = Scene {
+        paths: paths.into_iter().map(|entity| (entity, path_title(entity))).collect(),
+        path: editor.current,
+        ..default()
+    };
     let Some(link) = link else { return scene };
 
     for follower in followers(world, link.entity).take(MOST_FOLLOWERS) {
         if scene.motions.len() < 12 && !scene.motions.iter().any(|(other, _)| share_a_motion(world, *other, follower)) {
-            scene.motions.push((follower, title(world, follower, motion_asset(world, follower).and_then(Handle::path), "Follower")));
+            scene.motions.push((
+                follower,
+                title(world, follower, motion_asset(world, follower).and_then(Handle::path), "Follower"),
+            ));
         }
         scene.poses.extend(world.get::<Playback>(follower).and_then(Playback::pose));
     }
     scene.follower = link.follower.as_ref().map(|(follower, _)| *follower);
-    scene.clock = scene.follower.and_then(|follower| world.get::<Playback>(follower)).map(|clock| (clock.time(), !clock.is_paused() && !clock.is_finished()));
+    scene.clock = scene
+        .follower
+        .and_then(|follower| world.get::<Playback>(follower))
+        .map(|clock| (clock.time(), !clock.is_paused() && !clock.is_finished()));
     scene
 }
 
 pub(super) fn run(world: &mut World) {
-    let Ok(mut context) = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>().single_mut(world) else { return };
+    let Ok(mut context) = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>().single_mut(world) else {
+        return;
+    };
     let context = context.get_mut().clone();
     world.resource_scope(|world, mut editor: Mut<Editor>| step(world, &mut editor, &context));
 }
@@ -173,10 +204,19 @@ pub(super) fn step(world: &mut World, editor: &mut Editor, context: &egui::Conte
         return;
     }
     editor.links.retain(|link| world.get_entity(link.entity).is_ok() || link.document.is_dirty());
-    let is_there = |entity: &Entity| world.get_entity(*entity).is_ok() || editor.links.iter().any(|link| link.entity == *entity);
-    let unsaved = editor.links.iter().filter(|link| link.document.is_dirty() && !editor.closing.is_empty()).map(|link| link.entity);
+    let is_there =
+        |entity: &Entity| world.get_entity(*entity).is_ok() || editor.links.iter().any(|link| link.entity == *entity);
+    let unsaved = editor
+        .links
+        .iter()
+        .filter(|link| link.document.is_dirty() && !editor.closing.is_empty())
+        .map(|link| link.entity);
     let unsaved: Vec<Entity> = unsaved.collect();
-    let wanted = editor.current.filter(|current| unsaved.is_empty() || unsaved.contains(current)).filter(is_there).or(unsaved.first().copied());
+    let wanted = editor
+        .current
+        .filter(|current| unsaved.is_empty() || unsaved.contains(current))
+        .filter(is_there)
+        .or(unsaved.first().copied());
     if let Some(path) = wanted.or_else(|| Some(scene(world, editor, None).paths.first()?.0)) {
         editor.edit(path);
         if !editor.links.iter().any(|link| link.entity == path) {
@@ -190,8 +230,13 @@ pub(super) fn step(world: &mut World, editor: &mut Editor, context: &egui::Conte
     let mut scene = scene(world, editor, position.map(|position| &editor.links[position]));
     scene.view = lens.and_then(|(camera, path)| camera::view(world, camera, path, context.zoom_factor().recip()));
     (scene.is_closing, scene.folder) = (!unsaved.is_empty(), editor.asset_folder.clone());
+    scene.released = released_modifiers(world);
     let area = editor.area.take().unwrap_or(context.viewport_rect());
-    let mut ui = egui::Ui::new(context.clone(), "keypath editor".into(), egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(area));
+    let mut ui = egui::Ui::new(
+        context.clone(),
+        "keypath editor".into(),
+        egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(area),
+    );
     let mut link = position.map(|position| &mut editor.links[position]);
     let requests = editor.workspace.show(&mut ui, link.as_mut().map(|link| &mut link.document), &scene);
 
@@ -199,7 +244,9 @@ pub(super) fn step(world: &mut World, editor: &mut Editor, context: &egui::Conte
     let mut may_close = unsaved.is_empty();
     for request in requests {
         match (request, &mut link) {
-            (Request::Camera(change), _) => lens.into_iter().for_each(|(camera, path)| camera::apply(world, camera, path, change)),
+            (Request::Camera(change), _) => {
+                lens.into_iter().for_each(|(camera, path)| camera::apply(world, camera, path, change))
+            }
             (Request::EditPath(path), _) => picked = Some(path),
             (Request::EditMotionOf(follower), Some(link)) => {
                 link.choose_follower(world, follower, &editor.asset_folder);
@@ -214,6 +261,20 @@ pub(super) fn step(world: &mut World, editor: &mut Editor, context: &egui::Conte
     link.into_iter().for_each(|link| link.push(world));
     picked.into_iter().for_each(|path| editor.edit(path));
     editor.may_close = may_close;
+}
+
+fn released_modifiers(world: &World) -> egui::Modifiers {
+    let released = |keys: [KeyCode; 2]| {
+        world.get_resource::<ButtonInput<KeyCode>>().is_some_and(|input| input.any_just_released(keys))
+    };
+    let command = if cfg!(target_os = "macos") {
+        [KeyCode::SuperLeft, KeyCode::SuperRight]
+    } else {
+        [KeyCode::ControlLeft, KeyCode::ControlRight]
+    };
+    let (shift, alt) =
+        (released([KeyCode::ShiftLeft, KeyCode::ShiftRight]), released([KeyCode::AltLeft, KeyCode::AltRight]));
+    egui::Modifiers { command: released(command), shift, alt, ..default() }
 }
 
 fn control(world: &mut World, link: &Link, request: Request) {

@@ -58,7 +58,9 @@ pub(super) const COMMANDS: [(Command, &str, Modifiers, Key); 18] = [
 
 fn describe(ui: &Ui, command: Command) -> (&'static str, String) {
     let found = COMMANDS.iter().find(|entry| entry.0 == command);
-    found.map_or(("", String::new()), |&(_, name, modifiers, key)| (name, ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key))))
+    found.map_or(("", String::new()), |&(_, name, modifiers, key)| {
+        (name, ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)))
+    })
 }
 
 pub(super) fn delete_selection(workspace: &mut Workspace, document: &mut Document) {
@@ -83,7 +85,9 @@ fn run(command: Command, workspace: &mut Workspace, document: &mut Document, sce
         Command::SelectNone => (workspace.selection, workspace.tool) = Default::default(),
         Command::Delete => delete_selection(workspace, document),
         Command::FrameAll => workspace.wants_framing = true,
-        Command::PlayOrPause => workspace.requests.extend(scene.clock.map(|(_, is_playing)| Request::Play(!is_playing))),
+        Command::PlayOrPause => {
+            workspace.requests.extend(scene.clock.map(|(_, is_playing)| Request::Play(!is_playing)))
+        }
         Command::Use(tool) => workspace.tool = tool,
         Command::Help => workspace.dialog = Some(Dialog::Help),
     }
@@ -92,9 +96,19 @@ fn run(command: Command, workspace: &mut Workspace, document: &mut Document, sce
 pub(super) fn shortcuts(ui: &Ui, workspace: &mut Workspace, document: &mut Document, scene: &Scene) {
     let is_typing = ui.ctx().text_edit_focused();
     for (command, _, modifiers, key) in COMMANDS {
-        let is_for_files = matches!(command, Command::Save | Command::SavePathAs | Command::SaveMotionAs | Command::Open | Command::New);
+        let is_for_files = matches!(
+            command,
+            Command::Save | Command::SavePathAs | Command::SaveMotionAs | Command::Open | Command::New
+        );
         let needs_panels = matches!(command, Command::Use(_) | Command::PlayOrPause | Command::New | Command::Open);
         let applies = (is_for_files || !is_typing) && (!needs_panels || workspace.mode == EditorMode::Full);
+        let Modifiers { command: was_command, shift: was_shift, alt: was_alt, .. } = scene.released;
+        let modifiers = Modifiers {
+            command: modifiers.command && !was_command,
+            shift: modifiers.shift && !was_shift,
+            alt: modifiers.alt && !was_alt,
+            ..modifiers
+        };
         if applies && ui.input_mut(|input| input.consume_key(modifiers, key)) {
             run(command, workspace, document, scene);
         }
@@ -109,18 +123,31 @@ pub(super) fn bars(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
         for (title, commands) in [("File", &file[..]), ("Edit", &edit), ("Help", &[Command::Help])] {
             ui.menu_button(title, |ui| {
                 for &command in commands {
-                    let is_possible = (command != Command::Undo || document.can_undo()) && (command != Command::Redo || document.can_redo());
+                    let is_possible = (command != Command::Undo || document.can_undo())
+                        && (command != Command::Redo || document.can_redo());
                     let (name, shortcut) = describe(ui, command);
-                    chosen = chosen.or(ui.add_enabled(is_possible, Button::new(name).shortcut_text(shortcut)).clicked().then_some(command));
+                    chosen = chosen.or(ui
+                        .add_enabled(is_possible, Button::new(name).shortcut_text(shortcut))
+                        .clicked()
+                        .then_some(command));
                 }
             });
         }
-        if let Some(mut path) = scene.paths.iter().find(|path| Some(path.0) == scene.path).filter(|_| scene.paths.len() > 1).cloned() {
+        if let Some(mut path) =
+            scene.paths.iter().find(|path| Some(path.0) == scene.path).filter(|_| scene.paths.len() > 1).cloned()
+        {
             choice(ui, "path entity", &mut path, scene.paths.clone(), |path| path.1.clone());
             workspace.requests.extend((Some(path.0) != scene.path).then_some(Request::EditPath(path.0)));
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.add(Label::new(format!("{}   |   {}", file_title(document, Part::Path), file_title(document, Part::Motion))).truncate());
+            ui.add(
+                Label::new(format!(
+                    "{}   |   {}",
+                    file_title(document, Part::Path),
+                    file_title(document, Part::Motion)
+                ))
+                .truncate(),
+            );
         });
     });
     ui.horizontal_wrapped(|ui| {
@@ -133,8 +160,14 @@ pub(super) fn bars(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
             ui.separator();
             chosen = chosen.or(ui.button("Frame all (F)").clicked().then_some(Command::FrameAll));
             let (low, high) = document.path.bounds();
-            for (name, sight) in [("Front", [DVec3::NEG_Z, DVec3::Y]), ("Top", [DVec3::NEG_Y, DVec3::NEG_Z]), ("Side", [DVec3::NEG_X, DVec3::Y])] {
-                workspace.requests.extend(ui.button(name).clicked().then_some(Request::Camera(CameraMove::Face(sight, low.midpoint(high)))));
+            for (name, sight) in [
+                ("Front", [DVec3::NEG_Z, DVec3::Y]),
+                ("Top", [DVec3::NEG_Y, DVec3::NEG_Z]),
+                ("Side", [DVec3::NEG_X, DVec3::Y]),
+            ] {
+                workspace.requests.extend(
+                    ui.button(name).clicked().then_some(Request::Camera(CameraMove::Face(sight, low.midpoint(high)))),
+                );
             }
         }
     });
@@ -158,7 +191,8 @@ fn switches(ui: &mut Ui, workspace: &mut Workspace) {
 
 fn file_title(document: &Document, part: Part) -> String {
     let name = |file: &std::path::PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let (disk, is_dirty) = (document.disk(part), if part == Part::Path { document.is_shape_dirty() } else { document.is_motion_dirty() });
+    let (disk, is_dirty) =
+        (document.disk(part), if part == Part::Path { document.is_shape_dirty() } else { document.is_motion_dirty() });
     let imported = disk.imported_from.as_ref().map(|file| format!("imported from {}", name(file)));
     let unnamed = || if part == Part::Path { "untitled path" } else { "untitled motion" }.to_owned();
     disk.file.as_ref().map(name).or(imported).unwrap_or_else(unnamed) + if is_dirty { " (unsaved)" } else { "" }
@@ -166,7 +200,9 @@ fn file_title(document: &Document, part: Part) -> String {
 
 pub(super) fn status_bar(ui: &mut Ui, workspace: &Workspace, document: &Document) {
     let hint = match workspace.tool {
-        Tool::Select => "Drag points. Double-click the curve to insert. Wheel zooms, right-drag pans. F1 lists the shortcuts.",
+        Tool::Select => {
+            "Drag points. Double-click the curve to insert. Wheel zooms, right-drag pans. F1 lists the shortcuts."
+        }
         Tool::Append => "Click to carry the path on to that point. Escape ends it.",
         Tool::Draw => "Drag to draw a new path in place of this one. Undo brings this one back.",
     };
@@ -176,7 +212,11 @@ pub(super) fn status_bar(ui: &mut Ui, workspace: &Workspace, document: &Document
         None => RichText::new(hint).weak(),
     };
     ui.with_layout(Layout::right_to_left(Align::TOP), |ui| {
-        ui.weak(format!("{} keys, length {}", document.path.marks().len(), crate::error::brief(document.path.length())));
+        ui.weak(format!(
+            "{} keys, length {}",
+            document.path.marks().len(),
+            crate::error::brief(document.path.length())
+        ));
         ui.with_layout(Layout::left_to_right(Align::TOP), |ui| ui.add(Label::new(text).truncate()));
     });
 }

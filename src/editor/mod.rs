@@ -113,7 +113,13 @@ impl Editor {
     ///
     /// Without a file, or with a `*.ron` name that does not exist yet, it starts a new path. Returns the
     /// reader's [notes](crate::PathFile::notes).
-    pub fn open(&mut self, path: Entity, file: Option<&Path>, motion: Option<&Path>, options: &ImportOptions) -> Result<Vec<String>> {
+    pub fn open(
+        &mut self,
+        path: Entity,
+        file: Option<&Path>,
+        motion: Option<&Path>,
+        options: &ImportOptions,
+    ) -> Result<Vec<String>> {
         let mut document = Document::starter();
         let notes = file.map_or(Ok(Vec::new()), |file| document.open_or_name_path(file, options))?;
         if let Some(motion) = motion {
@@ -141,13 +147,22 @@ impl Plugin for EditorPlugin {
         }
         app.init_resource::<Editor>()
             .register_type::<EditorCamera>()
-            .configure_sets(PostUpdate, bevy_egui::EguiPostUpdateSet::EndPass.after(KeypathSystems::SendEvents).after(TransformSystems::Propagate))
+            .configure_sets(
+                PostUpdate,
+                bevy_egui::EguiPostUpdateSet::EndPass
+                    .after(KeypathSystems::SendEvents)
+                    .after(TransformSystems::Propagate),
+            )
             .add_systems(PreUpdate, link::hold_back_closing)
             .add_systems(EguiPrimaryContextPass, link::run.in_set(EditorSystems));
     }
 
     fn finish(&self, app: &mut App) {
-        let folder = app.get_added_plugins::<AssetPlugin>().first().map(|plugin| PathBuf::from(&plugin.file_path)).unwrap_or_default();
+        let folder = app
+            .get_added_plugins::<AssetPlugin>()
+            .first()
+            .map(|plugin| PathBuf::from(&plugin.file_path))
+            .unwrap_or_default();
         #[cfg(not(target_arch = "wasm32"))]
         let folder = bevy::asset::io::file::FileAssetReader::get_base_path().join(folder);
         app.world_mut().resource_mut::<Editor>().asset_folder = folder;

@@ -14,9 +14,12 @@ use bevy_egui::egui::{DragValue, Ui};
 pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, scene: &Scene) {
     section(ui, "Motion");
     if scene.motions.len() > 1 {
-        let mut chosen = scene.motions.iter().find(|motion| Some(motion.0) == scene.follower).unwrap_or(&scene.motions[0]).clone();
+        let mut chosen =
+            scene.motions.iter().find(|motion| Some(motion.0) == scene.follower).unwrap_or(&scene.motions[0]).clone();
         let before = chosen.0;
-        let list = ui.add_enabled_ui(!document.is_motion_dirty(), |ui| choice(ui, "follower", &mut chosen, scene.motions.clone(), |motion| motion.1.clone()));
+        let list = ui.add_enabled_ui(!document.is_motion_dirty(), |ui| {
+            choice(ui, "follower", &mut chosen, scene.motions.clone(), |motion| motion.1.clone())
+        });
         list.inner.on_disabled_hover_text("Save or undo this motion's edits first.");
         workspace.requests.extend((chosen.0 != before).then_some(Request::EditMotionOf(chosen.0)));
     }
@@ -43,7 +46,10 @@ fn timing(ui: &mut Ui, motion: &mut Motion, document: &Document) {
     let tidy = |value: f64| super::edits::rounded_number(value, value / 100.0).max(1e-6);
     let seconds = document.timetable.as_ref().map_or(5.0, |timetable| timetable.duration()).max(1e-3);
     let paces = [None, Some(Pace::Duration(tidy(seconds))), Some(Pace::Speed(tidy(document.path.length() / seconds)))];
-    let name = |pace: &Option<Pace>| pace.map_or("the rule's own", |pace| if matches!(pace, Pace::Speed(_)) { "Speed" } else { "Duration" }).to_owned();
+    let name = |pace: &Option<Pace>| {
+        pace.map_or("the rule's own", |pace| if matches!(pace, Pace::Speed(_)) { "Speed" } else { "Duration" })
+            .to_owned()
+    };
     row(ui, "pace", |ui| choice(ui, "pace", &mut motion.pace, paces, name));
     match &mut motion.pace {
         Some(Pace::Duration(seconds)) => number_row(ui, "seconds", seconds, POSITIVE),
@@ -57,14 +63,19 @@ fn timing(ui: &mut Ui, motion: &mut Motion, document: &Document) {
 }
 
 fn facing(ui: &mut Ui, motion: &mut Motion) {
-    let facings = [Facing::Fixed, Facing::Tangent2d, Facing::Flip2d, Facing::Upright, Facing::Yaw, Facing::MinimalTwist];
+    let facings =
+        [Facing::Fixed, Facing::Tangent2d, Facing::Flip2d, Facing::Upright, Facing::Yaw, Facing::MinimalTwist];
     variant_row(ui, "facing", &mut motion.facing, facings);
     if motion.facing == Facing::Fixed {
         return;
     }
     let axes = [Forward::X, Forward::NegX, Forward::Y, Forward::NegY, Forward::Z, Forward::NegZ].map(Some);
     let axes = [None].into_iter().chain(axes).take(if motion.facing.is_2d() { 5 } else { 7 });
-    row(ui, "forward", |ui| choice(ui, "forward", &mut motion.forward, axes, |axis| axis.map_or("default".into(), |axis| format!("{axis:?}"))));
+    row(ui, "forward", |ui| {
+        choice(ui, "forward", &mut motion.forward, axes, |axis| {
+            axis.map_or("default".into(), |axis| format!("{axis:?}"))
+        })
+    });
     number_row(ui, "angle offset", &mut motion.angle_offset, ANY);
     if !motion.facing.is_2d() {
         point_row(ui, "up", &mut motion.up, 3);

@@ -21,7 +21,8 @@ const COMB_TEETH: u32 = 240;
 const HEADING_ARM_PIXELS: f64 = 45.0;
 const FAINT: Color32 = Color32::from_rgba_premultiplied(70, 74, 84, 110);
 /// From slow to fast.
-const SPEED_COLORS: [Color32; 3] = [Color32::from_rgb(90, 110, 255), Color32::from_rgb(235, 90, 170), Color32::from_rgb(255, 220, 90)];
+const SPEED_COLORS: [Color32; 3] =
+    [Color32::from_rgb(90, 110, 255), Color32::from_rgb(235, 90, 170), Color32::from_rgb(255, 220, 90)];
 
 pub(super) struct CurvePoint {
     pub place: DVec3,
@@ -53,31 +54,56 @@ impl Sketch {
     /// True if it had to be made anew.
     pub fn update(&mut self, document: &Document, level: usize, view: Option<View>) -> bool {
         let (shape, path) = (&**document.shape(), &document.path);
-        let arm = view.filter(|_| matches!(shape, Shape::Tap(_))).map_or(0.0, |view| HEADING_ARM_PIXELS * view.pixel(path.position(0.0)));
+        let arm = view
+            .filter(|_| matches!(shape, Shape::Tap(_)))
+            .map_or(0.0, |view| HEADING_ARM_PIXELS * view.pixel(path.position(0.0)));
         if std::mem::replace(&mut self.made_for, (document.revision, level, arm)) == self.made_for {
             return false;
         }
         self.handles = handles(shape, path, level, arm);
         self.bounds = self.points().fold(path.bounds(), |(low, high), (_, place)| (low.min(place), high.max(place)));
-        self.wobbly = if let Shape::Keyframes(keyframes) = shape { fit::wobbly_segments(keyframes).unwrap_or_default() } else { Vec::new() };
-        self.control_points = if let Shape::Hierarchy(hierarchy) = shape { hierarchy.control_points(level).unwrap_or_default() } else { Vec::new() };
+        self.wobbly = if let Shape::Keyframes(keyframes) = shape {
+            fit::wobbly_segments(keyframes).unwrap_or_default()
+        } else {
+            Vec::new()
+        };
+        self.control_points = if let Shape::Hierarchy(hierarchy) = shape {
+            hierarchy.control_points(level).unwrap_or_default()
+        } else {
+            Vec::new()
+        };
 
         let timetable = document.timetable.as_ref().ok();
-        self.speeds = timetable.into_iter().flat_map(|table| even(table.duration(), 200).map(|time| [time, table.speed(time)])).collect();
+        self.speeds = timetable
+            .into_iter()
+            .flat_map(|table| even(table.duration(), 200).map(|time| [time, table.speed(time)]))
+            .collect();
         // An instant of infinite speed would flatten everything else.
         let mean = timetable.map_or(0.0, |table| path.length() / table.duration().max(1e-9));
         self.speeds.iter_mut().for_each(|point| point[1] = point[1].min(8.0 * mean));
-        let (slowest, fastest) = self.speeds.iter().fold((f64::MAX, 0.0_f64), |(low, high), point| (low.min(point[1].abs()), high.max(point[1].abs())));
+        let (slowest, fastest) = self
+            .speeds
+            .iter()
+            .fold((f64::MAX, 0.0_f64), |(low, high), point| (low.min(point[1].abs()), high.max(point[1].abs())));
 
         let count = path.segments().len();
         let (per_segment, stride) = ((MOST_CURVE_POINTS / count).clamp(1, 32), count.div_ceil(MOST_CURVE_POINTS));
-        let spots = (0..count).step_by(stride).flat_map(|segment| (0..per_segment).map(move |step| Spot { segment, t: step as f64 / per_segment as f64 }));
+        let spots = (0..count).step_by(stride).flat_map(|segment| {
+            (0..per_segment).map(move |step| Spot { segment, t: step as f64 / per_segment as f64 })
+        });
         let point = |spot: Spot| {
             let distance = path.distance_of(spot);
-            let speed = timetable.filter(|_| fastest - slowest > 1e-2 * fastest).map(|table| table.speed(table.time_at(distance)).abs());
+            let speed = timetable
+                .filter(|_| fastest - slowest > 1e-2 * fastest)
+                .map(|table| table.speed(table.time_at(distance)).abs());
             let key = path.marks().partition_point(|mark| mark.distance <= distance).saturating_sub(1);
             let speed = speed.map_or(0.5, |speed| ((speed - slowest) / (fastest - slowest)).clamp(0.0, 1.0) as f32);
-            CurvePoint { place: path.position_of(spot), distance, speed, wobbles: self.wobbly.binary_search(&key).is_ok() }
+            CurvePoint {
+                place: path.position_of(spot),
+                distance,
+                speed,
+                wobbles: self.wobbly.binary_search(&key).is_ok(),
+            }
         };
         self.curve = spots.chain([Spot { segment: count - 1, t: 1.0 }]).map(point).collect();
         true
@@ -110,7 +136,14 @@ impl Pen<'_> {
     }
 }
 
-pub(super) fn paint(painter: &Painter, workspace: &Workspace, document: &Document, scene: &Scene, view: View, (hovered, pointer): (Option<Handle>, Option<Pos2>)) {
+pub(super) fn paint(
+    painter: &Painter,
+    workspace: &Workspace,
+    document: &Document,
+    scene: &Scene,
+    view: View,
+    (hovered, pointer): (Option<Handle>, Option<Pos2>),
+) {
     let pen = Pen { painter, view };
     if workspace.mode == EditorMode::Full {
         if !workspace.switches.hide_grid {
@@ -118,22 +151,36 @@ pub(super) fn paint(painter: &Painter, workspace: &Workspace, document: &Documen
         }
         curve(pen, workspace, document);
         for pose in &scene.poses {
-            let place = pose.position.as_dvec3();
-            if let (Some(at), Some(ahead)) = (pen.visible(place), view.project(place + pose.tangent.as_dvec3() * 20.0 * view.pixel(place))) {
-                painter.circle_stroke(at, 5.0, Stroke::new(1.5, Color32::WHITE));
-                painter.line_segment([at, ahead], Stroke::new(1.5, Color32::WHITE));
-            }
+            // A follower may have no picture of its own, or be seen edge on.
+            painter.extend(
+                pen.visible(pose.position.as_dvec3())
+                    .map(|at| Paint::circle_stroke(at, 22.0, Stroke::new(1.0, Color32::GRAY))),
+            );
         }
     } else if let Some((fault, true)) = &workspace.status {
-        painter.text(painter.clip_rect().left_bottom() + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, fault, FontId::proportional(13.0), FAULT);
+        painter.text(
+            painter.clip_rect().left_bottom() + vec2(12.0, -8.0),
+            Align2::LEFT_BOTTOM,
+            fault,
+            FontId::proportional(13.0),
+            FAULT,
+        );
     }
     scaffolding(pen, workspace, document);
     points(pen, workspace, document, hovered);
     match (&workspace.gesture, pointer) {
         (Some(Gesture::Box(corner)), Some(pointer)) => {
-            painter.rect(Rect::from_two_pos(*corner, pointer), 0.0, CURVE.gamma_multiply(0.1), Stroke::new(1.0, CURVE), StrokeKind::Middle);
+            painter.rect(
+                Rect::from_two_pos(*corner, pointer),
+                0.0,
+                CURVE.gamma_multiply(0.1),
+                Stroke::new(1.0, CURVE),
+                StrokeKind::Middle,
+            );
         }
-        (Some(Gesture::Draw(stroke)), _) => stroke.windows(2).for_each(|pair| pen.line(pair[0].0, pair[1].0, 2.0, SELECTED)),
+        (Some(Gesture::Draw(stroke)), _) => {
+            stroke.windows(2).for_each(|pair| pen.line(pair[0].0, pair[1].0, 2.0, SELECTED))
+        }
         _ => {}
     }
 }
@@ -147,21 +194,30 @@ fn grid(pen: Pen, anchor: DVec3) {
     let lines = (f64::from(area.size().max_elem()) * pen.view.pixel(anchor) / step / 2.0).ceil() as i32 + 1;
     for (across, along) in [(1, 2), (2, 1)].map(|(a, b)| ((facing + a) % 3, (facing + b) % 3)) {
         for line in -lines..=lines {
-            let (middle, reach) = (centre + DVec3::AXES[across] * f64::from(line) * step, DVec3::AXES[along] * f64::from(lines) * step);
+            let (middle, reach) =
+                (centre + DVec3::AXES[across] * f64::from(line) * step, DVec3::AXES[along] * f64::from(lines) * step);
             let strength = if middle[across].abs() < 0.5 * step { 1.0 } else { 0.3 };
             pen.line(middle - reach, middle + reach, 1.0, FAINT.gamma_multiply(strength));
         }
     }
     let scale = format!("grid {}", crate::error::brief(step));
-    pen.painter.text(area.left_bottom() + vec2(8.0, -6.0), Align2::LEFT_BOTTOM, scale, FontId::proportional(11.0), Color32::GRAY);
+    pen.painter.text(
+        area.left_bottom() + vec2(8.0, -6.0),
+        Align2::LEFT_BOTTOM,
+        scale,
+        FontId::proportional(11.0),
+        Color32::GRAY,
+    );
 }
 
 fn curve(pen: Pen, workspace: &Workspace, document: &Document) {
     let (path, switches) = (&document.path, workspace.switches);
     if switches.comb {
-        let mean = even(path.length(), COMB_TEETH).map(|distance| path.curvature(distance)).sum::<f64>() / f64::from(COMB_TEETH);
+        let mean = even(path.length(), COMB_TEETH).map(|distance| path.curvature(distance)).sum::<f64>()
+            / f64::from(COMB_TEETH);
         for distance in even(path.length(), COMB_TEETH).filter(|_| mean > 0.0) {
-            let (root, tooth) = (path.position(distance), (path.curvature_vector(distance) / mean).clamp_length_max(6.0));
+            let (root, tooth) =
+                (path.position(distance), (path.curvature_vector(distance) / mean).clamp_length_max(6.0));
             pen.line(root, root - tooth * 0.025 * size_of(path), 1.0, Color32::from_rgb(70, 150, 120));
         }
     }
@@ -170,11 +226,16 @@ fn curve(pen: Pen, workspace: &Workspace, document: &Document) {
             pen.line(pair[0].place, pair[1].place, 8.0, WARNING.gamma_multiply(0.4));
         }
         let (half, share) = if pair[0].speed < 0.5 { (0, 2.0 * pair[0].speed) } else { (1, 2.0 * pair[0].speed - 1.0) };
-        let (width, color) = if switches.speed_colors { (3.5, SPEED_COLORS[half].lerp_to_gamma(SPEED_COLORS[half + 1], share)) } else { (2.0, CURVE) };
+        let (width, color) = if switches.speed_colors {
+            (3.5, SPEED_COLORS[half].lerp_to_gamma(SPEED_COLORS[half + 1], share))
+        } else {
+            (2.0, CURVE)
+        };
         pen.line(pair[0].place, pair[1].place, width, color);
     }
     for timetable in document.timetable.iter().filter(|_| switches.frame_marks) {
-        let marks = even(timetable.duration(), FRAME_MARKS).filter_map(|time| pen.visible(timetable.position(time).as_dvec3()));
+        let marks =
+            even(timetable.duration(), FRAME_MARKS).filter_map(|time| pen.visible(timetable.position(time).as_dvec3()));
         pen.painter.extend(marks.map(|mark| Paint::circle_filled(mark, 2.5, Color32::WHITE)));
     }
 }
@@ -185,8 +246,11 @@ fn scaffolding(pen: Pen, workspace: &Workspace, document: &Document) {
     match &**document.shape() {
         Shape::Keyframes(_) => {}
         Shape::Bezier(bezier) => {
-            let arms = (0..bezier.points.len().min(MOST_HANDLES_DRAWN)).filter(|index| index % 3 != 1 && (index + 1 < bezier.points.len() || index % 3 == 2));
-            arms.for_each(|index| pen.line(bezier.points[index], bezier.points[(index + 1) % bezier.points.len()], 1.0, grey));
+            let arms = (0..bezier.points.len().min(MOST_HANDLES_DRAWN))
+                .filter(|index| index % 3 != 1 && (index + 1 < bezier.points.len() || index % 3 == 2));
+            arms.for_each(|index| {
+                pen.line(bezier.points[index], bezier.points[(index + 1) % bezier.points.len()], 1.0, grey)
+            });
         }
         Shape::Tap(_) => {
             for &(handle, tip) in &sketch.handles {
@@ -197,7 +261,9 @@ fn scaffolding(pen: Pen, workspace: &Workspace, document: &Document) {
         }
         Shape::Hierarchy(_) => {
             let points = &sketch.control_points[..sketch.control_points.len().min(MOST_HANDLES_DRAWN)];
-            points.windows(2).for_each(|pair| pen.line(pair[0].position.extend(0.0), pair[1].position.extend(0.0), 1.0, grey));
+            points
+                .windows(2)
+                .for_each(|pair| pen.line(pair[0].position.extend(0.0), pair[1].position.extend(0.0), 1.0, grey));
             for (index, point) in points.iter().enumerate().filter(|_| !workspace.switches.hide_offset_frames) {
                 if point.position != point.origin || workspace.selection.contains(&Handle::Point(index)) {
                     let (origin, axis) = (point.origin.extend(0.0), 0.5 * point.axis);
@@ -224,7 +290,13 @@ fn points(pen: Pen, workspace: &Workspace, document: &Document, hovered: Option<
         if let (Shape::Keyframes(keyframes), Handle::Point(index), EditorMode::Full) = (shape, handle, workspace.mode)
             && let Some(name) = &keyframes.keys[index].name
         {
-            pen.painter.text(at - vec2(0.0, 9.0), Align2::CENTER_BOTTOM, name, FontId::proportional(12.0), Color32::WHITE);
+            pen.painter.text(
+                at - vec2(0.0, 9.0),
+                Align2::CENTER_BOTTOM,
+                name,
+                FontId::proportional(12.0),
+                Color32::WHITE,
+            );
         }
     }
 }

@@ -43,7 +43,9 @@ pub fn rule_ui(ui: &mut Ui, rule: &mut Rule) -> bool {
 
 /// The list of rules, then the chosen one's fields.
 pub(super) fn picker_and_fields(ui: &mut Ui, rule: &mut Rule, size: f64, in_product: bool) {
-    let choices = starters(size).into_iter().filter(|rule| !in_product || (rule.is_by_place() && !matches!(rule, Rule::Product(_))));
+    let choices = starters(size)
+        .into_iter()
+        .filter(|rule| !in_product || (rule.is_by_place() && !matches!(rule, Rule::Product(_))));
     form(ui, "picker", |ui| variant_row(ui, if in_product { "times" } else { "rule" }, rule, choices));
     fields(ui, rule, size);
 }
@@ -54,7 +56,9 @@ fn slider_row(ui: &mut Ui, label: &str, value: &mut f64, range: RangeInclusive<f
 
 fn fields(ui: &mut Ui, rule: &mut Rule, size: f64) {
     form(ui, "fields", |ui| match rule {
-        Rule::Accelerate { from, to } => [("from", from), ("to", to)].into_iter().for_each(|(label, speed)| slider_row(ui, label, speed, 0.0..=4.0)),
+        Rule::Accelerate { from, to } => {
+            [("from", from), ("to", to)].into_iter().for_each(|(label, speed)| slider_row(ui, label, speed, 0.0..=4.0))
+        }
         Rule::Bend { blend } => slider_row(ui, "blend", blend, 0.0..=1.0),
         Rule::Curvature { power, floor, source } => {
             slider_row(ui, "power", power, 0.0..=2.0);
@@ -68,7 +72,9 @@ fn fields(ui: &mut Ui, rule: &mut Rule, size: f64) {
             number_row(ui, "start speed", start_speed, NOT_NEGATIVE);
         }
         Rule::Limits { top_speed, accelerate, brake, cornering, start_speed, end_speed } => {
-            for (label, limit) in [("top speed", top_speed), ("accelerate", accelerate), ("brake", brake), ("cornering", cornering)] {
+            for (label, limit) in
+                [("top speed", top_speed), ("accelerate", accelerate), ("brake", brake), ("cornering", cornering)]
+            {
                 number_row(ui, label, limit, POSITIVE);
             }
             optional_row(ui, "start speed", start_speed, 0.0, NOT_NEGATIVE);
@@ -81,7 +87,9 @@ fn fields(ui: &mut Ui, rule: &mut Rule, size: f64) {
         Rule::SpeedOverTime(points) => profile_plot(ui, points, 1.0),
         Rule::SpeedOverDistance(points) => profile_plot(ui, points, 2.0),
         Rule::TimeFormula(text) => formula(ui, text, "From t, the share of the time."),
-        Rule::Formula(text) => formula(ui, text, "From progress, distance, length, curvature, slope, scale, x, y and z."),
+        Rule::Formula(text) => {
+            formula(ui, text, "From progress, distance, length, curvature, slope, scale, x, y and z.")
+        }
         Rule::Product(rules) => product(ui, rules, size),
         Rule::KeyTimes => drop(ui.weak("Each key that has a time is reached at that time.")),
         Rule::Size { .. } => drop(ui.weak("It goes by the keys' scale.")),
@@ -108,23 +116,36 @@ fn ease(ui: &mut Ui, function: &mut EaseFunction) {
 
 fn formula(ui: &mut Ui, text: &mut String, names: &str) {
     let label = ui.weak(names);
-    ui.add(TextEdit::multiline(text).code_editor().lock_focus(false).desired_rows(2).desired_width(f32::INFINITY)).labelled_by(label.id);
+    ui.add(TextEdit::multiline(text).code_editor().lock_focus(false).desired_rows(2).desired_width(f32::INFINITY))
+        .labelled_by(label.id);
 }
 
 /// Between its points, the speed to the power `linear_in` is a straight line.
 fn profile_plot(ui: &mut Ui, points: &mut Vec<(f64, f64)>, linear_in: f64) {
     let between = |pair: &[(f64, f64)], share: f64| {
         let (from, to) = (pair[0], pair[1]);
-        [from.0 + share * (to.0 - from.0), (from.1.powf(linear_in) * (1.0 - share) + to.1.powf(linear_in) * share).powf(linear_in.recip())]
+        [
+            from.0 + share * (to.0 - from.0),
+            (from.1.powf(linear_in) * (1.0 - share) + to.1.powf(linear_in) * share).powf(linear_in.recip()),
+        ]
     };
-    let curve = points.windows(2).take(300).flat_map(|pair| (0..=12).map(move |step| between(pair, f64::from(step) / 12.0))).collect();
+    let curve = points
+        .windows(2)
+        .take(300)
+        .flat_map(|pair| (0..=12).map(move |step| between(pair, f64::from(step) / 12.0)))
+        .collect();
     let shown: Vec<[f64; 2]> = points.iter().map(|&point| point.into()).collect();
     match point_plot(ui, "speed", 1.0, curve, &shown) {
         Some(PlotEdit::Move(index, [share, speed])) => {
-            let (low, high) = (index.checked_sub(1).map_or(0.0, |before| points[before].0), points.get(index + 1).map_or(1.0, |next| next.0));
+            let (low, high) = (
+                index.checked_sub(1).map_or(0.0, |before| points[before].0),
+                points.get(index + 1).map_or(1.0, |next| next.0),
+            );
             points[index] = (share.max(low).min(high), speed);
         }
-        Some(PlotEdit::Add([share, speed])) => points.insert(points.partition_point(|point| point.0 < share), (share, speed)),
+        Some(PlotEdit::Add([share, speed])) => {
+            points.insert(points.partition_point(|point| point.0 < share), (share, speed))
+        }
         Some(PlotEdit::Remove(index)) if points.len() > 1 => drop(points.remove(index)),
         _ => {}
     }
@@ -133,7 +154,8 @@ fn profile_plot(ui: &mut Ui, points: &mut Vec<(f64, f64)>, linear_in: f64) {
 
 fn step_plot(ui: &mut Ui, steps: &mut Vec<f64>) {
     let shown: Vec<[f64; 2]> = steps.iter().enumerate().map(|(index, &step)| [index as f64 + 0.5, step]).collect();
-    let curve = shown.iter().take(2_000).flat_map(|&[middle, step]| [[middle - 0.5, step], [middle + 0.5, step]]).collect();
+    let curve =
+        shown.iter().take(2_000).flat_map(|&[middle, step]| [[middle - 0.5, step], [middle + 0.5, step]]).collect();
     match point_plot(ui, "step", steps.len() as f64, curve, &shown) {
         Some(PlotEdit::Move(index, [_, step])) => steps[index] = step,
         Some(PlotEdit::Add([place, step])) => steps.insert(place.round() as usize, step),

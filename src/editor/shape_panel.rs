@@ -34,7 +34,10 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
             selected_point(ui, workspace, document, 3);
         }
     }
-    if matches!(*shape, Shape::Keyframes(_) | Shape::Bezier(_)) && !workspace.selection.is_empty() && ui.button("Delete").clicked() {
+    if matches!(*shape, Shape::Keyframes(_) | Shape::Bezier(_))
+        && !workspace.selection.is_empty()
+        && ui.button("Delete").clicked()
+    {
         menu::delete_selection(workspace, document);
     }
     conversions(ui, workspace, document, &shape);
@@ -60,13 +63,20 @@ fn levels(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, hiera
             level = workspace.report(edited.refine()).unwrap_or(level);
         }
     });
-    form(ui, "hierarchy", |ui| variant_row(ui, "offset frame", &mut edited.frame, [OffsetFrame::Parents, OffsetFrame::Tangent]));
+    form(ui, "hierarchy", |ui| {
+        variant_row(ui, "offset frame", &mut edited.frame, [OffsetFrame::Parents, OffsetFrame::Tangent])
+    });
     let mut shows_frames = !workspace.switches.hide_offset_frames;
     ui.checkbox(&mut shows_frames, "show the offset frames");
     workspace.switches.hide_offset_frames = !shows_frames;
 
-    let moved: Vec<usize> = hierarchy.offsets.iter().filter(|offset| offset.level == level).map(|offset| offset.index).collect();
-    ui.weak(if level == 0 { "Drag a point, and all finer detail follows.".into() } else { format!("{} points of this level are moved.", moved.len()) });
+    let moved: Vec<usize> =
+        hierarchy.offsets.iter().filter(|offset| offset.level == level).map(|offset| offset.index).collect();
+    ui.weak(if level == 0 {
+        "Drag a point, and all finer detail follows.".into()
+    } else {
+        format!("{} points of this level are moved.", moved.len())
+    });
     let chosen: Vec<usize> = workspace.selected().into_iter().filter(|index| moved.contains(index)).collect();
     ui.horizontal(|ui| {
         for (label, indices) in [("Reset selected", &chosen), ("Reset level", &moved)] {
@@ -88,7 +98,11 @@ fn conversions(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, 
     section(ui, "Convert");
     let (path, size) = (document.path.clone(), edits::size_of(&document.path));
     let percent = workspace.tolerance.get_or_insert(0.2);
-    form(ui, "convert", |ui| row(ui, "tolerance", |ui| ui.add(DragValue::new(percent).range(0.001..=10.0).speed(0.005).suffix("% of its size"))));
+    form(ui, "convert", |ui| {
+        row(ui, "tolerance", |ui| {
+            ui.add(DragValue::new(percent).range(0.001..=10.0).speed(0.005).suffix("% of its size"))
+        })
+    });
     let tolerance = *percent / 100.0 * size;
     let mut converted = None;
     ui.horizontal_wrapped(|ui| {
@@ -100,9 +114,12 @@ fn conversions(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, 
         if !matches!(shape, Shape::Hierarchy(_)) && ui.button("To hierarchy").on_hover_text(loses).clicked() {
             converted = Some(Hierarchy::from_path(&path, 4, tolerance).map(Shape::from));
         }
-        if !matches!(shape, Shape::Tap(_)) && ui.button("New TAP chain").on_hover_text("Replaces the curve. Undo brings it back.").clicked() {
+        if !matches!(shape, Shape::Tap(_))
+            && ui.button("New TAP chain").on_hover_text("Replaces the curve. Undo brings it back.").clicked()
+        {
             let unit = edits::rounded_number(size / 10.0, size / 100.0);
-            let pieces = [TapPiece::Straight(2.0 * unit), TapPiece::turn(120.0, [3.0 * unit, unit, 2.0 * unit, 2.0 * unit])];
+            let pieces =
+                [TapPiece::Straight(2.0 * unit), TapPiece::turn(120.0, [3.0 * unit, unit, 2.0 * unit, 2.0 * unit])];
             converted = Some(Ok(Tap::new(path.position(0.0), 0.0, pieces).into()));
         }
     });

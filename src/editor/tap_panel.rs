@@ -22,7 +22,8 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
         number_row(ui, "heading", &mut edited.heading, ANY);
     });
     // A piece is selected by the joint at its end. With none selected, the first turn is shown.
-    let selected = workspace.selection.first().map(|(Handle::Point(joint) | Handle::Heading(joint))| joint.saturating_sub(1));
+    let selected =
+        workspace.selection.first().map(|(Handle::Point(joint) | Handle::Heading(joint))| joint.saturating_sub(1));
     let current = selected.or(tap.pieces.iter().position(|piece| angle_of(piece).is_some())).unwrap_or(0);
     section(ui, "Pieces");
     ui.horizontal_wrapped(|ui| {
@@ -44,7 +45,9 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
     }
     let unit = rounded_number(size_of(&document.path) / 5.0, size_of(&document.path) / 100.0);
     ui.horizontal_wrapped(|ui| {
-        for (label, piece) in [("Add turn", TapPiece::turn(90.0, [unit; 4])), ("Add straight", TapPiece::Straight(unit))] {
+        for (label, piece) in
+            [("Add turn", TapPiece::turn(90.0, [unit; 4])), ("Add straight", TapPiece::Straight(unit))]
+        {
             if ui.button(label).clicked() {
                 let index = selected.map_or(usize::MAX, |current| current + 1).min(edited.pieces.len());
                 edited.pieces.insert(index, piece);
@@ -73,7 +76,8 @@ fn fields(ui: &mut Ui, piece: &mut TapPiece, profile: Option<&Profile>) {
             number_row(ui, "angle", angle, ANY);
             let mut shown = profile.map_or(0, |profile| profile.knots.degree);
             row(ui, "degree", |ui| {
-                let field = ui.add(DragValue::new(&mut shown).range(0..=limits::TAP_DEGREE.min(radii.len() - 1)).speed(0.05));
+                let field =
+                    ui.add(DragValue::new(&mut shown).range(0..=limits::TAP_DEGREE.min(radii.len() - 1)).speed(0.05));
                 if field.changed() {
                     (*degree, *knots) = (Some(shown), Vec::new());
                 }
@@ -83,7 +87,9 @@ fn fields(ui: &mut Ui, piece: &mut TapPiece, profile: Option<&Profile>) {
         TapPiece::TurnTo { at, angle, start_radius, end_radius } => {
             number_row(ui, "angle", angle, ANY);
             flat_point_row(ui, "ends at", at);
-            let now = |share: f64| profile.map_or(1.0, |profile| rounded_number(profile.radius(share), profile.radius(share) / 100.0));
+            let now = |share: f64| {
+                profile.map_or(1.0, |profile| rounded_number(profile.radius(share), profile.radius(share) / 100.0))
+            };
             optional_row(ui, "start radius", start_radius, now(0.0), POSITIVE);
             optional_row(ui, "end radius", end_radius, now(1.0), POSITIVE);
         }
@@ -93,7 +99,8 @@ fn fields(ui: &mut Ui, piece: &mut TapPiece, profile: Option<&Profile>) {
 fn radius_plot(ui: &mut Ui, piece: &mut TapPiece, profile: Profile) {
     ui.label("Radius against degrees turned");
     let (width, degree) = (profile.sweep.abs().to_degrees(), profile.knots.degree);
-    let curve: Vec<[f64; 2]> = (0..=100).map(|step| f64::from(step) / 100.0).map(|share| [share * width, profile.radius(share)]).collect();
+    let curve: Vec<[f64; 2]> =
+        (0..=100).map(|step| f64::from(step) / 100.0).map(|share| [share * width, profile.radius(share)]).collect();
     // Each control radius is shown at the mean of its knots, where it pulls hardest.
     let knots_of = |index: usize| &profile.knots.values[index + usize::from(degree > 0)..=index + degree.max(1)];
     let mut points: Vec<[f64; 2]> = (profile.radii.iter().enumerate())
@@ -119,7 +126,11 @@ fn radius_plot(ui: &mut Ui, piece: &mut TapPiece, profile: Profile) {
         _ => {}
     }
     let TapPiece::TurnTo { angle, .. } = *piece else { return drop(ui.weak(HINT)) };
-    if ui.button("Edit every radius").on_hover_text("The same curve, given by its radii rather than by its end.").clicked() {
+    if ui
+        .button("Edit every radius")
+        .on_hover_text("The same curve, given by its radii rather than by its end.")
+        .clicked()
+    {
         *piece = TapPiece::spline_turn(angle, degree, profile.radii, profile.knots.values);
     }
 }

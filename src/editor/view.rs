@@ -25,6 +25,12 @@ pub(super) enum CameraMove {
     Face([DVec3; 2], DVec3),
 }
 
+/// The first of 1, 2 and 5 times a power of ten that is at least `least`.
+pub(super) fn round_step(least: f64) -> f64 {
+    let magnitude = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].map(|factor| factor * magnitude).into_iter().find(|&step| step >= least).unwrap_or(10.0 * magnitude)
+}
+
 impl View {
     pub fn new(clip_from_path: DMat4, viewport: Rect, is_movable: bool) -> Self {
         Self { clip_from_path, path_from_clip: clip_from_path.inverse(), viewport, is_movable }
@@ -66,7 +72,8 @@ impl View {
     /// What one pixel to the right, and one down, are at `anchor`'s depth.
     fn pixel_axes(&self, anchor: DVec3) -> [DVec3; 2] {
         let (centre, depth) = (self.viewport.center(), self.clip_from_path.project_point3(anchor).z);
-        [vec2(64.0, 0.0), vec2(0.0, 64.0)].map(|step| (self.unproject(centre + step, depth) - self.unproject(centre, depth)) / 64.0)
+        [vec2(64.0, 0.0), vec2(0.0, 64.0)]
+            .map(|step| (self.unproject(centre + step, depth) - self.unproject(centre, depth)) / 64.0)
     }
 
     /// The length that one pixel covers at `anchor`.
@@ -76,9 +83,7 @@ impl View {
 
     /// A round grid step of 25 to 60 pixels.
     pub fn grid_step(&self, anchor: DVec3) -> f64 {
-        let least = 25.0 * self.pixel(anchor);
-        let magnitude = 10_f64.powf(least.log10().floor());
-        [1.0, 2.0, 5.0].map(|factor| factor * magnitude).into_iter().find(|&step| step >= least).unwrap_or(10.0 * magnitude)
+        round_step(25.0 * self.pixel(anchor))
     }
 
     /// The moves that make the box fill most of `area`.

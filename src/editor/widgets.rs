@@ -48,13 +48,20 @@ pub(super) fn optional_row(ui: &mut Ui, label: &str, value: &mut Option<f64>, us
 pub(super) fn point_row(ui: &mut Ui, label: &str, point: &mut DVec3, axes: usize) {
     row(ui, label, |ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        let fields = (0..axes).map(|axis| ui.add(DragValue::new(&mut point[axis]).speed(0.5).range(ANY).max_decimals(3)));
+        let fields =
+            (0..axes).map(|axis| ui.add(DragValue::new(&mut point[axis]).speed(0.5).range(ANY).max_decimals(3)));
         fields.reduce(|first, _| first).unwrap_or_else(|| ui.response())
     });
 }
 
 /// A drop-down list. The current value need not be among `choices`.
-pub(super) fn choice<T: Clone>(ui: &mut Ui, id: &str, value: &mut T, choices: impl IntoIterator<Item = T>, name: impl Fn(&T) -> String) -> Response {
+pub(super) fn choice<T: Clone>(
+    ui: &mut Ui,
+    id: &str,
+    value: &mut T,
+    choices: impl IntoIterator<Item = T>,
+    name: impl Fn(&T) -> String,
+) -> Response {
     let current = name(value);
     let list = |ui: &mut Ui| {
         for choice in choices {
@@ -68,7 +75,12 @@ pub(super) fn choice<T: Clone>(ui: &mut Ui, id: &str, value: &mut T, choices: im
 }
 
 /// A row with a drop-down list of an enum's variants, called what files call them.
-pub(super) fn variant_row<T: Clone + std::fmt::Debug>(ui: &mut Ui, label: &str, value: &mut T, choices: impl IntoIterator<Item = T>) {
+pub(super) fn variant_row<T: Clone + std::fmt::Debug>(
+    ui: &mut Ui,
+    label: &str,
+    value: &mut T,
+    choices: impl IntoIterator<Item = T>,
+) {
     let name = |value: &T| format!("{value:?}").chars().take_while(|letter| letter.is_alphanumeric()).collect();
     row(ui, label, |ui| choice(ui, label, value, choices, name));
 }

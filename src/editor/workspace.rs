@@ -31,6 +31,8 @@ pub(super) struct Scene {
     /// The follower's time, and whether it is playing.
     pub clock: Option<(f64, bool)>,
     pub is_closing: bool,
+    /// Modifiers let go in this frame. `bevy_egui` drops them from a quick shortcut's key press.
+    pub released: egui::Modifiers,
     /// Where a file dialog starts.
     pub folder: PathBuf,
 }
@@ -95,7 +97,10 @@ impl Workspace {
 
     /// The selected points' indices, rising.
     pub fn selected(&self) -> Vec<usize> {
-        self.selection.iter().filter_map(|handle| if let Handle::Point(index) = handle { Some(*index) } else { None }).collect()
+        self.selection
+            .iter()
+            .filter_map(|handle| if let Handle::Point(index) = handle { Some(*index) } else { None })
+            .collect()
     }
 
     pub fn select_only(&mut self, index: usize) {
@@ -108,7 +113,9 @@ impl Workspace {
 
     /// Shows a fault, or clears the last one.
     pub fn report<T>(&mut self, outcome: Result<T>) -> Option<T> {
-        let describe = |error: &Error| if error.file().is_some() { error.to_string() } else { format!("Not changed: {}", error.message()) };
+        let describe = |error: &Error| {
+            if error.file().is_some() { error.to_string() } else { format!("Not changed: {}", error.message()) }
+        };
         self.status = outcome.as_ref().err().map(|error| (describe(error), true));
         outcome.ok()
     }
@@ -121,7 +128,8 @@ impl Workspace {
         match document {
             Some(document) => self.show_document(ui, document, scene),
             None if self.mode == EditorMode::Full => {
-                Panel::top("keypath empty").show(ui, |ui| ui.label("Nothing to edit yet: spawn a MotionPath, a Shape or a PathHandle."));
+                Panel::top("keypath empty")
+                    .show(ui, |ui| ui.label("Nothing to edit yet: spawn a MotionPath, a Shape or a PathHandle."));
             }
             None => {}
         }
@@ -129,7 +137,9 @@ impl Workspace {
     }
 
     fn show_document(&mut self, ui: &mut Ui, document: &mut Document, scene: &Scene) {
-        let (now, pressed, held) = ui.input(|input| (input.time, input.pointer.any_pressed(), input.pointer.any_down() || input.pointer.any_released()));
+        let (now, pressed, held) = ui.input(|input| {
+            (input.time, input.pointer.any_pressed(), input.pointer.any_down() || input.pointer.any_released())
+        });
         if now >= self.next_look_at_files {
             self.next_look_at_files = now + SECONDS_BETWEEN_LOOKS_AT_FILES;
             if let Err(error) = document.look_at_files(false) {
@@ -153,7 +163,8 @@ impl Workspace {
             self.refresh(document, scene);
             let side = |panel: Panel| panel.default_size(270.0).size_range(270.0..=480.0);
             side(Panel::left("keypath shape")).show(ui, |ui| scrolling(ui, |ui| shape_panel::show(ui, self, document)));
-            side(Panel::right("keypath motion")).show(ui, |ui| scrolling(ui, |ui| motion_panel::show(ui, self, document, scene)));
+            side(Panel::right("keypath motion"))
+                .show(ui, |ui| scrolling(ui, |ui| motion_panel::show(ui, self, document, scene)));
         }
         if self.mode != EditorMode::Hidden {
             self.conflict_banner(ui, document);
@@ -165,7 +176,8 @@ impl Workspace {
 
     /// Brings what is drawn, and what is selected, in line with the document.
     pub fn refresh(&mut self, document: &Document, scene: &Scene) {
-        self.level = if let Shape::Hierarchy(hierarchy) = &**document.shape() { self.level.min(hierarchy.depth()) } else { 0 };
+        self.level =
+            if let Shape::Hierarchy(hierarchy) = &**document.shape() { self.level.min(hierarchy.depth()) } else { 0 };
         if self.sketch.update(document, self.level, scene.view) {
             self.selection.retain(|handle| self.sketch.place_of(*handle).is_some());
         }
@@ -178,7 +190,10 @@ impl Workspace {
         let part = if document.conflict.shape.is_some() { "path" } else { "motion" };
         Panel::top("keypath conflict").show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
-                ui.colored_label(WARNING, format!("The {part} was changed outside the editor, and you have unsaved edits."));
+                ui.colored_label(
+                    WARNING,
+                    format!("The {part} was changed outside the editor, and you have unsaved edits."),
+                );
                 for (label, take_theirs) in [("Keep mine", false), ("Take theirs", true)] {
                     if ui.button(label).clicked() {
                         self.report(document.resolve_conflict(take_theirs));

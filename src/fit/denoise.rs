@@ -5,7 +5,8 @@ use bevy::math::DVec3;
 /// Each point moved towards a smoothed copy of the trace by at most its `leeway`. The ends stay.
 pub(super) fn denoised(points: &[DVec3], leeway: impl Fn(usize) -> f64) -> Vec<DVec3> {
     // A fourth difference cancels the shape and leaves √70 times the noise.
-    let fourth = |five: &[DVec3]| (five[0] + five[4] - 4.0 * (five[1] + five[3]) + 6.0 * five[2]).length() / 70_f64.sqrt();
+    let fourth =
+        |five: &[DVec3]| (five[0] + five[4] - 4.0 * (five[1] + five[3]) + 6.0 * five[2]).length() / 70_f64.sqrt();
     let noise = median(points.windows(5).map(fourth).collect());
 
     let mut best = points.to_vec();
@@ -23,7 +24,11 @@ pub(super) fn denoised(points: &[DVec3], leeway: impl Fn(usize) -> f64) -> Vec<D
     }
     let last = points.len() - 1;
     let held_back = |(index, point): (usize, &DVec3)| {
-        if index == 0 || index == last { *point } else { *point + (best[index] - *point).clamp_length_max(leeway(index)) }
+        if index == 0 || index == last {
+            *point
+        } else {
+            *point + (best[index] - *point).clamp_length_max(leeway(index))
+        }
     };
     points.iter().enumerate().map(held_back).collect()
 }

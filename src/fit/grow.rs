@@ -56,7 +56,10 @@ pub(super) fn until_within_tolerance(trace: &Trace, progress: &mut dyn FnMut(f64
         knots = grown;
         progress(1.0 - 0.9_f64.powi(round as i32 + 1));
     }
-    Err(Error::new(format!("no path of up to {} keys is that close to the points; allow a larger tolerance", limits::KEYS)))
+    Err(Error::new(format!(
+        "no path of up to {} keys is that close to the points; allow a larger tolerance",
+        limits::KEYS
+    )))
 }
 
 /// On the sample that was missed, since it may be a corner. Otherwise well inside the segment, so that it shrinks.

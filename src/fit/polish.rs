@@ -70,19 +70,20 @@ impl Polish<'_> {
         let spline = self.spline(knots);
         let mut kept: Vec<[Option<(Miss, DVec3)>; 2]> = vec![[None; 2]; STRETCHES * knots.len()];
         let mut worst: f64 = 0.0;
-        self.work += 4 * spline.measure(self.trace, knots, self.scored.clone(), 0.7 * self.trace.tolerance, |_, miss| {
-            worst = worst.max(miss.size);
-            let [main, opposite] = &mut kept[(miss.parameter * STRETCHES as f64) as usize];
-            let is_beaten = |slot: &Option<(Miss, DVec3)>| slot.is_none_or(|(other, _)| other.size < miss.size);
-            if is_beaten(main) || is_beaten(opposite) {
-                let away = spline.position(miss.parameter) - miss.target;
-                let slot = if main.is_none_or(|(_, other)| other.dot(away) >= 0.0) { main } else { opposite };
-                if is_beaten(slot) {
-                    *slot = Some((miss, away));
+        self.work +=
+            4 * spline.measure(self.trace, knots, self.scored.clone(), 0.7 * self.trace.tolerance, |_, miss| {
+                worst = worst.max(miss.size);
+                let [main, opposite] = &mut kept[(miss.parameter * STRETCHES as f64) as usize];
+                let is_beaten = |slot: &Option<(Miss, DVec3)>| slot.is_none_or(|(other, _)| other.size < miss.size);
+                if is_beaten(main) || is_beaten(opposite) {
+                    let away = spline.position(miss.parameter) - miss.target;
+                    let slot = if main.is_none_or(|(_, other)| other.dot(away) >= 0.0) { main } else { opposite };
+                    if is_beaten(slot) {
+                        *slot = Some((miss, away));
+                    }
                 }
-            }
-            worst <= give_up
-        });
+                worst <= give_up
+            });
         let misses: Vec<Miss> = kept.into_iter().flatten().flatten().map(|(miss, _)| miss).collect();
         let cost = misses.iter().map(|miss| (miss.size / self.trace.tolerance).powi(POWER)).sum();
         (worst <= give_up).then_some(Trial { spline, misses, worst, cost })
@@ -117,8 +118,11 @@ impl Polish<'_> {
                 let time = (trace.is_timed() && miss.is_sample).then(|| trace.sample(miss.along as usize).time);
                 let (segment, t) = trial.spline.split(miss.parameter);
                 // Without a time to keep, sliding along the curve is free.
-                let at_corner = is_knot && segment.first(t).normalize_or_zero().dot(segment.position(t) - miss.target).abs() > 0.5 * miss.size;
-                let slides = if time.is_some() || at_corner { DVec3::ZERO } else { segment.first(t).normalize_or_zero() };
+                let at_corner = is_knot
+                    && segment.first(t).normalize_or_zero().dot(segment.position(t) - miss.target).abs()
+                        > 0.5 * miss.size;
+                let slides =
+                    if time.is_some() || at_corner { DVec3::ZERO } else { segment.first(t).normalize_or_zero() };
                 (miss, time, slides, ((miss.size / trial.worst).powi(power - 2) + 0.01).sqrt() / trace.tolerance)
             })
             .collect();
@@ -135,8 +139,15 @@ impl Polish<'_> {
         for (index, place, time) in self.unknowns() {
             let mut nudged = self.knots.clone();
             nudged[index].at += NUDGE * place;
-            nudged[index].time = (nudged[index].time + NUDGE * time).min(nudged[index].time.midpoint(nudged[index + 1].time));
-            columns.push(residuals(&self.spline(&nudged)).iter().zip(&now).map(|(nudged, now)| (*nudged - *now) / NUDGE).collect());
+            nudged[index].time =
+                (nudged[index].time + NUDGE * time).min(nudged[index].time.midpoint(nudged[index + 1].time));
+            columns.push(
+                residuals(&self.spline(&nudged))
+                    .iter()
+                    .zip(&now)
+                    .map(|(nudged, now)| (*nudged - *now) / NUDGE)
+                    .collect(),
+            );
         }
         let count = columns.len();
         self.work += rows.len() * count * (count / 12 + if trace.is_timed() { 6 } else { 1 });
@@ -162,7 +173,8 @@ impl Polish<'_> {
         for index in self.free.clone().filter(|&index| !self.knots[index].pinned) {
             knots[index].along = self.place_among_samples(index, knots[index]);
         }
-        let in_order = |pair: &[Knot]| pair[0].along < pair[1].along && (!self.trace.is_timed() || pair[0].time < pair[1].time);
+        let in_order =
+            |pair: &[Knot]| pair[0].along < pair[1].along && (!self.trace.is_timed() || pair[0].time < pair[1].time);
         knots.windows(2).all(in_order).then_some(knots)
     }
 
@@ -184,7 +196,8 @@ impl Polish<'_> {
         }
         let travelled = |along: f64| trace.blend(along, |sample| sample.travelled);
         let (before, after) = (self.knots[index - 1].at, self.knots[index + 1].at);
-        let winding = (travelled(high) - travelled(low)) / (old.at.distance(before) + old.at.distance(after)).max(f64::MIN_POSITIVE);
+        let winding = (travelled(high) - travelled(low))
+            / (old.at.distance(before) + old.at.distance(after)).max(f64::MIN_POSITIVE);
         let slid = (moved.at - old.at).dot(old.slope.normalize_or_zero()) * winding;
         let guess = find(|sample| sample.travelled, travelled(old.along) + slid) as usize;
         let lines = guess.saturating_sub(4).max(low as usize)..(guess + 5).min(high.ceil() as usize);
@@ -192,6 +205,9 @@ impl Polish<'_> {
             let (point, share) = nearest_on_line(trace.sample(line).at, trace.sample(line + 1).at, moved.at);
             (point.distance_squared(moved.at), line as f64 + share)
         });
-        candidates.filter(|&(_, along)| low < along && along < high).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(old.along, |best| best.1)
+        candidates
+            .filter(|&(_, along)| low < along && along < high)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(old.along, |best| best.1)
     }
 }

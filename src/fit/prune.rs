@@ -78,7 +78,8 @@ impl<'a> Ring<'a> {
         let shortest = (0..=FREE).map(leg).fold(f64::INFINITY, f64::min).max(self.trace.tolerance);
         // A change of slope fades by about a third a key, but a long segment makes much of it.
         let is_felt = |steps: usize| {
-            steps < FREE + 4 || (0..3).any(|on| 0.35_f64.powi((steps + on - FREE) as i32) * leg(steps + on) > 0.04 * shortest)
+            steps < FREE + 4
+                || (0..3).any(|on| 0.35_f64.powi((steps + on - FREE) as i32) * leg(steps + on) > 0.04 * shortest)
         };
         (0..FREE + 12).find(|&steps| (!self.trace.closed && knot(steps).pinned) || !is_felt(steps)).unwrap_or(FREE + 12)
     }
@@ -98,7 +99,8 @@ impl<'a> Ring<'a> {
             behind = (0..count).find(|&steps| self.knots[self.index(-(steps as isize))].pinned).unwrap_or(0);
             ahead = count - behind;
         }
-        let offsets: Vec<isize> = (-(behind as isize)..=ahead as isize).filter(|&offset| !remove || offset != 0).collect();
+        let offsets: Vec<isize> =
+            (-(behind as isize)..=ahead as isize).filter(|&offset| !remove || offset != 0).collect();
         let mut knots: Vec<Knot> = offsets.iter().map(|&offset| self.knots[self.index(offset)]).collect();
         for index in 1..knots.len() {
             if knots[index].along <= knots[index - 1].along {
@@ -108,7 +110,10 @@ impl<'a> Ring<'a> {
         let last = knots.len() - 1;
         // The timing of a run's outermost segments depends on keys outside it.
         let unsure = |end: usize| usize::from(self.trace.is_timed() && !knots[end].pinned);
-        let (scored, free) = (unsure(0)..last - unsure(last), behind.saturating_sub(FREE).max(1)..(behind + FREE + usize::from(!remove)).min(last));
+        let (scored, free) = (
+            unsure(0)..last - unsure(last),
+            behind.saturating_sub(FREE).max(1)..(behind + FREE + usize::from(!remove)).min(last),
+        );
         let mut polish = Polish { trace: self.trace, knots, free: free.clone(), scored, work: 0 };
         let reached = polish.reach(GOAL * self.trace.tolerance, steps);
         self.work += polish.work;
@@ -146,7 +151,8 @@ impl<'a> Ring<'a> {
             for (miss, pair) in misses.iter().zip(knots.windows(2)) {
                 let is_mended = miss.size <= allowed || (round % 2 == 0 && self.mend(false, MOST_STEPS));
                 let next = self.knots[self.index(1)];
-                let restored = (!is_mended).then(|| self.to_restore(miss.along.max(pair[0].along), self.knots[0], next));
+                let restored =
+                    (!is_mended).then(|| self.to_restore(miss.along.max(pair[0].along), self.knots[0], next));
                 self.knots.rotate_left(1);
                 self.knots.extend(restored.flatten());
             }
@@ -157,7 +163,11 @@ impl<'a> Ring<'a> {
     /// A key for between two others: the removed one nearest to `along`, or else the trace's own point midway.
     fn to_restore(&self, along: f64, from: Knot, to: Knot) -> Option<Knot> {
         let end = if to.along > from.along { to.along } else { self.trace.last() as f64 };
-        let fits = |knot: &Knot| from.along < knot.along && knot.along < end && (!self.trace.is_timed() || from.time < knot.time && knot.time < to.time);
+        let fits = |knot: &Knot| {
+            from.along < knot.along
+                && knot.along < end
+                && (!self.trace.is_timed() || from.time < knot.time && knot.time < to.time)
+        };
         let next = self.removed.partition_point(|knot| knot.along < along);
         let nearby = self.removed[next.saturating_sub(1)..].iter().take(2).copied();
         let middle = from.along.midpoint(end);

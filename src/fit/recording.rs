@@ -107,7 +107,10 @@ impl Recording {
     pub fn select(&self, count: usize) -> Result<Fitted> {
         self.check()?;
         let start = self.times.as_ref().map_or(0.0, |times| times[0]);
-        let key = |index: usize| Key { time: self.times.as_ref().map(|times| times[index] - start), ..Key::new(self.points[index]) };
+        let key = |index: usize| Key {
+            time: self.times.as_ref().map(|times| times[index] - start),
+            ..Key::new(self.points[index])
+        };
         let keys = selection::among_samples(self, count)?.into_iter().map(key);
         let keyframes = Keyframes { closed: self.closed, ..Keyframes::new(keys) };
 
@@ -137,7 +140,11 @@ impl Recording {
         require!(times.len() == count, "times", "there are {} times for {count} points", times.len());
         for (index, &time) in times.iter().enumerate() {
             limits::check_finite(time, "time")?;
-            require!(time >= times[index.saturating_sub(1)], format!("points.{index}"), "time runs backwards here; sort the points by time");
+            require!(
+                time >= times[index.saturating_sub(1)],
+                format!("points.{index}"),
+                "time runs backwards here; sort the points by time"
+            );
         }
         Ok(())
     }

@@ -41,7 +41,8 @@ pub fn insert_keys(keyframes: &mut Keyframes, count: usize, locked: &[usize]) ->
         let open = stretches(keyframes, &path).enumerate().filter(|(key, _)| !locked.contains(&original[*key]));
         let worst = open.map(|(key, stretch)| (score(stretch), key, stretch)).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, key, stretch)) = worst.filter(|worst| worst.0 > 0.0) else { break };
-        let on_curve: DVec3 = if let [_, second_half] = stretch { second_half.start() } else { stretch[0].position(0.5) };
+        let on_curve: DVec3 =
+            if let [_, second_half] = stretch { second_half.start() } else { stretch[0].position(0.5) };
         let on_chord = keyframes.keys[key].at.midpoint(keyframes.keys[(key + 1) % keyframes.keys.len()].at);
         keyframes.keys.insert(key + 1, Key::new(on_curve.midpoint(on_chord)));
         mended.push(original[key]);
@@ -58,7 +59,8 @@ fn stretches<'a>(keyframes: &Keyframes, path: &'a Path) -> impl Iterator<Item = 
     if keyframes.closed {
         point_of_key.push(gaps);
     }
-    (1..point_of_key.len()).map(move |next| &path.segments()[point_of_key[next - 1] * per_gap..point_of_key[next] * per_gap])
+    (1..point_of_key.len())
+        .map(move |next| &path.segments()[point_of_key[next - 1] * per_gap..point_of_key[next] * per_gap])
 }
 
 /// The paper's (9). Stretching the knot parameter leaves it unchanged, so each segment's own t serves.

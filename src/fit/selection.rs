@@ -48,7 +48,11 @@ pub(super) fn among_samples(recording: &Recording, count: usize) -> Result<Vec<u
     }
     let available = indices.len() - usize::from(*closed);
     require!(count >= 2, "keys", "ask for at least 2 keys, not {count}");
-    require!(count <= available, "keys", "there are only {available} different points, so ask for at most that many keys");
+    require!(
+        count <= available,
+        "keys",
+        "there are only {available} different points, so ask for at most that many keys"
+    );
 
     let pick = |value: &dyn Fn(usize) -> f64| indices.iter().map(|&index| value(index % points.len())).collect();
     let coordinates = (0..3).map(|axis| (pick(&|index| points[index][axis]), 1.0));
@@ -74,8 +78,10 @@ fn equal_shares(parameter: &[f64], channels: &[(Vec<f64>, f64)], count: usize) -
     let density = |index: usize| {
         let at = index.clamp(1, last - 1);
         let second = |(values, weight): &(Vec<f64>, f64)| {
-            let (before, after) = ((values[at] - values[at - 1]) / width(at - 1), (values[at + 1] - values[at]) / width(at));
-            let rounding = 8.0 * f64::EPSILON * values[at].abs().max(parameter[at].abs() * before.abs()) / width(at - 1).min(width(at));
+            let (before, after) =
+                ((values[at] - values[at - 1]) / width(at - 1), (values[at + 1] - values[at]) / width(at));
+            let rounding = 8.0 * f64::EPSILON * values[at].abs().max(parameter[at].abs() * before.abs())
+                / width(at - 1).min(width(at));
             weight * 2.0 * ((after - before).abs() - rounding).max(0.0) / (width(at - 1) + width(at))
         };
         channels.iter().map(second).sum::<f64>().sqrt()

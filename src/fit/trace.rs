@@ -45,9 +45,15 @@ pub(super) struct Knot {
 impl Trace {
     pub fn new(recording: &Recording, tolerance: f64) -> Result<Self> {
         let Recording { points, times, closed, .. } = recording;
-        let (low, high) = points.iter().fold((points[0], points[0]), |(low, high), point| (low.min(*point), high.max(*point)));
+        let (low, high) =
+            points.iter().fold((points[0], points[0]), |(low, high), point| (low.min(*point), high.max(*point)));
         let finest = 1e-12 * low.abs().max(high.abs()).max_element();
-        require!(tolerance >= finest, "tolerance", "the tolerance is below the points' own precision; use {} or more", brief(finest));
+        require!(
+            tolerance >= finest,
+            "tolerance",
+            "the tolerance is below the points' own precision; use {} or more",
+            brief(finest)
+        );
 
         let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 1);
         let mut push = |at: DVec3, time: f64, spread: f64| match samples.last() {
@@ -112,7 +118,9 @@ impl Trace {
 
 /// The centre and radius of nearly the smallest ball round the points, by stepping ever less towards the furthest.
 fn enclose(points: &[DVec3]) -> (DVec3, f64) {
-    let furthest = |from: DVec3| points.iter().copied().max_by(|a, b| a.distance(from).total_cmp(&b.distance(from))).unwrap_or(from);
+    let furthest = |from: DVec3| {
+        points.iter().copied().max_by(|a, b| a.distance(from).total_cmp(&b.distance(from))).unwrap_or(from)
+    };
     let steps = if points.len() > 2 { 100 } else { points.len() - 1 };
     let centre = (0..steps).fold(points[0], |centre, step| centre + (furthest(centre) - centre) / (step + 2) as f64);
     (centre, furthest(centre).distance(centre))

@@ -104,7 +104,8 @@ impl Spline {
             }
             let stiffness = (speed_squared + segment.second(t).dot(away)).max(0.5 * speed_squared);
             // A step never runs far into a neighbour, whose parameter has another scale.
-            let next = (best - caution * pull / stiffness).clamp(best - t - 0.02, best - t + 1.02).clamp(range[0], range[1]);
+            let next =
+                (best - caution * pull / stiffness).clamp(best - t - 0.02, best - t + 1.02).clamp(range[0], range[1]);
             let next_away = self.position(next) - point;
             if next_away.length_squared() < away.length_squared() {
                 (best, away, caution) = (next, next_away, 1.0);
@@ -134,7 +135,8 @@ impl Spline {
                 let (along, parameter) = (knots[index].along, index as f64);
                 let target = trace.point(along);
                 let is_sample = along.fract() == 0.0;
-                let size = target.distance(knots[index].at) + if is_sample { trace.sample(along as usize).spread } else { 0.0 };
+                let size = target.distance(knots[index].at)
+                    + if is_sample { trace.sample(along as usize).spread } else { 0.0 };
                 Miss { size, parameter, target, along, is_sample }
             };
             let mut previous = at_knot(index);
@@ -143,7 +145,12 @@ impl Spline {
                 let sample = trace.sample(along);
                 let parameter = self.parameter_at(sample.time).unwrap_or_else(|| {
                     let even = index as f64 + (sample.travelled - start) / (end - start).max(f64::MIN_POSITIVE);
-                    let foot = self.foot(sample.at, (even + lead).clamp(index as f64, index as f64 + 1.0), range, 0.02 * trace.tolerance);
+                    let foot = self.foot(
+                        sample.at,
+                        (even + lead).clamp(index as f64, index as f64 + 1.0),
+                        range,
+                        0.02 * trace.tolerance,
+                    );
                     lead = foot - even;
                     foot
                 });

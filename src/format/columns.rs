@@ -3,16 +3,65 @@
 use super::{TimeUnit, text::quoted};
 use crate::error::{Error, Result, suggestion};
 
-const LENGTH_UNITS: &[&str] = &["m", "mm", "cm", "km", "px", "in", "ft", "meter", "meters", "metre", "metres", "pixel", "pixels"];
+const LENGTH_UNITS: &[&str] =
+    &["m", "mm", "cm", "km", "px", "in", "ft", "meter", "meters", "metre", "metres", "pixel", "pixels"];
 const POSITION_WORDS: &[&str] = &[
-    "p", "t", "pos", "position", "point", "pt", "coord", "coordinate", "loc", "location", "translation", "trans", "spline",
-    "world", "pose", "path",
+    "p",
+    "t",
+    "pos",
+    "position",
+    "point",
+    "pt",
+    "coord",
+    "coordinate",
+    "loc",
+    "location",
+    "translation",
+    "trans",
+    "spline",
+    "world",
+    "pose",
+    "path",
 ];
 /// Columns with an axis in their name that are no positions.
 const OTHER_VECTORS: &[&str] = &[
-    "v", "vel", "velocity", "speed", "a", "acc", "accel", "acceleration", "q", "quat", "quaternion", "r", "rot", "rotation",
-    "orientation", "w", "omega", "gyro", "ang", "angle", "angular", "tilt", "force", "mag", "n", "normal", "d", "delta",
-    "scale", "size", "err", "error", "std", "b", "bias", "mps", "mps2",
+    "v",
+    "vel",
+    "velocity",
+    "speed",
+    "a",
+    "acc",
+    "accel",
+    "acceleration",
+    "q",
+    "quat",
+    "quaternion",
+    "r",
+    "rot",
+    "rotation",
+    "orientation",
+    "w",
+    "omega",
+    "gyro",
+    "ang",
+    "angle",
+    "angular",
+    "tilt",
+    "force",
+    "mag",
+    "n",
+    "normal",
+    "d",
+    "delta",
+    "scale",
+    "size",
+    "err",
+    "error",
+    "std",
+    "b",
+    "bias",
+    "mps",
+    "mps2",
 ];
 const TIME_WORDS: &[&str] = &["time", "timestamp", "stamp", "datetime", "epoch", "elapsed", "seconds", "secs", "sec"];
 pub(super) const FLAG: &str = "name the right ones with --columns, as in `--columns 2,3` or `--columns t,x,y`";
@@ -45,8 +94,11 @@ impl Name {
             }
             spaced.push(letter);
         }
-        let mut words: Vec<String> =
-            spaced.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect();
+        let mut words: Vec<String> = spaced
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(str::to_lowercase)
+            .collect();
         let is_unit = |word: &mut String| LENGTH_UNITS.contains(&word.as_str()) || TimeUnit::named(word).is_some();
         let suffix = if words.len() > 1 { words.pop_if(is_unit) } else { None };
         Self { words, unit: bracketed.or(suffix) }
@@ -60,7 +112,9 @@ impl Name {
             letter(family.remove(at))?
         } else if let [word] = family[..] {
             let compass = ["east", "north", "up"].iter().position(|axis| word.trim_end_matches("ing") == *axis);
-            let glued = |axis: &str| word.strip_suffix(axis).or(word.strip_prefix(axis)).filter(|rest| POSITION_WORDS.contains(rest));
+            let glued = |axis: &str| {
+                word.strip_suffix(axis).or(word.strip_prefix(axis)).filter(|rest| POSITION_WORDS.contains(rest))
+            };
             let glued = ["x", "y", "z"].into_iter().enumerate().find_map(|(axis, letter)| Some((axis, glued(letter)?)));
             let (axis, rest) = glued.or(compass.map(|axis| (axis, "compass")))?;
             family = vec![rest];
@@ -68,7 +122,8 @@ impl Name {
         } else {
             return None;
         };
-        let is_rate = self.unit.as_deref().is_some_and(|unit| unit.contains('/') || unit.contains("s^") || unit.contains("rad"));
+        let is_rate =
+            self.unit.as_deref().is_some_and(|unit| unit.contains('/') || unit.contains("s^") || unit.contains("rad"));
         let is_other = |word: &&str| OTHER_VECTORS.contains(word);
         // A single letter such as the R of `p_RS_R_x` is a frame's name once a position word has come first.
         let leads_with_position = family.first().is_some_and(|word| POSITION_WORDS.contains(word));
@@ -101,17 +156,32 @@ pub(super) fn recognise(header: &[String]) -> Result<Columns> {
     let names: Vec<Name> = header.iter().map(|name| Name::new(name)).collect();
     let axes: Vec<Option<(usize, Vec<&str>)>> = names.iter().map(Name::axis).collect();
     let members = |family: &[&str], axis: usize| -> Vec<usize> {
-        (0..axes.len()).filter(|&index| axes[index].as_ref().is_some_and(|(own, words)| *own == axis && words == family)).collect()
+        (0..axes.len())
+            .filter(|&index| axes[index].as_ref().is_some_and(|(own, words)| *own == axis && words == family))
+            .collect()
     };
-    let rank = |family: &[&str]| if family.is_empty() { 0 } else { 2 - usize::from(family.iter().any(|word| POSITION_WORDS.contains(word))) };
+    let rank = |family: &[&str]| {
+        if family.is_empty() { 0 } else { 2 - usize::from(family.iter().any(|word| POSITION_WORDS.contains(word))) }
+    };
     let mut families: Vec<(usize, &[&str])> = (axes.iter().enumerate())
-        .filter_map(|(index, axis)| axis.as_ref().filter(|(axis, family)| *axis == 0 && !members(family, 1).is_empty()).map(|(_, family)| (index, &family[..])))
+        .filter_map(|(index, axis)| {
+            axis.as_ref()
+                .filter(|(axis, family)| *axis == 0 && !members(family, 1).is_empty())
+                .map(|(_, family)| (index, &family[..]))
+        })
         .collect();
     families.sort_by_key(|(_, family)| rank(family));
 
-    let unclear = |a: usize, b: usize| Error::new(format!("both {} and {} could be meant; {FLAG}", quoted(&header[a]), quoted(&header[b])));
+    let unclear = |a: usize, b: usize| {
+        Error::new(format!("both {} and {} could be meant; {FLAG}", quoted(&header[a]), quoted(&header[b])))
+    };
     let family = match families[..] {
-        [] => return Err(Error::new(format!("no columns are called x and y, or the like, among {}; {FLAG}", listed(header)))),
+        [] => {
+            return Err(Error::new(format!(
+                "no columns are called x and y, or the like, among {}; {FLAG}",
+                listed(header)
+            )));
+        }
         [(a, first), (b, second), ..] if rank(first) == rank(second) => return Err(unclear(a, b)),
         [(_, family), ..] => family,
     };
@@ -126,7 +196,9 @@ pub(super) fn recognise(header: &[String]) -> Result<Columns> {
     units.dedup();
     if let [first, second, ..] = units[..] {
         let (first, second) = (quoted(first), quoted(second));
-        return Err(Error::new(format!("the coordinates are in different units, {first} and {second}; convert them, or {FLAG}")));
+        return Err(Error::new(format!(
+            "the coordinates are in different units, {first} and {second}; convert them, or {FLAG}"
+        )));
     }
     Ok(Columns { axes: chosen, times: time_columns(&names) })
 }
@@ -138,11 +210,16 @@ pub(super) fn find(header: &[String], width: usize, wanted: &str) -> Result<usiz
         let mut alike = (0..header.len()).filter(|&index| Name::new(&header[index]).words == Name::new(wanted).words);
         alike.next().filter(|_| alike.next().is_none())
     };
-    let numbered = || wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number)).map(|number| number - 1);
+    let numbered =
+        || wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number)).map(|number| number - 1);
     exact.or_else(numbered).or_else(without_unit).ok_or_else(|| {
         let names: Vec<&str> = header.iter().map(String::as_str).collect();
         let known = if header.is_empty() { String::new() } else { format!("{}, or ", listed(header)) };
-        Error::new(format!("there is no column {};{} use {known}a number from 1 to {width}", quoted(wanted), suggestion(wanted, &names)))
+        Error::new(format!(
+            "there is no column {};{} use {known}a number from 1 to {width}",
+            quoted(wanted),
+            suggestion(wanted, &names)
+        ))
     })
 }
 
@@ -150,7 +227,12 @@ pub(super) fn find(header: &[String], width: usize, wanted: &str) -> Result<usiz
 pub(super) fn choose(header: &mut Vec<String>, width: usize, choice: &str) -> Result<Columns> {
     let entries: Vec<String> = choice.split(',').map(|entry| entry.trim().to_owned()).collect();
     match pick(header, width, &entries) {
-        Err(_) if is_header(&entries) && entries.len() <= width && (header.is_empty() || entries.iter().all(|entry| entry.len() < 5)) && !choice.contains('=') => {
+        Err(_)
+            if is_header(&entries)
+                && entries.len() <= width
+                && (header.is_empty() || entries.iter().all(|entry| entry.len() < 5))
+                && !choice.contains('=') =>
+        {
             *header = entries;
             recognise(header)
         }
@@ -170,11 +252,15 @@ fn pick(header: &[String], width: usize, entries: &[String]) -> Result<Columns> 
             "t" => Some(3),
             role => ["x", "y", "z", "time"].iter().position(|known| *known == role),
         };
-        let role = role.ok_or_else(|| Error::new(format!("--columns has no use for {}; it takes x, y, z and time", quoted(entry))))?;
+        let role = role.ok_or_else(|| {
+            Error::new(format!("--columns has no use for {}; it takes x, y, z and time", quoted(entry)))
+        })?;
         roles[role] = Some(column);
     }
     let mut columns = match roles {
-        [Some(x), Some(y), z, _] => Columns { axes: [x, y].into_iter().chain(z).collect(), times: time_columns(&names) },
+        [Some(x), Some(y), z, _] => {
+            Columns { axes: [x, y].into_iter().chain(z).collect(), times: time_columns(&names) }
+        }
         [None, None, None, Some(_)] => recognise(header)?,
         _ => return Err(Error::new("--columns needs at least an x and a y, as in `--columns 1,2`")),
     };

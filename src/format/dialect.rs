@@ -41,7 +41,9 @@ pub(super) fn is_number(cell: &str) -> bool {
 pub(super) fn for_each_row(text: &str, separator: u8, mut row: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).flexible(true).delimiter(separator);
-    let mut lines = text.split_inclusive('\n').scan(0, |offset, line| Some((std::mem::replace(offset, *offset + line.len()), line)));
+    let mut lines = text
+        .split_inclusive('\n')
+        .scan(0, |offset, line| Some((std::mem::replace(offset, *offset + line.len()), line)));
     let mut quoted_rows = None;
     let mut record = csv::StringRecord::new();
     let mut cells: Vec<&str> = Vec::new();
@@ -65,13 +67,19 @@ pub(super) fn for_each_row(text: &str, separator: u8, mut row: impl FnMut(usize,
         let quoted_rows = quoted_rows.get_or_insert_with(|| reader.from_reader(std::io::Cursor::new(text.as_bytes())));
         let mut position = csv::Position::new();
         position.set_byte(offset as u64);
-        let read = quoted_rows.seek_raw(std::io::SeekFrom::Start(offset as u64), position).and_then(|()| quoted_rows.read_record(&mut record));
+        let read = quoted_rows
+            .seek_raw(std::io::SeekFrom::Start(offset as u64), position)
+            .and_then(|()| quoted_rows.read_record(&mut record));
         read.map_err(|cause| Error::new(format!("a quoted cell cannot be read: {cause}")))?;
-        if record.as_slice().contains('\n') && quoted_rows.position().byte() as usize == text.len() && text[offset..].matches('"').count() % 2 == 1 {
+        if record.as_slice().contains('\n')
+            && quoted_rows.position().byte() as usize == text.len()
+            && text[offset..].matches('"').count() % 2 == 1
+        {
             return row(offset, &["a quote that is never closed"]);
         }
         lines.by_ref().take(record.as_slice().matches('\n').count()).for_each(drop);
-        let cells: Vec<&str> = record.iter().map(str::trim).filter(|cell| separator != b' ' || !cell.is_empty()).collect();
+        let cells: Vec<&str> =
+            record.iter().map(str::trim).filter(|cell| separator != b' ' || !cell.is_empty()).collect();
         row(offset, &cells)?;
     }
     Ok(())
@@ -95,7 +103,9 @@ fn split(line: &str, separator: u8) -> Vec<String> {
 
 impl Dialect {
     pub fn detect(text: &str) -> Result<Self> {
-        let lines = text.split_inclusive('\n').scan(0, |offset, line| Some((std::mem::replace(offset, *offset + line.len()), line)));
+        let lines = text
+            .split_inclusive('\n')
+            .scan(0, |offset, line| Some((std::mem::replace(offset, *offset + line.len()), line)));
         let mut uncommented_seen = 0;
         let lines: Vec<(usize, &str)> = (lines.filter(|(_, line)| !is_blank(line)).take(100 * SAMPLED_LINES))
             .take_while(|(_, line)| {
@@ -108,26 +118,47 @@ impl Dialect {
         // The right separator leaves the most cells that are numbers, and the fewest that are not.
         let merit = |separator: u8| -> f64 {
             let rows = lines.iter().map(|(_, line)| split(line, separator));
-            rows.map(|cells| (numbers_in(&cells), cells.len())).filter(|(numbers, _)| *numbers >= 2).map(|(numbers, all)| numbers as f64 / all as f64).sum()
+            rows.map(|cells| (numbers_in(&cells), cells.len()))
+                .filter(|(numbers, _)| *numbers >= 2)
+                .map(|(numbers, all)| numbers as f64 / all as f64)
+                .sum()
         };
-        let named = |separator: u8| lines.iter().any(|(_, line)| columns::is_header(&split(uncommented(line).unwrap_or(line), separator)));
+        let named = |separator: u8| {
+            lines.iter().any(|(_, line)| columns::is_header(&split(uncommented(line).unwrap_or(line), separator)))
+        };
         let merits = SEPARATORS.map(merit).into_iter().zip(SEPARATORS).filter(|(merit, _)| *merit > 0.0);
-        let best = merits.map(|(merit, separator)| (merit * if named(separator) { 3.0 } else { 1.0 }, separator)).rev().max_by(|a, b| a.0.total_cmp(&b.0));
+        let best = merits
+            .map(|(merit, separator)| (merit * if named(separator) { 3.0 } else { 1.0 }, separator))
+            .rev()
+            .max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, separator)) = best else {
             let message = "found no row with two numbers; a table has x and y on each line, separated by commas, semicolons, tabs or spaces";
             return Err(at_offset(Error::new(message), text, lines.last().map_or(0, |line| line.0)));
         };
 
         let rows: Vec<Vec<String>> = lines.iter().map(|(_, line)| split(line, separator)).collect();
-        let mut counts: Vec<(usize, usize)> = rows.iter().map(|cells| (numbers_in(cells), cells.len())).filter(|count| count.0 >= 2).collect();
+        let mut counts: Vec<(usize, usize)> =
+            rows.iter().map(|cells| (numbers_in(cells), cells.len())).filter(|count| count.0 >= 2).collect();
         counts.sort_unstable();
         let (usual_numbers, width) = counts[counts.len() / 2];
-        let first_full = rows.iter().position(|cells| (numbers_in(cells), cells.len()) == (usual_numbers, width)).unwrap_or(0);
+        let first_full =
+            rows.iter().position(|cells| (numbers_in(cells), cells.len()) == (usual_numbers, width)).unwrap_or(0);
         let header_on = |index: usize| {
             let line = uncommented(lines[index].1).unwrap_or(lines[index].1);
-            let mut spellings = [separator].into_iter().chain(SEPARATORS).map(|other| (other == separator, split(line, other)));
+            let mut spellings =
+                [separator].into_iter().chain(SEPARATORS).map(|other| (other == separator, split(line, other)));
             let is_own = uncommented(lines[index].1).is_none();
-            spellings.find(|(same, names)| columns::is_header(names) && (names.len() == width || (*same && is_own && numbers_in(names) == 0 && (separator != b' ' || names.len() < width)) || (*same && index + 1 == first_full && separator != b' '))).map(|(_, names)| (index, names))
+            spellings
+                .find(|(same, names)| {
+                    columns::is_header(names)
+                        && (names.len() == width
+                            || (*same
+                                && is_own
+                                && numbers_in(names) == 0
+                                && (separator != b' ' || names.len() < width))
+                            || (*same && index + 1 == first_full && separator != b' '))
+                })
+                .map(|(_, names)| (index, names))
         };
         // Names that mean nothing to us still make a header, if they stand right above the rows and are as many.
         let unfamiliar = || {
@@ -140,11 +171,31 @@ impl Dialect {
 
         // A damaged first row must be reported, not taken for a title.
         let after_header = header.as_ref().map_or(0, |(index, _)| index + 1);
-        let is_data = |cells: &[String]| if header.is_some() { numbers_in(cells) > 0 } else { cells.first().is_some_and(|cell| is_number(cell)) && cells.len() <= width && (cells.len() > 1 || numbers_in(cells) > 0) };
+        let is_data = |cells: &[String]| {
+            if header.is_some() {
+                numbers_in(cells) > 0
+            } else {
+                cells.first().is_some_and(|cell| is_number(cell))
+                    && cells.len() <= width
+                    && (cells.len() > 1 || numbers_in(cells) > 0)
+            }
+        };
         let first = (after_header..first_full).find(|&index| is_data(&rows[index])).unwrap_or(first_full);
-        let units = rows[after_header..first].iter().find(|cells| header.is_some() && cells.len() >= 2).cloned().unwrap_or_default();
+        let units = rows[after_header..first]
+            .iter()
+            .find(|cells| header.is_some() && cells.len() >= 2)
+            .cloned()
+            .unwrap_or_default();
         let header_offset = lines[header.as_ref().map_or(first, |(index, _)| *index)].0;
         let header = header.map_or(Vec::new(), |(_, names)| names);
-        Ok(Self { separator, header, units, header_offset, data_offset: lines[first].0, first_row: rows[first_full].clone(), is_renamed: false })
+        Ok(Self {
+            separator,
+            header,
+            units,
+            header_offset,
+            data_offset: lines[first].0,
+            first_row: rows[first_full].clone(),
+            is_renamed: false,
+        })
     }
 }

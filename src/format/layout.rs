@@ -32,16 +32,22 @@ impl Layout<'_> {
         let new_items: Vec<Item> = items(self.new, new).collect();
         for (item, partner) in new_items.iter().zip(self.pair(&new_items, &old_items)) {
             let partner = partner.map(|index| &old_items[index]);
-            let insides = item.inside.clone().map(|inside| (inside, partner.and_then(|partner| partner.inside.clone())));
+            let insides =
+                item.inside.clone().map(|inside| (inside, partner.and_then(|partner| partner.inside.clone())));
             if let Some(partner) = partner {
                 let old_inside = insides.as_ref().and_then(|(_, old)| old.clone());
                 self.comments_before(old_inside.map_or(partner.span.end, |inside| inside.start), indent);
             }
             self.out.push_str(&"    ".repeat(indent));
             let is_list = |inside: &Range<usize>| self.new[..inside.start].ends_with('[') && !inside.is_empty();
-            let is_commented = |old: &Range<usize>| self.comments.front().is_some_and(|comment| comment.start < old.end);
+            let is_commented =
+                |old: &Range<usize>| self.comments.front().is_some_and(|comment| comment.start < old.end);
             match insides {
-                Some((inside, old)) if indent == 0 || (indent < self.depth && is_list(&inside)) || old.as_ref().is_some_and(is_commented) => {
+                Some((inside, old))
+                    if indent == 0
+                        || (indent < self.depth && is_list(&inside))
+                        || old.as_ref().is_some_and(is_commented) =>
+                {
                     self.plain(item.span.start..inside.start);
                     self.end_line(old.as_ref().map(|old| old.start));
                     self.block(inside.clone(), old, indent + 1);
@@ -99,12 +105,15 @@ impl Layout<'_> {
             return vec![None; new.len()];
         }
         let mut unpaired: HashMap<String, VecDeque<usize>> = HashMap::new();
-        old.iter().enumerate().for_each(|(index, item)| unpaired.entry(identity(self.old, item)).or_default().push_back(index));
+        old.iter()
+            .enumerate()
+            .for_each(|(index, item)| unpaired.entry(identity(self.old, item)).or_default().push_back(index));
         let mut next = 0;
         let mut partners: Vec<Option<usize>> = (new.iter())
             .map(|item| {
                 let same = unpaired.get_mut(&identity(self.new, item))?;
-                let index = std::iter::from_fn(|| same.pop_front()).find(|&index| item.label.is_some() || index >= next)?;
+                let index =
+                    std::iter::from_fn(|| same.pop_front()).find(|&index| item.label.is_some() || index >= next)?;
                 next = index + 1;
                 Some(index)
             })

@@ -27,14 +27,21 @@ fn is_grouped(whole: &str, separator: impl Fn(char) -> bool) -> bool {
 /// Without the dress that spreadsheets and word processors add.
 fn bare(cell: &str) -> Cow<'_, str> {
     let cell = cell.trim().trim_start_matches(['\'', '=']).trim_matches(['"', '\'']).trim();
-    if cell.is_ascii() { cell.into() } else { cell.replace(['−', '–'], "-").replace(['\u{200b}', '\u{feff}', '\u{200e}'], "").into() }
+    if cell.is_ascii() {
+        cell.into()
+    } else {
+        cell.replace(['−', '–'], "-").replace(['\u{200b}', '\u{feff}', '\u{200e}'], "").into()
+    }
 }
 
 pub(super) fn evidence(cell: &str) -> Evidence {
     let cell = bare(cell);
     let Some(last) = cell.rfind(['.', ',']) else { return Evidence::None };
-    let (mark, other) =
-        if cell[last..].starts_with('.') { (DecimalMark::Point, DecimalMark::Comma) } else { (DecimalMark::Comma, DecimalMark::Point) };
+    let (mark, other) = if cell[last..].starts_with('.') {
+        (DecimalMark::Point, DecimalMark::Comma)
+    } else {
+        (DecimalMark::Comma, DecimalMark::Point)
+    };
     let symbol = symbols(mark).0;
     match cell.matches(symbol).count() {
         1 if is_grouped(&cell, |letter| letter == symbol) => Evidence::Either(mark),
@@ -76,7 +83,11 @@ impl Stamp {
         }
         let (value, spelt) = (number(cell, usual)?, respelt(cell, usual)?);
         let (whole, fraction) = spelt.split_at(spelt.find('.').unwrap_or(spelt.len()));
-        let exact = whole.parse().ok().zip(format!("0{fraction}").parse().ok()).filter(|_| value >= 0.0 && !spelt.contains(['e', 'E']));
+        let exact = whole
+            .parse()
+            .ok()
+            .zip(format!("0{fraction}").parse().ok())
+            .filter(|_| value >= 0.0 && !spelt.contains(['e', 'E']));
         let (whole, fraction) = exact.unwrap_or((0, value));
         Some(Self { whole, fraction, is_clock: false })
     }
@@ -84,7 +95,8 @@ impl Stamp {
     /// `12:30:05.25`, or the same after an ISO date and before a zone.
     fn from_clock(cell: &str) -> Option<Self> {
         let (date, clock) = cell.split_once(['T', ' ']).unwrap_or(("1970-01-01", cell));
-        let [year, month, day] = date.split('-').map(|part| part.parse::<u16>().ok().map(i64::from)).collect::<Option<Vec<i64>>>()?[..]
+        let [year, month, day] =
+            date.split('-').map(|part| part.parse::<u16>().ok().map(i64::from)).collect::<Option<Vec<i64>>>()?[..]
         else {
             return None;
         };
@@ -92,7 +104,8 @@ impl Stamp {
         let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
 
         let (clock, zone) = clock.split_at(clock.find(['Z', '+', '-']).unwrap_or(clock.len()));
-        let zone_digits: i64 = if zone.len() > 1 { format!("{:0<5}", zone.replace(':', "")).parse::<i16>().ok()?.into() } else { 0 };
+        let zone_digits: i64 =
+            if zone.len() > 1 { format!("{:0<5}", zone.replace(':', "")).parse::<i16>().ok()?.into() } else { 0 };
         let parts: Option<Vec<f64>> = clock.split(':').map(|part| part.trim().replace(',', ".").parse().ok()).collect();
         let seconds = parts.filter(|parts| parts.len() == 3)?.iter().fold(0.0, |sum, part| 60.0 * sum + part);
         let whole = 86_400 * days - 3600 * (zone_digits / 100) - 60 * (zone_digits % 100);

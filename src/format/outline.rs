@@ -55,9 +55,11 @@ fn block_comment_length(text: &str) -> usize {
 fn word_length(text: &str) -> usize {
     if let Some(body) = text.strip_prefix('"') {
         let mut escaped = false;
-        let end = body.bytes().position(|byte| !std::mem::replace(&mut escaped, false) && {
-            escaped = byte == b'\\';
-            byte == b'"'
+        let end = body.bytes().position(|byte| {
+            !std::mem::replace(&mut escaped, false) && {
+                escaped = byte == b'\\';
+                byte == b'"'
+            }
         });
         return end.map_or(text.len(), |end| end + 2);
     }

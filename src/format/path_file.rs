@@ -57,7 +57,8 @@ impl PathFile {
         } else {
             let table = Table::read(&text, options, &mut notes)?;
             let times = table.times.as_deref().unwrap_or(&[]);
-            let keys = table.points.iter().enumerate().map(|(row, &at)| Key { time: times.get(row).copied(), ..Key::new(at) });
+            let keys =
+                table.points.iter().enumerate().map(|(row, &at)| Key { time: times.get(row).copied(), ..Key::new(at) });
             (Keyframes { closed: options.closed, ..Keyframes::new(keys) }.into(), Kind::Table(Box::new(table)), for_svg)
         };
         if has_idle_options {
@@ -98,10 +99,12 @@ impl PathFile {
         }
         match &self.kind {
             Kind::Ron => ron_read::locate(error, &self.text),
-            Kind::Table(table) => match error.field().split('.').nth(1).and_then(|row| table.offsets.get(row.parse::<usize>().ok()?)) {
-                Some(&offset) => at_offset(error, &self.text, offset as usize),
-                None => error,
-            },
+            Kind::Table(table) => {
+                match error.field().split('.').nth(1).and_then(|row| table.offsets.get(row.parse::<usize>().ok()?)) {
+                    Some(&offset) => at_offset(error, &self.text, offset as usize),
+                    None => error,
+                }
+            }
             Kind::Svg => error,
         }
         .in_file(&self.name)
@@ -127,7 +130,9 @@ impl PathFile {
 
     /// The values in one of a table's columns, by its name or its number from 1.
     pub fn column(&self, name: &str) -> Result<Vec<f64>> {
-        let Kind::Table(table) = &self.kind else { return Err(Error::new("only a table has columns").in_file(&self.name)) };
+        let Kind::Table(table) = &self.kind else {
+            return Err(Error::new("only a table has columns").in_file(&self.name));
+        };
         table.column(&self.text, name).map_err(|error| error.in_file(&self.name))
     }
 }

@@ -98,7 +98,11 @@ fn motion(text: &str) -> Result<Motion> {
         _ if SHAPES.contains(&first) => "this is a path file, where a motion file is needed".into(),
         _ => format!("the file starts with {}", quoted(first)),
     };
-    Err(at_offset(Error::new(format!("{cause}; a motion file looks like `(rule: Constant, pace: Duration(4))`")), text, at))
+    Err(at_offset(
+        Error::new(format!("{cause}; a motion file looks like `(rule: Constant, pace: Duration(4))`")),
+        text,
+        at,
+    ))
 }
 
 fn parse<T: DeserializeOwned>(text: &str, longest_list: usize) -> Result<T> {
@@ -150,7 +154,8 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
         line_start + text[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum::<usize>()
     };
     let (start, end) = (offset_of(error.span.start), offset_of(error.span.end));
-    let words = || outline::tokens(text, 0..text.len()).filter(|(token, _)| *token != Token::Comment).map(|(_, span)| span);
+    let words =
+        || outline::tokens(text, 0..text.len()).filter(|(token, _)| *token != Token::Comment).map(|(_, span)| span);
     let next = words().find(|span| span.end > end);
     let previous = words().take_while(|span| span.end <= end).last().unwrap_or(start..start);
     let (found, before) = (next.clone().map_or("", |span| &text[span]), &text[previous.clone()]);
@@ -168,7 +173,9 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
         Ron::DuplicateStructField { field, .. } => Some(format!("the field `{field}` is given twice; keep one")),
         Ron::Message(message) => Some(message.clone()),
         Ron::InvalidValueForType { expected, found } => Some(format!("found {found}, but expected {expected}")),
-        Ron::IntegerOutOfBounds => Some("this number is out of range; use a smaller whole number that is not negative".into()),
+        Ron::IntegerOutOfBounds => {
+            Some("this number is out of range; use a smaller whole number that is not negative".into())
+        }
         Ron::ExpectedStructLike if before.starts_with(char::is_alphabetic) => {
             Some(format!("{} needs brackets after it, as in `{before}(…)`", quoted(before)))
         }

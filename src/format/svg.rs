@@ -33,23 +33,37 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
     let mut ids: Vec<&str> = parts.iter().filter_map(|part| part.ids.last()).map(String::as_str).collect();
     ids.dedup();
     let some_ids = ids.iter().take(12).map(|id| quoted(id)).collect::<Vec<String>>().join(", ");
-    let chosen: Vec<&Part> = parts.iter().filter(|part| options.id.as_ref().is_none_or(|id| part.ids.contains(id))).collect();
+    let chosen: Vec<&Part> =
+        parts.iter().filter(|part| options.id.as_ref().is_none_or(|id| part.ids.contains(id))).collect();
 
     let count = chosen.len();
     let part = match (&options.id, options.part) {
         (Some(id), _) if count == 0 => {
-            let known = if ids.is_empty() { "no shape has one, so use --part".into() } else { format!("the ids include {some_ids}") };
+            let known = if ids.is_empty() {
+                "no shape has one, so use --part".into()
+            } else {
+                format!("the ids include {some_ids}")
+            };
             return Err(Error::new(format!("no shape has the id {};{} {known}", quoted(id), suggestion(id, &ids))));
         }
-        _ if count == 0 => return Err(Error::new("the drawing has no path or shape; turn text and images into paths first")),
+        _ if count == 0 => {
+            return Err(Error::new("the drawing has no path or shape; turn text and images into paths first"));
+        }
         (_, Some(part)) if part >= count => {
-            return Err(Error::new(format!("there is no part {part}; the drawing has {count}, so use --part 0 to {}", count - 1)));
+            return Err(Error::new(format!(
+                "there is no part {part}; the drawing has {count}, so use --part 0 to {}",
+                count - 1
+            )));
         }
         (_, Some(part)) => part,
         (_, None) => {
             if count > 1 {
-                let or_id = if ids.is_empty() { String::new() } else { format!(", or --id with one such as {some_ids}") };
-                notes.push(format!("there are {count} parts, and part 0 was taken; choose with --part 0 to {}{or_id}", count - 1));
+                let or_id =
+                    if ids.is_empty() { String::new() } else { format!(", or --id with one such as {some_ids}") };
+                notes.push(format!(
+                    "there are {count} parts, and part 0 was taken; choose with --part 0 to {}{or_id}",
+                    count - 1
+                ));
             }
             0
         }
@@ -60,7 +74,10 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
 
 fn parse(text: &str) -> Result<usvg::Tree> {
     if text.len() > MOST_BYTES {
-        return Err(Error::new(format!("the drawing is larger than the limit of {} MB; export only the path", MOST_BYTES >> 20)));
+        return Err(Error::new(format!(
+            "the drawing is larger than the limit of {} MB; export only the path",
+            MOST_BYTES >> 20
+        )));
     }
     check_nesting(text)?;
     // An XML declaration must come first, but files often start with a blank line.
@@ -73,7 +90,9 @@ fn parse(text: &str) -> Result<usvg::Tree> {
             Ok(document) if document.root_element().tag_name().namespace().is_some() => return convert(&document),
             Ok(_) => "xmlns='http://www.w3.org/2000/svg'".to_owned(),
             // Some files declare a prefix only in their DOCTYPE, which the XML reader does not apply.
-            Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefix == "xlink" => "xmlns:xlink='http://www.w3.org/1999/xlink'".into(),
+            Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefix == "xlink" => {
+                "xmlns:xlink='http://www.w3.org/1999/xlink'".into()
+            }
             Err(roxmltree::Error::UnknownNamespace(prefix, _)) => format!("xmlns:{prefix}='urn:x-{prefix}'"),
             Err(fault) => {
                 let (cause, place) = (fault.to_string(), fault.pos());
@@ -89,9 +108,11 @@ fn parse(text: &str) -> Result<usvg::Tree> {
 }
 
 fn convert(document: &roxmltree::Document) -> Result<usvg::Tree> {
-    let options = usvg::Options { style_sheet: Some(STYLE.into()), max_depth: 2 * DEEPEST as u32, ..Default::default() };
+    let options =
+        usvg::Options { style_sheet: Some(STYLE.into()), max_depth: 2 * DEEPEST as u32, ..Default::default() };
     // Nothing outside the file is read: no image, and no font.
-    let image_href = ImageHrefResolver { resolve_data: Box::new(|_, _, _, _| None), resolve_string: Box::new(|_, _, _| None) };
+    let image_href =
+        ImageHrefResolver { resolve_data: Box::new(|_, _, _, _| None), resolve_string: Box::new(|_, _, _| None) };
     usvg::Tree::from_xmltree(document, &options, &Resolvers { image_href })
         .map_err(|fault| Error::new(format!("the drawing cannot be read ({fault}); mend it or export it again")))
 }
@@ -152,7 +173,9 @@ fn as_written(number: f32) -> f64 {
 }
 
 fn subpaths(path: &usvg::Path, transform: DAffine2) -> impl Iterator<Item = Bezier> {
-    let place = |point: Point| transform.transform_point2(DVec2::new(as_written(point.x), as_written(point.y))).extend(0.0) + 0.0;
+    let place = |point: Point| {
+        transform.transform_point2(DVec2::new(as_written(point.x), as_written(point.y))).extend(0.0) + 0.0
+    };
     let mut curves: Vec<Bezier> = Vec::new();
     for segment in path.data().segments() {
         if let PathSegment::MoveTo(point) = segment {
@@ -162,9 +185,15 @@ fn subpaths(path: &usvg::Path, transform: DAffine2) -> impl Iterator<Item = Bezi
         let (first, last): (DVec3, DVec3) = (curve.points[0], curve.points[curve.points.len() - 1]);
         match segment {
             PathSegment::MoveTo(_) => {}
-            PathSegment::LineTo(to) => curve.points.extend([last.lerp(place(to), 1.0 / 3.0), last.lerp(place(to), 2.0 / 3.0), place(to)]),
+            PathSegment::LineTo(to) => {
+                curve.points.extend([last.lerp(place(to), 1.0 / 3.0), last.lerp(place(to), 2.0 / 3.0), place(to)])
+            }
             PathSegment::QuadTo(handle, to) => {
-                curve.points.extend([last.lerp(place(handle), 2.0 / 3.0), place(to).lerp(place(handle), 2.0 / 3.0), place(to)]);
+                curve.points.extend([
+                    last.lerp(place(handle), 2.0 / 3.0),
+                    place(to).lerp(place(handle), 2.0 / 3.0),
+                    place(to),
+                ]);
             }
             PathSegment::CubicTo(a, b, to) => curve.points.extend([a, b, to].map(place)),
             PathSegment::Close => {

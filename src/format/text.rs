@@ -8,7 +8,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
 pub(crate) fn read_file(file: &Path) -> Result<Vec<u8>> {
-    let failed = |cause: std::io::Error| Error::new(format!("cannot be read: {cause}")).in_file(file.display().to_string());
+    let failed =
+        |cause: std::io::Error| Error::new(format!("cannot be read: {cause}")).in_file(file.display().to_string());
     let handle = File::open(file).map_err(failed)?;
     let mut bytes = Vec::new();
     let stated = handle.metadata().map_err(failed)?.len();
@@ -24,7 +25,10 @@ pub(super) fn check_size(bytes: u64) -> Result<()> {
     if bytes <= limits::FILE_BYTES {
         return Ok(());
     }
-    Err(Error::new(format!("the file is larger than the limit of {} MB; split it or thin it out", limits::FILE_BYTES >> 20)))
+    Err(Error::new(format!(
+        "the file is larger than the limit of {} MB; split it or thin it out",
+        limits::FILE_BYTES >> 20
+    )))
 }
 
 /// The text with `\n` line ends, and a note if its encoding had to be guessed.
@@ -49,7 +53,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
 
 pub(super) fn tidy(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}');
-    if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+    if text.contains('\r') {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    }
 }
 
 /// Puts the line and column of the byte `offset` on an error.

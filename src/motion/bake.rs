@@ -57,7 +57,12 @@ pub enum Method {
 /// assert!((frames[1].position.x - 2.0).abs() < 1e-12);
 /// # Ok::<(), bevy_keypath::Error>(())
 /// ```
-pub fn bake(path: &Path, motion: &Motion, spacing: FrameSpacing, method: Method) -> Result<impl Iterator<Item = Frame> + use<>> {
+pub fn bake(
+    path: &Path,
+    motion: &Motion,
+    spacing: FrameSpacing,
+    method: Method,
+) -> Result<impl Iterator<Item = Frame> + use<>> {
     let timing = Timing::new(path, motion)?;
     let duration = timing.duration;
     let steps = match spacing {
@@ -65,7 +70,9 @@ pub fn bake(path: &Path, motion: &Motion, spacing: FrameSpacing, method: Method)
             require!(count >= 2, "frames", "both ends get a frame, so ask for at least 2, not {count}");
             (count - 1) as f64
         }
-        FrameSpacing::PerSecond(rate) => limits::check_positive(rate, "fps").map(|()| (duration * rate * (1.0 - 1e-9)).ceil())?,
+        FrameSpacing::PerSecond(rate) => {
+            limits::check_positive(rate, "fps").map(|()| (duration * rate * (1.0 - 1e-9)).ceil())?
+        }
     };
     require!(
         steps < limits::FRAMES as f64,
@@ -98,7 +105,8 @@ pub fn bake(path: &Path, motion: &Motion, spacing: FrameSpacing, method: Method)
             reading.speed = path.segments()[segment].speed(reading.spot.t) * count as f64 / duration;
         }
         let distance = if method == Method::Exact { reading.distance } else { path.distance_of(reading.spot) };
-        let (segment, t, overshoot) = (&path.segments()[reading.spot.segment], reading.spot.t, path.overshoot(distance));
+        let (segment, t, overshoot) =
+            (&path.segments()[reading.spot.segment], reading.spot.t, path.overshoot(distance));
         Frame {
             time,
             distance,

@@ -20,12 +20,26 @@ const LEAST_TURNING: f64 = 1e-9;
 
 /// One factor of the slowness.
 enum Factor<'a> {
-    Bend { per_bend: f64, per_distance: f64 },
-    Curvature { power: f64, floor: f64, per_mean: f64, source: CurvatureSource },
-    Size { power: f64 },
+    Bend {
+        per_bend: f64,
+        per_distance: f64,
+    },
+    Curvature {
+        power: f64,
+        floor: f64,
+        per_mean: f64,
+        source: CurvatureSource,
+    },
+    Size {
+        power: f64,
+    },
     /// Points of (distance, speed²).
     Profile(Vec<(f64, f64)>),
-    Gravity { pull: DVec3, start_speed: f64, noise: f64 },
+    Gravity {
+        pull: DVec3,
+        start_speed: f64,
+        noise: f64,
+    },
     User(Box<dyn Fn(&Place) -> f64 + 'a>),
 }
 
@@ -61,7 +75,10 @@ impl<'a> Survey<'a> {
         }
         let resolved = (1e-9 * (self.distance(1.0) - self.distance(0.0))).max(1e-13 * self.path.length());
         let widths = (0..30).map(|doubling| 1e-9 * f64::from(1 << doubling));
-        widths.take_while(|width| width * self.segment.speed(t + width.copysign(0.5 - t)) < 2.0 * resolved).last().unwrap_or(0.0)
+        widths
+            .take_while(|width| width * self.segment.speed(t + width.copysign(0.5 - t)) < 2.0 * resolved)
+            .last()
+            .unwrap_or(0.0)
     }
 
     fn place(&self, t: f64) -> Place {
@@ -83,25 +100,29 @@ impl<'a> Factor<'a> {
     /// `None` where the rule comes to constant speed.
     fn new(path: &Path, rule: &'a Rule, kinks: &[Vec<f64>]) -> Result<Option<Self>> {
         let length = path.length();
-        let total = |closed_form: fn(&Segment, &[f64]) -> Option<f64>, density: fn(&Segment, f64) -> f64| -> Result<f64> {
-            let mut sum = 0.0;
-            let mut integral = Integral::new(1, Accuracy { relative: 1e-6, budget: usize::MAX });
-            for (segment, kinks) in path.segments().iter().zip(kinks) {
-                sum += match closed_form(segment, kinks) {
-                    Some(value) => value,
-                    None => {
-                        integral.clear();
-                        integral.push(kinks, |t| density(segment, t)).map_err(|_| too_extreme())?;
-                        integral.total()
-                    }
-                };
-            }
-            Ok(sum)
-        };
+        let total =
+            |closed_form: fn(&Segment, &[f64]) -> Option<f64>, density: fn(&Segment, f64) -> f64| -> Result<f64> {
+                let mut sum = 0.0;
+                let mut integral = Integral::new(1, Accuracy { relative: 1e-6, budget: usize::MAX });
+                for (segment, kinks) in path.segments().iter().zip(kinks) {
+                    sum += match closed_form(segment, kinks) {
+                        Some(value) => value,
+                        None => {
+                            integral.clear();
+                            integral.push(kinks, |t| density(segment, t)).map_err(|_| too_extreme())?;
+                            integral.total()
+                        }
+                    };
+                }
+                Ok(sum)
+            };
         let is_straight = || path.segments().iter().all(|segment| matches!(segment, Segment::Straight(_)));
         Ok(Some(match *rule {
             Rule::Bend { .. } | Rule::Curvature { .. } if is_straight() => return Ok(None),
-            Rule::Bend { blend } => Self::Bend { per_bend: (1.0 - blend) / total(|_, _| None, Segment::bend)?, per_distance: blend / length },
+            Rule::Bend { blend } => Self::Bend {
+                per_bend: (1.0 - blend) / total(|_, _| None, Segment::bend)?,
+                per_distance: blend / length,
+            },
             Rule::Curvature { power, floor, source } => match total(Segment::flat_turning, Segment::turning_rate)? {
                 turning if turning < LEAST_TURNING => return Ok(None),
                 turning => Self::Curvature { power, floor, per_mean: length / turning, source },
@@ -110,11 +131,15 @@ impl<'a> Factor<'a> {
             Rule::SpeedOverDistance(ref points) => {
                 Self::Profile(padded(points).map(|(share, speed)| (share * length, speed * speed)).collect())
             }
-            Rule::Gravity { pull, start_speed } => Self::Gravity { pull, start_speed, noise: 1e-13 * pull.length() * length },
+            Rule::Gravity { pull, start_speed } => {
+                Self::Gravity { pull, start_speed, noise: 1e-13 * pull.length() * length }
+            }
             Rule::Formula(ref text) => {
                 let formula = Formula::parse(text, PLACE_NAMES)?;
                 Self::User(Box::new(move |place| {
-                    let &Place { progress, distance, length, curvature, slope, scale, position: DVec3 { x, y, z }, .. } = place;
+                    let &Place {
+                        progress, distance, length, curvature, slope, scale, position: DVec3 { x, y, z }, ..
+                    } = place;
                     formula.evaluate(&[progress, distance, length, curvature, slope, scale, x, y, z])
                 }))
             }
@@ -142,7 +167,8 @@ impl<'a> Factor<'a> {
                 (low * (1.0 - share) + high * share).sqrt().recip()
             }
             Self::Gravity { pull, start_speed, noise } => {
-                let fallen = survey.segment.start() - survey.path.segments()[0].start() + survey.segment.displacement(t);
+                let fallen =
+                    survey.segment.start() - survey.path.segments()[0].start() + survey.segment.displacement(t);
                 let squared = start_speed * start_speed + 2.0 * pull.dot(fallen);
                 if squared < -noise { f64::NAN } else { squared.abs().sqrt().recip() }
             }
@@ -164,8 +190,10 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Law> {
         return Ok(Law::Schedule(Schedule::steady(path.length(), 1.0)));
     }
     let is_wild = factors.iter().any(|factor| matches!(factor, Factor::User(_)));
-    let wants_implicit = |factor: &Factor| matches!(factor, Factor::Curvature { source: CurvatureSource::Implicit, .. });
-    let source = if factors.iter().any(wants_implicit) { CurvatureSource::Implicit } else { CurvatureSource::Parametric };
+    let wants_implicit =
+        |factor: &Factor| matches!(factor, Factor::Curvature { source: CurvatureSource::Implicit, .. });
+    let source =
+        if factors.iter().any(wants_implicit) { CurvatureSource::Implicit } else { CurvatureSource::Parametric };
     let mut profile_kinks: Vec<Spot> = Vec::new();
     for factor in &factors {
         if let Factor::Profile(points) = factor {
@@ -182,7 +210,8 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Law> {
     let mut profile_kinks = profile_kinks.into_iter().peekable();
     for (index, mut sharp) in shape_kinks.into_iter().enumerate() {
         let survey = Survey::new(path, index, source);
-        let stops: Vec<f64> = sharp.iter().chain(&[0.0, 1.0]).copied().filter(|&t| survey.segment.is_stopped(t)).collect();
+        let stops: Vec<f64> =
+            sharp.iter().chain(&[0.0, 1.0]).copied().filter(|&t| survey.segment.is_stopped(t)).collect();
         sharp.extend(std::iter::from_fn(|| profile_kinks.next_if(|spot| spot.segment == index)).map(|spot| spot.t));
         let mut breaks = sharp.clone();
         if is_wild {
@@ -210,10 +239,15 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Law> {
             // One factor stops where another is infinitely fast; the neighbouring places decide.
             if product.is_nan() { f64::INFINITY } else { product }
         };
-        time.push_blurred(&breaks, |t| if stops.contains(&t) { survey.blur(t) } else { 0.0 }, integrand).map_err(|fault| explain(fault, &survey, &factors))?;
+        time.push_blurred(&breaks, |t| if stops.contains(&t) { survey.blur(t) } else { 0.0 }, integrand)
+            .map_err(|fault| explain(fault, &survey, &factors))?;
         kinks.extend(sharp.into_iter().map(|t| time.at(index, t).0));
     }
-    if (1e-200..1e200).contains(&time.total()) { Ok(Law::OverPlace { time, kinks, is_wild }) } else { Err(too_extreme()) }
+    if (1e-200..1e200).contains(&time.total()) {
+        Ok(Law::OverPlace { time, kinks, is_wild })
+    } else {
+        Err(too_extreme())
+    }
 }
 
 /// `SpeedOverDistance` alone, which is even acceleration between its points.
@@ -242,16 +276,20 @@ fn explain(fault: Fault, survey: &Survey, factors: &[Factor]) -> Error {
             let first_bad = (0..64).map(|at| f64::from(at) * step).find(|&t| culprit(t).is_some()).unwrap_or(t);
             let onset = bisect((first_bad - step).max(0.0), first_bad, |t| culprit(t).is_some());
             let Some(Factor::User(speed)) = culprit(first_bad) else { return stalls(onset) };
-            let (what, place) = (describe_bad(speed(&survey.place(first_bad))), describe(survey.path, survey.distance(onset)));
+            let (what, place) =
+                (describe_bad(speed(&survey.place(first_bad))), describe(survey.path, survey.distance(onset)));
             Error::new(format!("the speed {what} {place}; {SPEED_CURE}"))
         }
         // A speed that passes through zero is better described by what comes next.
-        Fault::Diverges(_) if t < 1.0 - 1e-6 && culprit(t + 1e-6).is_some() => explain(Fault::Invalid(t + 1e-6), survey, factors),
+        Fault::Diverges(_) if t < 1.0 - 1e-6 && culprit(t + 1e-6).is_some() => {
+            explain(Fault::Invalid(t + 1e-6), survey, factors)
+        }
         Fault::Diverges(_) if matches!(factors, [Factor::Gravity { .. }]) => stalls(t),
         Fault::Diverges(_) => never_arrives(survey.path, survey.distance(t)),
-        Fault::Restless(_) => {
-            Error::new(format!("the speed changes too often to follow {}; smooth it", describe(survey.path, survey.distance(t))))
-        }
+        Fault::Restless(_) => Error::new(format!(
+            "the speed changes too often to follow {}; smooth it",
+            describe(survey.path, survey.distance(t))
+        )),
     }
 }
 
@@ -279,7 +317,9 @@ mod tests {
     #[test]
     fn the_implicit_form_serves_the_default_rule_on_the_figure_eight() {
         let path = Shape::from_ron(include_str!("../../assets/paths/eight.path.ron")).unwrap().build().unwrap();
-        let Rule::Curvature { source, .. } = crate::Motion::from_ron("(rule: Curvature())").unwrap().rule else { panic!() };
+        let Rule::Curvature { source, .. } = crate::Motion::from_ron("(rule: Curvature())").unwrap().rule else {
+            panic!()
+        };
         let factor = Factor::Curvature { power: 1.0, floor: 0.0, per_mean: 1.0, source };
         let mut served = 0;
         for step in 0..2000 {

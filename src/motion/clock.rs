@@ -146,7 +146,13 @@ impl Clock {
             let room = if rising { high - self.time } else { self.time - low }.max(0.0);
             let reaches_edge = remaining >= room - slack && (remaining > 0.0 || span == 0.0);
             let moved = if rising { self.time + remaining } else { self.time - remaining };
-            let to = if !reaches_edge { moved } else if rising { high } else { low };
+            let to = if !reaches_edge {
+                moved
+            } else if rising {
+                high
+            } else {
+                low
+            };
             if with_keys {
                 self.meet_keys(timetable, to, rising, from_here, &mut report);
             }
@@ -155,7 +161,8 @@ impl Clock {
                 self.phase = if remaining > 0.0 { Phase::Moving } else { self.phase };
                 return;
             }
-            let passes_left = last_pass(repeat).map(|last| (if forwards { last - self.pass } else { self.pass }).max(0) as u64);
+            let passes_left =
+                last_pass(repeat).map(|last| (if forwards { last - self.pass } else { self.pass }).max(0) as u64);
             if span == 0.0 && passes_left.is_none() {
                 // Endless passes that take no time are no laps at all.
                 self.phase = Phase::Moving;
@@ -170,7 +177,11 @@ impl Clock {
             }
 
             remaining = (remaining - room).max(0.0);
-            let whole = if span > 0.0 { ((remaining / span) as u64).min(passes_left.unwrap_or(u64::MAX)) } else { passes_left.unwrap_or(0) };
+            let whole = if span > 0.0 {
+                ((remaining / span) as u64).min(passes_left.unwrap_or(u64::MAX))
+            } else {
+                passes_left.unwrap_or(0)
+            };
             let replayed = (MOST_KEYS_REPLAYED / timetable.visits().len() as u64).clamp(2, MOST_PASSES_REPLAYED);
             let skipped = whole.saturating_sub(replayed) & !1;
             if skipped > 0 {
@@ -194,7 +205,14 @@ impl Clock {
     }
 
     /// Reports the keys that lie between now and `to`. One right here counts only if `from_here`.
-    fn meet_keys(&mut self, timetable: &Timetable, to: f64, rising: bool, from_here: bool, report: &mut impl FnMut(Happening, &Self)) {
+    fn meet_keys(
+        &mut self,
+        timetable: &Timetable,
+        to: f64,
+        rising: bool,
+        from_here: bool,
+        report: &mut impl FnMut(Happening, &Self),
+    ) {
         let (visits, slack) = (timetable.visits(), slack(timetable));
         if (self.reported > 0) != rising {
             self.reported = 0;
@@ -222,7 +240,11 @@ impl Clock {
     #[inline]
     fn first_ahead(&self, visits: &[Visit], is_behind: impl Fn(f64) -> bool) -> usize {
         let next = self.reported.max(0) as usize;
-        if visits.get(next).is_some_and(|visit| is_behind(visit.arrive)) { visits.partition_point(|visit| is_behind(visit.arrive)) } else { next }
+        if visits.get(next).is_some_and(|visit| is_behind(visit.arrive)) {
+            visits.partition_point(|visit| is_behind(visit.arrive))
+        } else {
+            next
+        }
     }
 
     /// How far the time can be moved on by plain addition, before [`advance`](Self::advance) has anything to do.

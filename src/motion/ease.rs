@@ -109,10 +109,31 @@ pub(super) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
             let (swing, rest) = (2.0 * sin / rate + cos, 1.0 - t);
             (1.0 - rest * rest * swing, rest * (2.0 * swing - rest * (2.0 * cos - rate * sin)))
         }
-        E::Linear | E::QuadraticIn | E::CubicIn | E::QuarticIn | E::QuinticIn | E::SmoothStepIn | E::SmootherStepIn
-        | E::SineIn | E::CircularIn | E::ExponentialIn | E::ElasticIn | E::BackIn | E::BounceIn => ease_in(t, side),
-        E::QuadraticOut | E::CubicOut | E::QuarticOut | E::QuinticOut | E::SmoothStepOut | E::SmootherStepOut
-        | E::SineOut | E::CircularOut | E::ExponentialOut | E::ElasticOut | E::BackOut | E::BounceOut => ease_out(t, side),
+        E::Linear
+        | E::QuadraticIn
+        | E::CubicIn
+        | E::QuarticIn
+        | E::QuinticIn
+        | E::SmoothStepIn
+        | E::SmootherStepIn
+        | E::SineIn
+        | E::CircularIn
+        | E::ExponentialIn
+        | E::ElasticIn
+        | E::BackIn
+        | E::BounceIn => ease_in(t, side),
+        E::QuadraticOut
+        | E::CubicOut
+        | E::QuarticOut
+        | E::QuinticOut
+        | E::SmoothStepOut
+        | E::SmootherStepOut
+        | E::SineOut
+        | E::CircularOut
+        | E::ExponentialOut
+        | E::ElasticOut
+        | E::BackOut
+        | E::BounceOut => ease_out(t, side),
         _ if side < 0.5 => {
             let (value, slope) = ease_in(2.0 * t, 2.0 * side);
             (value / 2.0, slope)
@@ -155,7 +176,8 @@ mod tests {
 
     #[test]
     fn values_match_bevy_and_slopes_match_finite_differences() {
-        let others = [EaseFunction::Elastic(20.0), EaseFunction::Steps(7, JumpAt::Both), EaseFunction::Steps(3, JumpAt::End)];
+        let others =
+            [EaseFunction::Elastic(20.0), EaseFunction::Steps(7, JumpAt::Both), EaseFunction::Steps(3, JumpAt::End)];
         for &function in NAMED_EASES.iter().chain(&others) {
             for step in 0..200 {
                 let t = (f64::from(step) + 0.37) / 200.0;

@@ -149,7 +149,8 @@ impl Orientation {
         let long = x.abs() + (x * x + y * y).sqrt();
         let unit = (long * long + y * y).sqrt().recip();
         // Of the two half-angle formulas, this is the one that does not cancel.
-        let halves = Vec4::select(Vec4::splat(x).cmpge(Vec4::ZERO), Vec4::new(0.0, 0.0, y, long), Vec4::new(0.0, 0.0, long, y));
+        let halves =
+            Vec4::select(Vec4::splat(x).cmpge(Vec4::ZERO), Vec4::new(0.0, 0.0, y, long), Vec4::new(0.0, 0.0, long, y));
         Quat::from_vec4(halves * unit)
     }
 

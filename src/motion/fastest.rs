@@ -118,7 +118,8 @@ impl Vehicle {
                     schedule.0.truncate(last);
                 }
             }
-            let (distance, square) = if to < 1.0 { (start + to * width, height(lowest(to), to)) } else { (cell.end, ends[1]) };
+            let (distance, square) =
+                if to < 1.0 { (start + to * width, height(lowest(to), to)) } else { (cell.end, ends[1]) };
             schedule.ramp_to(distance.min(cell.end), square.max(0.0).sqrt());
             from = to;
         }
@@ -136,7 +137,13 @@ impl Vehicle {
             };
             let mut from = probe(0.0);
             for to in segment.kinks().into_iter().chain([1.0]).map(probe) {
-                divide([from, probe(0.5 * (from.t + to.t)), to], &probe, ceiling, NARROWEST * path.length(), &mut cells);
+                divide(
+                    [from, probe(0.5 * (from.t + to.t)), to],
+                    &probe,
+                    ceiling,
+                    NARROWEST * path.length(),
+                    &mut cells,
+                );
                 from = to;
             }
         }
@@ -144,7 +151,13 @@ impl Vehicle {
     }
 }
 
-fn divide([from, middle, to]: [Probe; 3], probe: &impl Fn(f64) -> Probe, ceiling: f64, narrowest: f64, cells: &mut Vec<Cell>) {
+fn divide(
+    [from, middle, to]: [Probe; 3],
+    probe: &impl Fn(f64) -> Probe,
+    ceiling: f64,
+    narrowest: f64,
+    cells: &mut Vec<Cell>,
+) {
     let width = to.distance - from.distance;
     let (left, right) = (probe(0.5 * (from.t + middle.t)), probe(0.5 * (middle.t + to.t)));
     let on_the_line = |inner: &Probe| {

@@ -7,9 +7,11 @@ use crate::{
 use exmex::{BinOp, Express, FlatEx, FloatOpsFactory, MakeOperators, Operator};
 
 pub(super) const TIME_NAMES: &[&str] = &["t"];
-pub(super) const PLACE_NAMES: &[&str] = &["progress", "distance", "length", "curvature", "slope", "scale", "x", "y", "z"];
+pub(super) const PLACE_NAMES: &[&str] =
+    &["progress", "distance", "length", "curvature", "slope", "scale", "x", "y", "z"];
 
-const CONSTANTS: [(&str, f64); 3] = [("pi", std::f64::consts::PI), ("tau", std::f64::consts::TAU), ("e", std::f64::consts::E)];
+const CONSTANTS: [(&str, f64); 3] =
+    [("pi", std::f64::consts::PI), ("tau", std::f64::consts::TAU), ("e", std::f64::consts::E)];
 const OF_ONE: &[&str] = &[
     "abs", "sqrt", "cbrt", "exp", "ln", "log", "log2", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh",
     "cosh", "tanh", "floor", "ceil", "round", "trunc", "fract", "signum",
@@ -40,7 +42,9 @@ impl Formula {
         let length = text.chars().count();
         if length > limits::FORMULA_CHARACTERS {
             let most = limits::FORMULA_CHARACTERS;
-            return Err(Error::new(format!("the formula has {length} characters, and the limit is {most}; shorten it")));
+            return Err(Error::new(format!(
+                "the formula has {length} characters, and the limit is {most}; shorten it"
+            )));
         }
         let mut speller = Speller { whole: text, rest: text, names, depth: 0 };
         let spelt = speller.sum()?;
@@ -129,7 +133,8 @@ impl Speller<'_> {
         if rest.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
             let run = rest.find(|next: char| !next.is_ascii_digit() && !".eE+-".contains(next)).unwrap_or(rest.len());
             let longest = (1..=run).rev().find_map(|end| Some((end, rest[..end].parse::<f64>().ok()?)));
-            let (end, number) = longest.filter(|(_, number)| number.is_finite()).ok_or_else(|| self.expected("a finite number"))?;
+            let (end, number) =
+                longest.filter(|(_, number)| number.is_finite()).ok_or_else(|| self.expected("a finite number"))?;
             self.rest = &rest[end..];
             return Ok(number.to_string());
         }
@@ -212,7 +217,11 @@ mod tests {
             }
             9 | 10 => {
                 let (text, value) = operand(0);
-                if choice == 9 { (format!("cos({text})"), value.cos(), 5) } else { (format!("abs({text})"), value.abs(), 5) }
+                if choice == 9 {
+                    (format!("cos({text})"), value.cos(), 5)
+                } else {
+                    (format!("abs({text})"), value.abs(), 5)
+                }
             }
             _ => {
                 let ((left, a), (right, b)) = (operand(0), operand(0));

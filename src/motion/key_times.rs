@@ -41,7 +41,9 @@ pub(super) fn solve(path: &Path) -> Result<(Schedule, Vec<Visit>)> {
     // After the last timed key it carries on at the mean speed so far.
     let left = path.length() - marks[anchor.0].distance;
     if left > 0.0 && moved == 0.0 {
-        return Err(Error::new("KeyTimes needs a key past the start that has a time; add one such as `time: 2`").within("keys"));
+        return Err(
+            Error::new("KeyTimes needs a key past the start that has a time; add one such as `time: 2`").within("keys")
+        );
     }
     let per_distance = if left > 0.0 { moving_time / moved } else { 0.0 };
     let end = anchor.1 + spread(&mut times, anchor, marks.len(), per_distance) + left * per_distance;
@@ -56,7 +58,11 @@ pub(super) fn solve(path: &Path) -> Result<(Schedule, Vec<Visit>)> {
         }
         is_same_moment
     });
-    let schedule = if points.len() < 2 { Schedule::steady(path.length(), 0.0) } else { Schedule::through(points, path.is_closed()) };
+    let schedule = if points.len() < 2 {
+        Schedule::steady(path.length(), 0.0)
+    } else {
+        Schedule::through(points, path.is_closed())
+    };
 
     let mut left_last: f64 = 0.0;
     let visits = marks.iter().zip(times).map(|(mark, time)| {

@@ -19,11 +19,18 @@ const EASE_SAMPLES: usize = 2048;
 pub(super) enum Law {
     Schedule(Schedule),
     /// Runs for one unit of time. `farthest` is the greatest share reached by each of many even moments.
-    Ease { function: EaseFunction, farthest: Vec<f64> },
+    Ease {
+        function: EaseFunction,
+        farthest: Vec<f64>,
+    },
     /// Runs for one unit of time. The integral of speed gives relative distance.
     OverTime(Integral),
     /// The integral of slowness gives time, segment by segment.
-    OverPlace { time: Integral, kinks: Vec<f64>, is_wild: bool },
+    OverPlace {
+        time: Integral,
+        kinks: Vec<f64>,
+        is_wild: bool,
+    },
 }
 
 /// Where a follower is, and its speed by the law's own time. The speed may be infinite.
@@ -67,7 +74,9 @@ impl Law {
                 let formula = Formula::parse(text, TIME_NAMES)?;
                 return by_time::integrate(&|t| formula.evaluate(&[t])).map(Self::OverTime);
             }
-            Rule::Custom(super::CustomRule(Function::OfTime(speed))) => return by_time::integrate(&**speed).map(Self::OverTime),
+            Rule::Custom(super::CustomRule(Function::OfTime(speed))) => {
+                return by_time::integrate(&**speed).map(Self::OverTime);
+            }
             _ => return by_place::integrate(path, rule),
         }))
     }
@@ -84,7 +93,10 @@ impl Law {
     pub fn only_forwards(&self) -> bool {
         let Self::Ease { function, farthest } = self else { return true };
         let share = |step: usize| step as f64 / EASE_SAMPLES as f64;
-        farthest.iter().enumerate().all(|(step, &most)| ease::evaluate(*function, share(step), share(step)).0 >= most - 1e-12)
+        farthest
+            .iter()
+            .enumerate()
+            .all(|(step, &most)| ease::evaluate(*function, share(step), share(step)).0 >= most - 1e-12)
     }
 
     /// The branch that holds `time`.
@@ -120,7 +132,8 @@ impl Law {
         };
         // An easing function may swing out of the segment that it first reached.
         let slack = 1e-12 * length;
-        let segment = branch.segment.filter(|&at| arc.before(at) - slack <= distance && distance <= arc.before(at + 1) + slack);
+        let segment =
+            branch.segment.filter(|&at| arc.before(at) - slack <= distance && distance <= arc.before(at + 1) + slack);
         let (segment, t, _) = arc.invert(if segment.is_some() { distance } else { path.confine(distance) }, segment);
         Reading { distance, speed, spot: Spot { segment, t } }
     }
@@ -157,7 +170,9 @@ impl Law {
     /// The times at which the law itself is not smooth.
     pub fn kinks(&self) -> Vec<f64> {
         match self {
-            Self::Schedule(schedule) => schedule.0.iter().filter(|moment| moment.sharp).map(|moment| moment.time).collect(),
+            Self::Schedule(schedule) => {
+                schedule.0.iter().filter(|moment| moment.sharp).map(|moment| moment.time).collect()
+            }
             Self::Ease { function, .. } => ease::kinks(*function),
             Self::OverTime(_) => Vec::new(),
             Self::OverPlace { kinks, .. } => kinks.clone(),

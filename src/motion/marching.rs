@@ -25,15 +25,20 @@ impl Marcher {
     /// Marches through `distances` once, to learn the correction.
     pub fn new(path: &Path, distances: impl Iterator<Item = f64>) -> Result<Self> {
         let refuse = |cause: &str| Error::new(format!("the marching method {cause}; use the exact method"));
-        let cubic = |segment: &Segment| segment.polynomial().copied().filter(|curve| curve.coefficients[4] == DVec3::ZERO);
+        let cubic =
+            |segment: &Segment| segment.polynomial().copied().filter(|curve| curve.coefficients[4] == DVec3::ZERO);
         let cubics: Option<Vec<Polynomial>> = path.segments().iter().map(cubic).collect();
-        let mut cubics = cubics.ok_or_else(|| refuse("takes only planar cubics, and this shape is not made of cubics"))?;
-        let axes = plane(path, &cubics).ok_or_else(|| refuse("takes only planar cubics, and this path is in no one plane"))?;
+        let mut cubics =
+            cubics.ok_or_else(|| refuse("takes only planar cubics, and this shape is not made of cubics"))?;
+        let axes =
+            plane(path, &cubics).ok_or_else(|| refuse("takes only planar cubics, and this path is in no one plane"))?;
 
         let last = cubics[cubics.len() - 1];
-        let (end, slopes) = (last.position(1.0), [last.first(1.0), last.first(0.0)].map(|slope| slope / last.knot_step));
+        let (end, slopes) =
+            (last.position(1.0), [last.first(1.0), last.first(0.0)].map(|slope| slope / last.knot_step));
         cubics.push(Polynomial::hermite([end, end + last.displacement(1.0)], slopes, last.knot_step));
-        let knots = cubics.iter().scan(0.0, |knot: &mut f64, cubic| Some(std::mem::replace(knot, *knot + cubic.knot_step)));
+        let knots =
+            cubics.iter().scan(0.0, |knot: &mut f64, cubic| Some(std::mem::replace(knot, *knot + cubic.knot_step)));
         let start = Spot { segment: 0, t: 0.0 };
         let mut marcher = Self { knots: knots.collect(), cubics, axes, spot: start, distance: 0.0, correction: 1.0 };
 
@@ -82,7 +87,8 @@ impl Marcher {
         let (from, [x, y]) = (self.spot.t, self.axes);
         let segment = Segment::from(*cubic);
         let tangent = segment.tangent(from);
-        let gradient = Implicit::new(&segment).and_then(|form| form.gradient(from)).unwrap_or_else(|| x.cross(y).cross(tangent));
+        let gradient =
+            Implicit::new(&segment).and_then(|form| form.gradient(from)).unwrap_or_else(|| x.cross(y).cross(tangent));
         let (by_x, by_y) = (gradient.dot(x).abs(), gradient.dot(y).abs());
         let (axis, slope) = if by_x > by_y { (y, by_y / by_x) } else { (x, by_x / by_y) };
         let (axis, wanted) = (axis * tangent.dot(axis).signum(), step / slope.hypot(1.0));
@@ -106,7 +112,8 @@ fn plane(path: &Path, cubics: &[Polynomial]) -> Option<[DVec3; 2]> {
     let start = cubics[0].coefficients[0];
     let spokes = || cubics.iter().flat_map(Polynomial::hull).map(|point| point - start);
     let along = longest(spokes());
-    let normal = longest(spokes().map(|spoke| along.cross(spoke)).filter(|area| area.length() > 1e-9 * along.length_squared()));
+    let normal =
+        longest(spokes().map(|spoke| along.cross(spoke)).filter(|area| area.length() > 1e-9 * along.length_squared()));
     let normal = normal.try_normalize().unwrap_or_else(|| along.normalize_or(DVec3::X).any_orthonormal_vector());
     let x = longest(DVec3::AXES.into_iter().map(|axis| axis.reject_from_normalized(normal))).normalize();
     spokes().all(|spoke| spoke.dot(normal).abs() <= 1e-6 * along.length()).then(|| [x, normal.cross(x)])

@@ -154,20 +154,26 @@ impl Fitter<'_> {
     fn run(&mut self) -> Result<()> {
         let Timing { path, law, waits, .. } = self.timing;
         let segment_times = law.segment_times(path);
-        let mut breaks = [segment_times.clone(), law.kinks(), waits.iter().map(|wait| wait.law_time).collect()].concat();
+        let mut breaks =
+            [segment_times.clone(), law.kinks(), waits.iter().map(|wait| wait.law_time).collect()].concat();
         breaks.sort_by(f64::total_cmp);
-        breaks.dedup();
+        // A sliver between two breaks that differ only by rounding would have a speed that is all noise.
+        let sliver = 1e-10 * law.duration();
+        breaks.dedup_by(|next, kept| *next - *kept <= sliver);
+        breaks.last_mut().into_iter().for_each(|last| *last = law.duration());
         self.most = 200_000 + (200 * breaks.len() + 4 * self.witnesses.len()).min(6_000_000);
 
         let start = path.position(0.0).extend(0.0);
         let mut waits = waits.iter().peekable();
         let mut segment = 0;
         for (index, &from) in breaks.iter().enumerate() {
-            while let Some(&wait) = waits.next_if(|wait| wait.law_time <= from) {
+            while let Some(&wait) = waits.next_if(|wait| wait.law_time <= from + sliver) {
                 self.rest(wait.visit.arrive, path.position(wait.distance).extend(wait.distance), DVec4::ZERO);
                 self.last_wait = Some(wait);
             }
-            let Some(&to) = breaks.get(index + 1).filter(|&&to| self.real_time(to) > self.real_time(from)) else { continue };
+            let Some(&to) = breaks.get(index + 1).filter(|&&to| self.real_time(to) > self.real_time(from)) else {
+                continue;
+            };
             let middle = 0.5 * (from + to);
             while segment + 2 < segment_times.len() && segment_times[segment + 1] <= middle {
                 segment += 1;
@@ -232,7 +238,10 @@ impl Fitter<'_> {
         };
         let witnessed = || {
             let first = self.witnesses.partition_point(|&time| time <= from.time);
-            self.witnesses[first..].iter().take_while(|&&time| time < to.time).all(|&time| fits(&self.node(time, branch)))
+            self.witnesses[first..]
+                .iter()
+                .take_while(|&&time| time < to.time)
+                .all(|&time| fits(&self.node(time, branch)))
         };
         if quarters.iter().all(fits) && witnessed() {
             return self.keep(from, to.time, quintic);
@@ -248,7 +257,9 @@ impl Fitter<'_> {
 
     fn keep(&mut self, from: Node, to: f64, [b, c, d, e, f]: [DVec4; 5]) -> Result<()> {
         if self.pieces.len() >= self.most {
-            return Err(Error::new("the motion changes too often to tabulate; smooth the rule or the path").within("rule"));
+            return Err(
+                Error::new("the motion changes too often to tabulate; smooth the rule or the path").within("rule")
+            );
         }
         let (start, end) = (self.real_time(from.time), self.real_time(to));
         if end > start {
@@ -269,7 +280,10 @@ impl Fitter<'_> {
         let mut coefficients = [Vec4::ZERO; 6];
         coefficients[0] = value.xyz().as_vec3().extend(0.0);
         coefficients[1] = velocity.as_vec4().clamp(Vec4::splat(-1e30), Vec4::splat(1e30));
-        self.push(Piece { coefficients, start, per_second: f32::from(velocity != DVec4::ZERO), is_brisk: false }, value.w);
+        self.push(
+            Piece { coefficients, start, per_second: f32::from(velocity != DVec4::ZERO), is_brisk: false },
+            value.w,
+        );
     }
 
     fn push(&mut self, piece: Piece, distance: f64) {

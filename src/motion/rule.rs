@@ -259,7 +259,9 @@ impl Rule {
                 check_positive(accelerate, "accelerate")?;
                 check_positive(brake, "brake")?;
                 check_positive(cornering, "cornering")?;
-                for (speed, field) in [(start_speed.unwrap_or(0.0), "start_speed"), (end_speed.unwrap_or(0.0), "end_speed")] {
+                for (speed, field) in
+                    [(start_speed.unwrap_or(0.0), "start_speed"), (end_speed.unwrap_or(0.0), "end_speed")]
+                {
                     check_not_negative(speed, field)?;
                     require!(speed <= top_speed, field, "`{field}` is above `top_speed`; use {top_speed} at most");
                 }

@@ -42,7 +42,8 @@ impl Schedule {
     /// Accelerates evenly to `speed` at `distance`.
     pub fn ramp_to(&mut self, distance: f64, speed: f64) {
         let last = self.last();
-        let seconds = if distance > last.distance { 2.0 * (distance - last.distance) / (last.speed + speed) } else { 0.0 };
+        let seconds =
+            if distance > last.distance { 2.0 * (distance - last.distance) / (last.speed + speed) } else { 0.0 };
         self.0.push(Moment { time: last.time + seconds, distance, speed, sharp: true });
     }
 

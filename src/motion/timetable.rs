@@ -204,8 +204,11 @@ impl Timetable {
     #[inline(always)]
     pub(crate) fn position_and_heading(&self, piece: &Piece, time: f64) -> (Vec3, Quat) {
         let x = piece.share(time);
-        let rotation =
-            if piece.is_brisk { self.0.orientation.flat_rotation(piece.slope(x).xy()) } else { self.exact_rotation(time) };
+        let rotation = if piece.is_brisk {
+            self.0.orientation.flat_rotation(piece.slope(x).xy())
+        } else {
+            self.exact_rotation(time)
+        };
         (piece.value(x).xyz(), rotation)
     }
 
@@ -246,7 +249,11 @@ impl Timetable {
         }
         // Where the rule rests or doubles back, distance alone does not say how far the follower has got.
         let wanted = distance / old.path().length() * length;
-        if (self.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length { same_share_of_time } else { self.time_at(wanted) }
+        if (self.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length {
+            same_share_of_time
+        } else {
+            self.time_at(wanted)
+        }
     }
 }
 
@@ -262,6 +269,9 @@ impl Curve<Vec3> for Timetable {
 
 impl std::fmt::Debug for Timetable {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_struct("Timetable").field("duration", &self.duration()).field("path", self.path()).finish_non_exhaustive()
+        out.debug_struct("Timetable")
+            .field("duration", &self.duration())
+            .field("path", self.path())
+            .finish_non_exhaustive()
     }
 }

@@ -64,11 +64,13 @@ impl Timing {
             return Err(blame_rule(Error::new("a pass would be too long or too short to time; set a `pace`")));
         }
 
-        let mut timing = Self { path: path.clone(), law, stretch, waits: Vec::new(), visits: Vec::new(), duration: moving };
+        let mut timing =
+            Self { path: path.clone(), law, stretch, waits: Vec::new(), visits: Vec::new(), duration: moving };
         match own_visits {
             Some(visits) => {
                 let real = |law_time: f64| (law_time * stretch).min(moving);
-                timing.visits = visits.iter().map(|visit| Visit { arrive: real(visit.arrive), leave: real(visit.leave) }).collect();
+                timing.visits =
+                    visits.iter().map(|visit| Visit { arrive: real(visit.arrive), leave: real(visit.leave) }).collect();
             }
             None => timing.add_holds(),
         }
@@ -93,7 +95,8 @@ impl Timing {
     /// Where the follower is at `time`, and its speed in units a second, which is always finite.
     pub fn read(&self, time: f64) -> Reading {
         let at = |distance: f64, speed: f64| Reading { distance, speed, spot: self.path.spot(distance) };
-        let wait = self.waits.partition_point(|wait| wait.visit.arrive <= time).checked_sub(1).map(|index| self.waits[index]);
+        let wait =
+            self.waits.partition_point(|wait| wait.visit.arrive <= time).checked_sub(1).map(|index| self.waits[index]);
         let law_time = match wait {
             _ if self.stretch == 0.0 => return at(0.0, 0.0),
             Some(wait) if time <= wait.visit.leave && time < self.duration => return at(wait.distance, 0.0),

@@ -50,7 +50,13 @@ impl Frames {
             let mut visit = |t: f64, tangent: DVec3| {
                 let last = stations[stations.len() - 1];
                 let distance = path.distance_of(Spot { segment: index, t }).max(last.distance);
-                stations.push(Station { distance, tangent, normal: last.carry_to(tangent), twist: 0.0, is_level: false });
+                stations.push(Station {
+                    distance,
+                    tangent,
+                    normal: last.carry_to(tangent),
+                    twist: 0.0,
+                    is_level: false,
+                });
             };
             visit(0.0, segment.tangent(0.0));
             place_stations(segment, 0.0, 1.0, &mut visit);
@@ -68,14 +74,14 @@ impl Frames {
 
     /// The unit up direction at `distance`, where the tangent is `tangent`.
     pub fn up(&self, distance: f64, tangent: DVec3) -> DVec3 {
-        let next = self.stations.partition_point(|station| station.distance <= distance).clamp(1, self.stations.len() - 1);
+        let next =
+            self.stations.partition_point(|station| station.distance <= distance).clamp(1, self.stations.len() - 1);
         let (from, to) = (self.stations[next - 1], self.stations[next]);
-        let share = if to.distance > from.distance { (distance - from.distance) / (to.distance - from.distance) } else { 1.0 };
+        let share =
+            if to.distance > from.distance { (distance - from.distance) / (to.distance - from.distance) } else { 1.0 };
         let up = DQuat::from_axis_angle(tangent, from.twist + share * (to.twist - from.twist)) * from.carry_to(tangent);
         match upright(self.axis, tangent) {
-            Some(exact) if from.is_level && to.is_level => {
-                exact * exact.dot(up).signum()
-            }
+            Some(exact) if from.is_level && to.is_level => exact * exact.dot(up).signum(),
             _ => up,
         }
     }
@@ -91,7 +97,9 @@ impl Frames {
     /// Sets the twists for [`UpPolicy::Upright`]. False if the path is steep everywhere.
     fn stand_upright(&mut self, seam: Option<f64>) -> bool {
         let axis = self.axis;
-        self.stations.iter_mut().for_each(|station| station.is_level = station.tangent.cross(axis).length() > STEEP_SINE);
+        self.stations
+            .iter_mut()
+            .for_each(|station| station.is_level = station.tangent.cross(axis).length() > STEEP_SINE);
         let level = self.level_stations();
         let Some(&first) = level.first() else { return false };
         let upright_twist = |station: &Station| angle_about(station.tangent, station.normal, axis);
@@ -109,7 +117,8 @@ impl Frames {
         if let Some(seam) = seam {
             self.roll_over_if_needed(&level, seam);
         }
-        let uprightness = |pair: &[Station]| (pair[0].twist - upright_twist(&pair[0])).cos() * (pair[1].distance - pair[0].distance);
+        let uprightness =
+            |pair: &[Station]| (pair[0].twist - upright_twist(&pair[0])).cos() * (pair[1].distance - pair[0].distance);
         if self.stations.windows(2).filter(|pair| pair[0].is_level).map(uprightness).sum::<f64>() < 0.0 {
             self.stations.iter_mut().for_each(|station| station.twist += PI);
         }

@@ -105,7 +105,13 @@ pub(crate) struct Integral {
 
 impl Integral {
     pub fn new(parts: usize, accuracy: Accuracy) -> Self {
-        Self { panels: Vec::with_capacity(parts), before: vec![0.0], first_panel: vec![0], accuracy, last_step: 100.0 * accuracy.relative }
+        Self {
+            panels: Vec::with_capacity(parts),
+            before: vec![0.0],
+            first_panel: vec![0],
+            accuracy,
+            last_step: 100.0 * accuracy.relative,
+        }
     }
 
     /// Appends the next part. `breaks` are the rising parameters inside it where the integrand is not smooth.
@@ -116,7 +122,12 @@ impl Integral {
 
     /// The same, for an integrand that is mere rounding within `blur(t)` of a break or an end `t`.
     /// There it is taken to be a power of the gap to `t`.
-    pub fn push_blurred(&mut self, breaks: &[f64], blur: impl Fn(f64) -> f64, integrand: impl Fn(f64) -> f64) -> Result<(), Fault> {
+    pub fn push_blurred(
+        &mut self,
+        breaks: &[f64],
+        blur: impl Fn(f64) -> f64,
+        integrand: impl Fn(f64) -> f64,
+    ) -> Result<(), Fault> {
         let mut from = 0.0;
         for &to in breaks.iter().chain(&[1.0]) {
             if to > from {
@@ -187,7 +198,8 @@ impl Integral {
         let (width, integrand) = (to - from, span.integrand);
         let (least, most) = values.iter().fold((f64::INFINITY, 0.0_f64), |(low, high), &v| (low.min(v), high.max(v)));
         // Beside a pole the integrand towers over its surroundings. Beside a jump it does not.
-        let further_off = [from - 1e3 * width, to + 1e3 * width].into_iter().filter(|x| (span.from..span.to).contains(x));
+        let further_off =
+            [from - 1e3 * width, to + 1e3 * width].into_iter().filter(|x| (span.from..span.to).contains(x));
         let surroundings = further_off.map(integrand).fold(least, f64::max);
         let mean = if most.is_finite() && (most <= 2.0 * surroundings || most * width <= NEGLIGIBLE * scale) {
             values.iter().sum::<f64>() / NODES as f64
@@ -255,7 +267,13 @@ impl Integral {
         let per_unit = 2.0 / (panel.to - panel.from);
         let (inside, slope) = panel.evaluate((t - panel.from) * per_unit - 1.0);
         let (low, high) = (self.before[index], self.before[index + 1]);
-        let value = if t <= panel.from { low } else if t >= panel.to { high } else { (low + inside).max(low).min(high) };
+        let value = if t <= panel.from {
+            low
+        } else if t >= panel.to {
+            high
+        } else {
+            (low + inside).max(low).min(high)
+        };
         (value, slope * per_unit)
     }
 
@@ -302,8 +320,12 @@ impl<F: Fn(f64) -> f64> Span<'_, F> {
         let [near, far] = [1.0, 2.0].map(|step| (self.integrand)((centre + step * probe).clamp(self.from, self.to)));
         let power = if near > 0.0 && far > 0.0 { (near / far).log2().max(-20.0) } else { 0.0 };
         match near {
-            _ if near.is_nan() || far.is_nan() => Err(Fault::Invalid(centre + if near.is_nan() { probe } else { 2.0 * probe })),
-            _ if power < STEEPEST_POLE && near.is_finite() => Ok(near * probe * (gap / probe).powf(1.0 - power) / (1.0 - power)),
+            _ if near.is_nan() || far.is_nan() => {
+                Err(Fault::Invalid(centre + if near.is_nan() { probe } else { 2.0 * probe }))
+            }
+            _ if power < STEEPEST_POLE && near.is_finite() => {
+                Ok(near * probe * (gap / probe).powf(1.0 - power) / (1.0 - power))
+            }
             _ => Err(Fault::Diverges(centre)),
         }
     }

@@ -151,7 +151,8 @@ impl Path {
         let segments = self.segments();
         let steps = per_segment.min(most / segments.len()).max(1);
         let kept = segments.iter().step_by(segments.len().div_ceil(most.max(1)));
-        let points = kept.flat_map(move |segment| (0..steps).map(move |step| segment.position(step as f64 / steps as f64)));
+        let points =
+            kept.flat_map(move |segment| (0..steps).map(move |step| segment.position(step as f64 / steps as f64)));
         points.chain([self.0.end])
     }
 

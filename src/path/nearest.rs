@@ -23,8 +23,9 @@ impl BoxTree {
             let (first, last) = (pair[0], pair[pair.len() - 1]);
             (first.0.min(last.0), first.1.max(last.1))
         };
-        let levels =
-            std::iter::successors(Some(leaves), |level| (level.len() > 1).then(|| level.chunks(2).map(union).collect()));
+        let levels = std::iter::successors(Some(leaves), |level| {
+            (level.len() > 1).then(|| level.chunks(2).map(union).collect())
+        });
         Self(levels.collect())
     }
 

@@ -78,7 +78,8 @@ impl Polynomial {
     /// The control points as a quartic Bézier curve, whose hull holds the segment.
     pub fn hull(&self) -> [DVec3; 5] {
         let [start, a, b, c, d] = self.coefficients;
-        [DVec3::ZERO, a / 4.0, a / 2.0 + b / 6.0, 0.75 * a + b / 2.0 + c / 4.0, a + b + c + d].map(|point| start + point)
+        [DVec3::ZERO, a / 4.0, a / 2.0 + b / 6.0, 0.75 * a + b / 2.0 + c / 4.0, a + b + c + d]
+            .map(|point| start + point)
     }
 
     /// The longest of the coefficients that give the shape, as a unit vector.

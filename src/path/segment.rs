@@ -132,7 +132,9 @@ impl Segment {
     /// K du/dt, where K = |d²r/du²| is Harada and Nakamae's (5). A TAP curve's u is its arc length.
     pub fn bend(&self, t: f64) -> f64 {
         match self {
-            Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.second(t).length() / polynomial.knot_step,
+            Self::Curved(polynomial) | Self::Straight(polynomial) => {
+                polynomial.second(t).length() / polynomial.knot_step
+            }
             Self::Turn(turn) => turn.sweep().abs(),
         }
     }
@@ -169,6 +171,9 @@ impl Segment {
             Self::Turn(turn) => Turn::roots(|t| turn.tangent(t).dot(self.position(t) - point)),
         };
         let with_gap = |t: f64| (t, self.position(t).distance_squared(point));
-        feet.into_iter().chain([1.0]).map(with_gap).fold(with_gap(0.0), |best, next| if next.1 < best.1 { next } else { best })
+        feet.into_iter()
+            .chain([1.0])
+            .map(with_gap)
+            .fold(with_gap(0.0), |best, next| if next.1 < best.1 { next } else { best })
     }
 }

@@ -79,7 +79,8 @@ impl Turn {
         brackets
             .filter_map(|(low, high)| {
                 let ends_positive = measure(high) > 0.0;
-                ((measure(low) > 0.0) != ends_positive).then(|| bisect(low, high, |t| (measure(t) > 0.0) == ends_positive))
+                ((measure(low) > 0.0) != ends_positive)
+                    .then(|| bisect(low, high, |t| (measure(t) > 0.0) == ends_positive))
             })
             .collect()
     }

@@ -151,7 +151,8 @@ impl Step<'_> {
                     continue;
                 }
             }
-            let (entity, before) = (block.entities[index], (playback.disturbed, tray.notices.len()));
+            let is_news = playback.disturbed || steady_lane(playback).is_none();
+            let (entity, before) = (block.entities[index], (is_news, tray.notices.len()));
             let is_playing = self.in_full(entity, playback, &block.tickets[index], tray);
             if is_playing && before != (false, tray.notices.len()) {
                 block.playback_ticks[index] = now;
@@ -171,7 +172,9 @@ impl Step<'_> {
             if passed_over >> index & 1 == 1 {
                 continue;
             }
-            if block.is_plain && lanes.get(playback.lane as usize).and_then(|lane| put(lane, playback, transform)).is_some() {
+            if block.is_plain
+                && lanes.get(playback.lane as usize).and_then(|lane| put(lane, playback, transform)).is_some()
+            {
                 *tick = now;
             } else {
                 tray.unplaced.push(block.entities[index]);
@@ -196,7 +199,9 @@ impl Step<'_> {
         };
         playback.lane = ticket.slot;
         playback.board(timetable);
-        playback.step(timetable, self.seconds, |happening, clock| tray.notices.push(Notice::new(entity, happening, clock, timetable)));
+        playback.step(timetable, self.seconds, |happening, clock| {
+            tray.notices.push(Notice::new(entity, happening, clock, timetable))
+        });
         true
     }
 }

@@ -8,7 +8,10 @@ use super::{
 };
 use crate::{Error, ImportOptions, Motion, PathFile, Shape, format::motion_from_bytes, limits};
 use bevy::{
-    asset::{AssetLoadError, AssetLoadFailedEvent, AssetLoader, LoadContext, UntypedAssetId, VisitAssetDependencies, io::Reader},
+    asset::{
+        AssetLoadError, AssetLoadFailedEvent, AssetLoader, LoadContext, UntypedAssetId, VisitAssetDependencies,
+        io::Reader,
+    },
     ecs::system::SystemParam,
     prelude::*,
     tasks::futures_lite::AsyncReadExt,
@@ -58,7 +61,12 @@ impl AssetLoader for PathLoader {
     type Settings = ImportOptions;
     type Error = Error;
 
-    async fn load(&self, reader: &mut dyn Reader, options: &ImportOptions, context: &mut LoadContext<'_>) -> Result<Shape, Error> {
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        options: &ImportOptions,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Shape, Error> {
         let (name, bytes) = read(reader, context).await?;
         let file = PathFile::from_bytes(&name, &bytes, options)?;
         // A shape that cannot be built fails here, where its lines are known and the old one still stands.
@@ -90,7 +98,10 @@ impl AssetLoader for MotionLoader {
 
 pub(super) fn register(app: &mut App) {
     if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<Assets<Shape>>() {
-        app.init_asset::<Shape>().init_asset::<Motion>().register_asset_loader(PathLoader).register_asset_loader(MotionLoader);
+        app.init_asset::<Shape>()
+            .init_asset::<Motion>()
+            .register_asset_loader(PathLoader)
+            .register_asset_loader(MotionLoader);
     }
 }
 

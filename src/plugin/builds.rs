@@ -27,5 +27,7 @@ pub(super) fn for_each_in_parallel<T: Send>(items: &mut [T], worth_sharing: usiz
         return items.iter_mut().for_each(work);
     }
     let (work, chunk) = (&work, items.len().div_ceil(8 * pool.thread_num().max(1)));
-    pool.scope(|scope| items.chunks_mut(chunk).for_each(|chunk| scope.spawn(async move { chunk.iter_mut().for_each(work) })));
+    pool.scope(|scope| {
+        items.chunks_mut(chunk).for_each(|chunk| scope.spawn(async move { chunk.iter_mut().for_each(work) }))
+    });
 }

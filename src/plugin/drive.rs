@@ -40,7 +40,9 @@ pub(super) fn drive(
             (playback.timetable.is_some().then_some(state), ticket.clone())
         });
         for trailer in trailers.get(leader).into_iter().flat_map(Trailers::iter) {
-            let (Ok((mut playback, mut ticket)), Ok(behind)) = (followers.get_mut(trailer), gaps.get(trailer)) else { continue };
+            let (Ok((mut playback, mut ticket)), Ok(behind)) = (followers.get_mut(trailer), gaps.get(trailer)) else {
+                continue;
+            };
             if ticket.slot != claim.slot {
                 *ticket = claim.clone();
             }
@@ -57,6 +59,8 @@ pub(super) fn drive(
 
 fn go(entity: Entity, playback: &mut Playback, ticket: &Ticket, along: Along, tracks: &Tracks, tray: &mut Tray) {
     let Some(timetable) = tracks.timetable_for(ticket, playback) else { return };
-    playback.drive(&timetable, along, |happening, clock| tray.notices.push(Notice::new(entity, happening, clock, &timetable)));
+    playback.drive(&timetable, along, |happening, clock| {
+        tray.notices.push(Notice::new(entity, happening, clock, &timetable))
+    });
     tray.unplaced.push(entity);
 }

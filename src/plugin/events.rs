@@ -57,7 +57,9 @@ impl Notice {
     pub fn new(entity: Entity, happening: Happening, clock: &Clock, timetable: &Timetable) -> Self {
         let laps = clock.laps;
         match happening {
-            Happening::Key(key) => Self::Key(KeyReached { entity, key, name: timetable.path().marks()[key].name.clone(), laps }),
+            Happening::Key(key) => {
+                Self::Key(KeyReached { entity, key, name: timetable.path().marks()[key].name.clone(), laps })
+            }
             Happening::Laps(count) => Self::Lap(LapCompleted { entity, laps, count }),
             Happening::Finished => Self::Finished(Finished { entity }),
         }
@@ -67,7 +69,11 @@ impl Notice {
 pub(super) fn send(
     mut commands: Commands,
     outbox: Res<Outbox>,
-    (mut keys, mut laps, mut finishes): (MessageWriter<KeyReached>, MessageWriter<LapCompleted>, MessageWriter<Finished>),
+    (mut keys, mut laps, mut finishes): (
+        MessageWriter<KeyReached>,
+        MessageWriter<LapCompleted>,
+        MessageWriter<Finished>,
+    ),
 ) {
     let mut notices = outbox.0.iter().flat_map(|tray| &tray.notices).peekable();
     if notices.peek().is_some() {

@@ -61,8 +61,14 @@ fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTran
             gizmos.sphere(to_world(path.position(mark.distance)), 0.008 * size, Color::WHITE).resolution(12);
         }
 
-        let on_this_path = tracks.tracks.iter().zip(&tracks.lanes).filter(|(track, _)| track.as_ref().is_some_and(|track| track.path == entity));
-        for timetable in on_this_path.filter_map(|(_, lane)| lane.timetable.as_ref()).filter(|_| style.frame_marks > 0.0) {
+        let on_this_path = tracks
+            .tracks
+            .iter()
+            .zip(&tracks.lanes)
+            .filter(|(track, _)| track.as_ref().is_some_and(|track| track.path == entity));
+        for timetable in
+            on_this_path.filter_map(|(_, lane)| lane.timetable.as_ref()).filter(|_| style.frame_marks > 0.0)
+        {
             let step = f64::from(style.frame_marks).recip().max(timetable.duration() / MOST_MARKS as f64);
             for frame in 0..=(timetable.duration() / step) as usize {
                 let position = transform.transform_point(timetable.position(frame as f64 * step));
@@ -74,7 +80,8 @@ fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTran
             let mean = teeth().map(|distance| path.curvature(distance)).sum::<f64>() / COMB_TEETH as f64;
             let unit = 0.04 * low.distance(high);
             for distance in teeth().filter(|_| mean > 0.0) {
-                let (root, tooth) = (path.position(distance), (path.curvature_vector(distance) / mean).clamp_length_max(5.0) * unit);
+                let (root, tooth) =
+                    (path.position(distance), (path.curvature_vector(distance) / mean).clamp_length_max(5.0) * unit);
                 gizmos.line(to_world(root), to_world(root - tooth), style.color.with_alpha(0.35));
             }
         }

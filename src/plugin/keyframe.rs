@@ -77,8 +77,20 @@ impl Keyframe {
     }
 
     pub(super) fn key(&self, transform: &Transform) -> Key {
-        let at = if self.precise.as_vec3() == transform.translation { self.precise } else { transform.translation.as_dvec3() };
-        Key { at, name: self.name.clone(), time: self.time, hold: self.hold, scale: self.scale, roll: self.roll, reach: self.reach }
+        let at = if self.precise.as_vec3() == transform.translation {
+            self.precise
+        } else {
+            transform.translation.as_dvec3()
+        };
+        Key {
+            at,
+            name: self.name.clone(),
+            time: self.time,
+            hold: self.hold,
+            scale: self.scale,
+            roll: self.roll,
+            reach: self.reach,
+        }
     }
 }
 
@@ -88,6 +100,9 @@ impl KeyframeBundle {
 
 impl From<Key> for KeyframeBundle {
     fn from(Key { at, name, time, hold, scale, roll, reach }: Key) -> Self {
-        Self { keyframe: Keyframe { name, time, hold, scale, roll, reach, precise: at }, transform: Transform::from_translation(at.as_vec3()) }
+        Self {
+            keyframe: Keyframe { name, time, hold, scale, roll, reach, precise: at },
+            transform: Transform::from_translation(at.as_vec3()),
+        }
     }
 }

@@ -31,11 +31,7 @@ pub(crate) use paths::{Source, set_shape, shape_of};
 use crate::{Motion, Shape};
 use bevy::{
     asset::AssetEventSystems,
-    ecs::{
-        intern::Interned,
-        reflect::ReflectComponent,
-        schedule::ScheduleLabel,
-    },
+    ecs::{intern::Interned, reflect::ReflectComponent, schedule::ScheduleLabel},
     prelude::*,
 };
 
@@ -97,12 +93,17 @@ impl Plugin for KeypathPlugin {
             .add_observer(tracks::notice_removal)
             .configure_sets(
                 self.schedule,
-                (BuildPaths, BuildTimetables, Move, SendEvents).chain().after(AssetEventSystems).before(TransformSystems::Propagate),
+                (BuildPaths, BuildTimetables, Move, SendEvents)
+                    .chain()
+                    .after(AssetEventSystems)
+                    .before(TransformSystems::Propagate),
             )
             .add_systems(
                 self.schedule,
                 (
-                    (assets::apply.run_if(resource_exists::<Assets<Shape>>), paths::notice_changes, paths::build).chain().in_set(BuildPaths),
+                    (assets::apply.run_if(resource_exists::<Assets<Shape>>), paths::notice_changes, paths::build)
+                        .chain()
+                        .in_set(BuildPaths),
                     (tracks::assign, tracks::build).chain().in_set(BuildTimetables),
                     (advance::advance, drive::drive, place::place).chain().in_set(Move),
                     events::send.in_set(SendEvents),

@@ -64,17 +64,25 @@ pub(super) fn notice_removal(
 type ChangedKey = (With<Keyframe>, Or<(Changed<Transform>, Changed<Keyframe>)>);
 type ChangedPath = (With<Source>, Or<(Changed<MotionPath>, Changed<Shape>, Changed<Children>)>);
 
-pub(super) fn notice_changes(keys: Query<&ChildOf, ChangedKey>, paths: Query<Entity, ChangedPath>, mut stale: ResMut<StalePaths>) {
+pub(super) fn notice_changes(
+    keys: Query<&ChildOf, ChangedKey>,
+    paths: Query<Entity, ChangedPath>,
+    mut stale: ResMut<StalePaths>,
+) {
     stale.0.extend(keys.iter().map(ChildOf::parent).chain(&paths));
 }
 
 type Authored<'a> = (Option<&'a Shape>, Option<&'a MotionPath>, Option<&'a Children>);
 
 /// The shape that a path entity's components describe, if it has any keys.
-pub(crate) fn shape_of<'a>((shape, motion_path, children): Authored, key: impl Fn(Entity) -> Option<(&'a Keyframe, &'a Transform)>) -> Option<Shape> {
+pub(crate) fn shape_of<'a>(
+    (shape, motion_path, children): Authored,
+    key: impl Fn(Entity) -> Option<(&'a Keyframe, &'a Transform)>,
+) -> Option<Shape> {
     shape.cloned().or_else(|| {
         let &MotionPath { closed, spline, ends } = motion_path?;
-        let keys: Vec<Key> = children?.iter().filter_map(key).map(|(keyframe, transform)| keyframe.key(transform)).collect();
+        let keys: Vec<Key> =
+            children?.iter().filter_map(key).map(|(keyframe, transform)| keyframe.key(transform)).collect();
         (!keys.is_empty()).then_some(Shape::Keyframes(Keyframes { keys, closed, spline, ends }))
     })
 }
@@ -104,7 +112,9 @@ pub(super) fn build(
             source.shape = shape.map(Arc::new);
             match source.shape.clone() {
                 None => finished.push((entity, None)),
-                Some(shape) if shape.size() > background_above.0 => source.task = Some(in_background(move || shape.build())),
+                Some(shape) if shape.size() > background_above.0 => {
+                    source.task = Some(in_background(move || shape.build()))
+                }
                 Some(shape) => builds.push((entity, shape, None)),
             }
         }
@@ -135,7 +145,10 @@ pub(crate) fn set_shape(world: &mut World, entity: Entity, shape: Shape, as_enti
             path.remove::<Shape>().insert(MotionPath { closed, spline, ends });
             // Keys before and after an insertion or a deletion keep their entities, and so the game's components.
             let is_same = |&(&child, key): &(&Entity, &Key)| {
-                world.get::<Keyframe>(child).zip(world.get(child)).is_some_and(|(keyframe, transform)| keyframe.key(transform) == *key)
+                world
+                    .get::<Keyframe>(child)
+                    .zip(world.get(child))
+                    .is_some_and(|(keyframe, transform)| keyframe.key(transform) == *key)
             };
             let kept_at_end = old.iter().rev().zip(keys.iter().rev()).take_while(is_same).count();
             let tail = old.split_off(old.len() - kept_at_end);
@@ -147,11 +160,13 @@ pub(crate) fn set_shape(world: &mut World, entity: Entity, shape: Shape, as_enti
                     added.push(world.spawn((keyframe, transform)).id());
                     continue;
                 };
-                let moved = world.get::<Transform>(child).map_or(transform, |old| old.with_translation(transform.translation));
+                let moved =
+                    world.get::<Transform>(child).map_or(transform, |old| old.with_translation(transform.translation));
                 world.entity_mut(child).insert((keyframe, moved));
             }
             old = reusable.collect();
-            let before_tail = tail.first().and_then(|first| world.get::<Children>(entity)?.iter().position(|child| child == *first));
+            let before_tail =
+                tail.first().and_then(|first| world.get::<Children>(entity)?.iter().position(|child| child == *first));
             match before_tail {
                 Some(index) => world.entity_mut(entity).insert_children(index, &added),
                 None => world.entity_mut(entity).add_children(&added),

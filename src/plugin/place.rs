@@ -39,7 +39,13 @@ pub(super) fn place(
     mut jobs: Local<Vec<Job>>,
 ) {
     let unplaced = outbox.0.iter_mut().flat_map(|tray| tray.unplaced.drain(..));
-    jobs.extend(unplaced.map(|entity| Job { entity, wants_pose: poses.contains(entity), leans_on_a_follower: false, transform: None, pose: None }));
+    jobs.extend(unplaced.map(|entity| Job {
+        entity,
+        wants_pose: poses.contains(entity),
+        leans_on_a_follower: false,
+        transform: None,
+        pose: None,
+    }));
     for round in 1..=MOST_ROUNDS {
         for_each_in_parallel(&mut jobs, WORTH_SHARING, |job| job.solve(&tracks, &followers, &lineage).unwrap_or(()));
         let mut any_moved = false;
@@ -72,10 +78,12 @@ fn carried_velocity(old: &FollowerPose, new: &FollowerPose, seconds: f64) -> Vec
 impl Job {
     fn solve(&mut self, tracks: &Tracks, followers: &Query<Wishes>, lineage: &Lineage) -> Option<()> {
         let (playback, ticket, placement, look_at, pose_only) = followers.get(self.entity).ok()?;
-        let (mut transform, parent) = lineage.get(self.entity).map(|(transform, parent, _)| (*transform, parent)).ok()?;
+        let (mut transform, parent) =
+            lineage.get(self.entity).map(|(transform, parent, _)| (*transform, parent)).ok()?;
         let (track, placement) = (tracks.track(ticket)?, placement.copied().unwrap_or_default());
         let timetable = tracks.lanes[ticket.slot as usize].timetable.as_ref();
-        let timetable = timetable.or(playback.timetable().filter(|own| track.built_on.as_ref().is_some_and(|path| path.is(own.path()))))?;
+        let timetable = timetable
+            .or(playback.timetable().filter(|own| track.built_on.as_ref().is_some_and(|path| path.is(own.path()))))?;
         let motion = timetable.motion();
 
         // A follower cannot be placed by something that it carries.
@@ -97,7 +105,9 @@ impl Job {
             None => path_space,
         };
         let target = look_at.and_then(|look_at| match *look_at {
-            LookAt::Entity(target) => lineage.contains(target).then(|| space_of(target)).flatten().map(|space| space.affine.translation),
+            LookAt::Entity(target) => {
+                lineage.contains(target).then(|| space_of(target)).flatten().map(|space| space.affine.translation)
+            }
             LookAt::Point(point) => Some(point.as_dvec3()),
         });
 
@@ -109,43 +119,55 @@ impl Job {
             _ if !is_simple || playback.driven().is_some() => None,
             Facing::Fixed => Some((timetable.position(playback.time()), None)),
             Facing::Tangent2d if distortion.is_none() => {
- let (position, heading) = timetable.position_and_heading(&timetable.pieces()[timetable.piece_at(playback.time())], playback.time());
- Some((position, Some(heading)))
- }
+                let (position, heading) = timetable
+                    .position_and_heading(&timetable.pieces()[timetable.piece_at(playback.time())], playback.time());
+                Some((position, Some(heading)))
+            }
             _ => None,
         };
         let mut velocity = DVec3::ZERO;
-        let (position, rotation) = quick.map(|(position, rotation)| (position.as_dvec3(), rotation)).unwrap_or_else(|| {
-            let distance = playback.distance();
-            let stance = timetable.stance(distance, reversed);
-            let position = offset_position(&stance, &placement);
-            if self.wants_pose {
-                velocity = direction_of_travel(timetable, distance, &stance, &placement) * playback.distance_per_second();
-            }
-            if motion.scale_with_keys {
-                transform.scale = placement.base_scale * timetable.path().scale(distance) as f32;
-            }
-            let bent = |direction: DVec3| distortion.map_or(direction, |distortion| distortion * direction);
-            let (forward, up) = match target {
-                Some(target) => {
-                    let sight = parent_space.affine.inverse().transform_point3(target) - to_local.affine.transform_point3(position);
-                    let sight = (to_local.rotation.inverse() * sight).normalize_or(stance.tangent);
-                    let roll = if motion.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
-                    (sight, DQuat::from_axis_angle(sight, roll) * motion.up.normalize())
+        let (position, rotation) =
+            quick.map(|(position, rotation)| (position.as_dvec3(), rotation)).unwrap_or_else(|| {
+                let distance = playback.distance();
+                let stance = timetable.stance(distance, reversed);
+                let position = offset_position(&stance, &placement);
+                if self.wants_pose {
+                    velocity =
+                        direction_of_travel(timetable, distance, &stance, &placement) * playback.distance_per_second();
                 }
-                None => (bent(stance.up.cross(stance.right)) * if reversed { -1.0 } else { 1.0 }, bent(stance.up).normalize_or(stance.up)),
-            };
-            if motion.facing == Facing::Flip2d {
-                let sign = if timetable.is_mirrored(forward.normalize_or_zero().x) { -1.0 } else { 1.0 };
-                transform.scale.x = transform.scale.x.copysign(sign);
-                return (position, None);
-            }
-            let needs_aiming = target.is_some() || (distortion.is_some() && stance.rotation.is_some());
-            (position, needs_aiming.then(|| timetable.aim(forward, up)).flatten().or(stance.rotation))
-        });
+                if motion.scale_with_keys {
+                    transform.scale = placement.base_scale * timetable.path().scale(distance) as f32;
+                }
+                let bent = |direction: DVec3| distortion.map_or(direction, |distortion| distortion * direction);
+                let (forward, up) = match target {
+                    Some(target) => {
+                        let sight = parent_space.affine.inverse().transform_point3(target)
+                            - to_local.affine.transform_point3(position);
+                        let sight = (to_local.rotation.inverse() * sight).normalize_or(stance.tangent);
+                        let roll = if motion.facing == Facing::Yaw {
+                            0.0
+                        } else {
+                            timetable.path().roll(distance).to_radians()
+                        };
+                        (sight, DQuat::from_axis_angle(sight, roll) * motion.up.normalize())
+                    }
+                    None => (
+                        bent(stance.up.cross(stance.right)) * if reversed { -1.0 } else { 1.0 },
+                        bent(stance.up).normalize_or(stance.up),
+                    ),
+                };
+                if motion.facing == Facing::Flip2d {
+                    let sign = if timetable.is_mirrored(forward.normalize_or_zero().x) { -1.0 } else { 1.0 };
+                    transform.scale.x = transform.scale.x.copysign(sign);
+                    return (position, None);
+                }
+                let needs_aiming = target.is_some() || (distortion.is_some() && stance.rotation.is_some());
+                (position, needs_aiming.then(|| timetable.aim(forward, up)).flatten().or(stance.rotation))
+            });
 
         let translation = to_local.affine.transform_point3(position).as_vec3();
-        transform.translation = if placement.keep_z { translation.with_z(transform.translation.z) } else { translation };
+        transform.translation =
+            if placement.keep_z { translation.with_z(transform.translation.z) } else { translation };
         transform.rotation = rotation.map_or(transform.rotation, |rotation| to_local.rotation.as_quat() * rotation);
         if !transform.is_finite() {
             return None;

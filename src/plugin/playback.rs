@@ -348,7 +348,11 @@ impl Playback {
         self.set_returning(self.clock.is_returning(repeat));
         // After a jump it takes one more full step, which clears the flag for any trailers.
         let rising = self.rate > 0.0;
-        let room = if self.jumped || self.is_resting() { 0.0 } else { self.clock.calm_seconds(timetable, rising, self.key_events) };
+        let room = if self.jumped || self.is_resting() {
+            0.0
+        } else {
+            self.clock.calm_seconds(timetable, rising, self.key_events)
+        };
         self.calm_until = match rising {
             _ if room <= 0.0 => NOT_CALM,
             true => ((self.clock.time + room) as f32).next_down(),
@@ -385,7 +389,8 @@ impl Playback {
         (self.clock.pass, self.clock.time, self.disturb().jumped) = (pass as i64, time, along.jumped);
 
         let on_path = distance.clamp(0.0, length);
-        let (distance, speed) = if along.may_overshoot || on_path == distance { (distance, along.speed) } else { (on_path, 0.0) };
+        let (distance, speed) =
+            if along.may_overshoot || on_path == distance { (distance, along.speed) } else { (on_path, 0.0) };
         if speed != 0.0 {
             self.set_returning(speed < 0.0);
         }

@@ -26,11 +26,18 @@ impl Space {
             next = parent;
             Some(transform)
         });
-        lineage.take(DEEPEST).filter(|transform| *transform != Transform::IDENTITY).fold(Self::IDENTITY, |inner, transform| {
-            let rotation = transform.rotation.as_dquat();
-            let affine = DAffine3::from_scale_rotation_translation(transform.scale.as_dvec3(), rotation, transform.translation.as_dvec3());
-            Self { affine, rotation }.after(inner)
-        })
+        lineage.take(DEEPEST).filter(|transform| *transform != Transform::IDENTITY).fold(
+            Self::IDENTITY,
+            |inner, transform| {
+                let rotation = transform.rotation.as_dquat();
+                let affine = DAffine3::from_scale_rotation_translation(
+                    transform.scale.as_dvec3(),
+                    rotation,
+                    transform.translation.as_dvec3(),
+                );
+                Self { affine, rotation }.after(inner)
+            },
+        )
     }
 
     pub fn after(self, inner: Self) -> Self {

@@ -103,20 +103,23 @@ impl Tracks {
         let asset = handle.filter(|_| value.is_none()).map(|handle| handle.0.id());
         let default = Motion::default();
         let value = asset.is_none().then(|| value.unwrap_or(&default));
-        let pace = |motion: &Motion| motion.pace.map_or(0, |(Pace::Duration(value) | Pace::Speed(value))| value.to_bits());
+        let pace =
+            |motion: &Motion| motion.pace.map_or(0, |(Pace::Duration(value) | Pace::Speed(value))| value.to_bits());
         let fingerprint = (path, asset, value.map(|motion| (std::mem::discriminant(&motion.rule), pace(motion))));
 
         let slots = self.slots.entry(fingerprint).or_default();
         let is_same = |track: &Track| !matches!(&track.motion, MotionSource::Value(own) if Some(&**own) != value);
-        let slot = slots.iter().copied().find(|&slot| self.tracks[slot].as_ref().is_some_and(is_same)).unwrap_or_else(|| {
-            let slot = self.free.pop().unwrap_or(self.tracks.len());
-            self.tracks.resize_with(self.tracks.len().max(slot + 1), || None);
-            self.lanes.resize_with(self.tracks.len(), Lane::default);
-            slots.push(slot);
-            slot
-        });
+        let slot =
+            slots.iter().copied().find(|&slot| self.tracks[slot].as_ref().is_some_and(is_same)).unwrap_or_else(|| {
+                let slot = self.free.pop().unwrap_or(self.tracks.len());
+                self.tracks.resize_with(self.tracks.len().max(slot + 1), || None);
+                self.lanes.resize_with(self.tracks.len(), Lane::default);
+                slots.push(slot);
+                slot
+            });
         let track = self.tracks[slot].get_or_insert_with(|| Track {
-            motion: asset.map_or_else(|| MotionSource::Value(Box::new(value.cloned().unwrap_or_default())), MotionSource::Asset),
+            motion: asset
+                .map_or_else(|| MotionSource::Value(Box::new(value.cloned().unwrap_or_default())), MotionSource::Asset),
             claims: Arc::default(),
             built_on: None,
             motion_changed: true,
@@ -130,7 +133,9 @@ impl Tracks {
 
     fn drop_unclaimed(&mut self, errors: &mut KeypathErrors) {
         for slot in 0..self.tracks.len() {
-            let Some(track) = self.tracks[slot].take_if(|track| Arc::strong_count(&track.claims) == 1) else { continue };
+            let Some(track) = self.tracks[slot].take_if(|track| Arc::strong_count(&track.claims) == 1) else {
+                continue;
+            };
             let alike = self.slots.entry(track.fingerprint).or_default();
             alike.retain(|&other| other != slot);
             if alike.is_empty() {
@@ -143,7 +148,10 @@ impl Tracks {
     }
 }
 
-pub(super) fn notice_removal(removed: On<Remove, (Follows, Motion, MotionHandle, Behind, DrivenDistance, Disabled)>, mut tracks: ResMut<Tracks>) {
+pub(super) fn notice_removal(
+    removed: On<Remove, (Follows, Motion, MotionHandle, Behind, DrivenDistance, Disabled)>,
+    mut tracks: ResMut<Tracks>,
+) {
     tracks.unassigned.push(removed.entity);
 }
 
@@ -176,7 +184,10 @@ pub(super) fn assign(
     extend_with_changed(&mut unassigned, &motions);
     extend_with_changed(&mut unassigned, &handles);
     for entity in unassigned.drain(..) {
-        let Ok((mut ticket, mut playback, (follows, motion, handle, is_behind, is_driven))) = followers.get_mut(entity) else { continue };
+        let Ok((mut ticket, mut playback, (follows, motion, handle, is_behind, is_driven))) = followers.get_mut(entity)
+        else {
+            continue;
+        };
         if !is_behind && !is_driven && playback.driven().is_some() {
             playback.stop_driving();
         }

@@ -46,7 +46,8 @@ impl Knots {
     {
         for round in 0..self.degree {
             for index in 0..self.degree - round {
-                let (low, high) = (self.values[first + index + round + 1], self.values[first + index + self.degree + 1]);
+                let (low, high) =
+                    (self.values[first + index + round + 1], self.values[first + index + self.degree + 1]);
                 let share = (argument(round) - low) / (high - low);
                 controls[index] = controls[index] * (1.0 - share) + controls[index + 1] * share;
             }
@@ -71,7 +72,8 @@ impl Knots {
             polynomial.push(lower.blossom(0, &mut derivative.clone(), |_| 0.5 * (from + to)));
             let factor = lower.degree as f64 * (to - from) / order as f64;
             let width = |index: usize| lower.values[index + lower.degree + 1] - lower.values[index + 1];
-            derivative = (0..lower.degree).map(|at| (derivative[at + 1] - derivative[at]) * factor / width(at)).collect();
+            derivative =
+                (0..lower.degree).map(|at| (derivative[at + 1] - derivative[at]) * factor / width(at)).collect();
             lower.values.remove(0);
             lower.degree = lower.degree.saturating_sub(1);
         }

@@ -12,7 +12,9 @@ pub(super) fn cubic_segments(
     spacing: KnotSpacing,
     ends: Ends,
 ) -> impl Iterator<Item = Polynomial> {
-    segments_with(points, closed, spacing, move |legs| end_slopes(legs, ends).map_or([None; 2], |slopes| slopes.map(Some)))
+    segments_with(points, closed, spacing, move |legs| {
+        end_slopes(legs, ends).map_or([None; 2], |slopes| slopes.map(Some))
+    })
 }
 
 /// The same, with the slope at each end given by `fixed`, or natural where it gives none.
@@ -57,7 +59,9 @@ pub(super) fn end_slopes(legs: &[Leg], ends: Ends) -> Option<[DVec3; 2]> {
     let parabola = |end: Leg, inner: Leg| end.slope + (end.slope - inner.slope) * (end.step / (end.step + inner.step));
     match ends {
         Ends::Natural => None,
-        Ends::Bessel => Some([parabola(legs[0], legs[last.min(1)]), parabola(legs[last], legs[last.saturating_sub(1)])]),
+        Ends::Bessel => {
+            Some([parabola(legs[0], legs[last.min(1)]), parabola(legs[last], legs[last.saturating_sub(1)])])
+        }
         Ends::Tangents { start, end } => Some([start * legs[0].slope.length(), end * legs[last].slope.length()]),
     }
 }
@@ -88,7 +92,8 @@ fn closed_slopes(legs: &[Leg]) -> Vec<DVec3> {
     let (free, coupling) = (solve_tridiagonal(&rows, right), solve_tridiagonal(&rows, coupling));
 
     let ([lower, diagonal, upper], right) = joint(legs[legs.len() - 1], legs[0]);
-    let first = (right - lower * free[last] - upper * free[0]) / (diagonal - lower * coupling[last] - upper * coupling[0]);
+    let first =
+        (right - lower * free[last] - upper * free[0]) / (diagonal - lower * coupling[last] - upper * coupling[0]);
     [first].into_iter().chain(free.iter().zip(coupling).map(|(free, share)| *free - first * share)).collect()
 }
 

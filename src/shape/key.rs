@@ -155,7 +155,9 @@ impl<'de> Visitor<'de> for OneOrTwo {
     }
 
     fn visit_u64<E: de::Error>(self, both: u64) -> Result<Reach, E> {
-        u32::try_from(both).map(Reach::from).map_err(|_| E::custom(format!("a reach must be at most {}", limits::REACH)))
+        u32::try_from(both)
+            .map(Reach::from)
+            .map_err(|_| E::custom(format!("a reach must be at most {}", limits::REACH)))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut numbers: A) -> Result<Reach, A::Error> {

@@ -51,7 +51,8 @@ pub(super) fn gaps(points: &[DVec3], reaches: &[Reach], closed: bool, ends: Ends
     let (first, last) = (reaches[0], reaches[count - 1]);
     let (before, after) = if closed { (last, first) } else { (swapped(first), swapped(last)) };
     let all_reaches = [before].into_iter().chain(reaches[..count].iter().copied()).chain([after]);
-    let extras: Vec<DVec3> = all_reaches.enumerate().map(|(index, reach)| extra(&padded, MARGIN - 1 + index, reach)).collect();
+    let extras: Vec<DVec3> =
+        all_reaches.enumerate().map(|(index, reach)| extra(&padded, MARGIN - 1 + index, reach)).collect();
     (0..count).map(move |index| Gap {
         keys: [padded[MARGIN + index], padded[MARGIN + index + 1]],
         extras: [extras[index], extras[index + 1], extras[index + 2]],

@@ -83,7 +83,9 @@ impl<'de> Visitor<'de> for Coordinates {
         if matches!(count, 2 | 3) {
             return Ok(point);
         }
-        Err(de::Error::custom(format!("a point is (x, y) or (x, y, z) with decimal points, but this has {count} numbers")))
+        Err(de::Error::custom(format!(
+            "a point is (x, y) or (x, y, z) with decimal points, but this has {count} numbers"
+        )))
     }
 }
 

@@ -204,7 +204,12 @@ impl Tap {
             lay(piece, &mut course, &mut segments).map_err(|error| error.within(index).within("pieces"))?;
             joints.push(segments.len());
         }
-        Path::new(segments, course.position.extend(0.0), false, joints.into_iter().map(|joint| (joint, Mark::default())))
+        Path::new(
+            segments,
+            course.position.extend(0.0),
+            false,
+            joints.into_iter().map(|joint| (joint, Mark::default())),
+        )
     }
 }
 

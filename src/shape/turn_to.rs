@@ -40,7 +40,8 @@ pub(super) fn solve(course: Course, to: DVec2, sweep: f64, end_radii: [Option<f6
                 (floor[index], fixed[index]) = (radius / typical, true);
             }
         }
-        let programme = Programme { roughness: roughness(&knots), columns, target: normalise(chord) / typical, floor, fixed };
+        let programme =
+            Programme { roughness: roughness(&knots), columns, target: normalise(chord) / typical, floor, fixed };
         if let Some(radii) = programme.solve() {
             return Ok(Profile { sweep, knots, radii: radii.into_iter().map(|radius| radius * typical).collect() });
         }
@@ -48,7 +49,8 @@ pub(super) fn solve(course: Course, to: DVec2, sweep: f64, end_radii: [Option<f6
     let bearing = (chord.to_angle() + 0.5 * sweep).to_degrees();
     let angle = sweep.to_degrees();
     let cause = if chord.to_angle().abs() < 0.5 * sweep.abs() {
-        "it lies at the very edge of what this turn can reach, or too near for the end radii; change those, or move it".into()
+        "it lies at the very edge of what this turn can reach, or too near for the end radii; change those, or move it"
+            .into()
     } else {
         format!(
             "it lies at a bearing of {}° from the heading, and a turn of {}° reaches only bearings strictly between 0° \
@@ -132,7 +134,8 @@ impl Programme {
                 }
             } else {
                 let blocked = (0..radii.len()).filter(|&index| best[index] < self.floor[index]);
-                let steps = blocked.map(|index| (index, (radii[index] - self.floor[index]) / (radii[index] - best[index])));
+                let steps =
+                    blocked.map(|index| (index, (radii[index] - self.floor[index]) / (radii[index] - best[index])));
                 let (index, step) = steps.min_by(|a, b| a.1.total_cmp(&b.1))?;
                 for ((radius, best), floor) in radii.iter_mut().zip(best).zip(&self.floor) {
                     *radius = (*radius + step * (best - *radius)).max(*floor);
@@ -178,11 +181,11 @@ impl Programme {
             row.iter_mut().for_each(|entry| *entry /= self.roughness[index][index]);
             row
         };
-        let reaches = |axis: usize| self.columns.iter().map(|column| column[axis]).chain([0.0, 0.0, self.target[axis]]).collect();
+        let reaches =
+            |axis: usize| self.columns.iter().map(|column| column[axis]).chain([0.0, 0.0, self.target[axis]]).collect();
         let mut solution = eliminate((0..count).map(stationary).chain((0..2).map(reaches)).collect())?;
         let pull = DVec2::from_slice(&solution.split_off(count));
         (0..count).filter(|&index| held[index]).for_each(|index| solution[index] = self.floor[index]);
         Some((solution, pull))
     }
 }
-

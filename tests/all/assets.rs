@@ -11,7 +11,10 @@ impl Folder {
         files.iter().for_each(|(name, text)| folder.save(name, text));
         let file_path = folder.0.path().canonicalize().unwrap().display().to_string();
         // The asset plugin comes second, as it may in a game.
-        let game = Game::with((KeypathPlugin::default(), AssetPlugin { file_path, watch_for_changes_override: Some(true), ..default() }));
+        let game = Game::with((
+            KeypathPlugin::default(),
+            AssetPlugin { file_path, watch_for_changes_override: Some(true), ..default() },
+        ));
         (folder, game)
     }
 
@@ -47,7 +50,9 @@ fn a_saved_motion_takes_over_in_place_and_a_broken_one_is_survived() {
     near(game.step(1.0).at(follower), [5.625, 0.0], 1e-5);
 
     folder.save("a.motion.ron", "(\n\n    rule: Formula(\"5 - x\"))");
-    game.wait_for(|game| matches!(&game.errors()[..], [error] if error.starts_with("a.motion.ron:3:5: the speed is negative")));
+    game.wait_for(
+        |game| matches!(&game.errors()[..], [error] if error.starts_with("a.motion.ron:3:5: the speed is negative")),
+    );
     assert_eq!(duration(&game, follower), Some(4.0));
 
     folder.save("a.motion.ron", "(pace: Duration(20))");
@@ -62,7 +67,9 @@ fn a_saved_path_keeps_its_key_entities_and_can_change_its_kind() {
     let path = game.spawn(PathHandle(load(&game, "a.path.ron")));
     let follower = game.spawn((Follows(path), ChildOf(path)));
     game.wait_for(|game| game.errors().iter().any(|error| error.starts_with("a.path.ron:1:11")));
-    let has_length = |length: f64| move |game: &mut Game| game.world().get::<Path>(path).is_some_and(|path| (path.length() - length).abs() < 1e-9);
+    let has_length = |length: f64| {
+        move |game: &mut Game| game.world().get::<Path>(path).is_some_and(|path| (path.length() - length).abs() < 1e-9)
+    };
 
     folder.save("a.path.ron", LINE);
     game.wait_for(has_length(10.0));
@@ -82,7 +89,8 @@ fn a_saved_path_keeps_its_key_entities_and_can_change_its_kind() {
 fn tables_load_with_settings_and_reload() {
     let (folder, mut game) = Folder::with(&[("a.csv", "n;a;b\n1;0;0\n2;3;4\n")]);
     let builder = game.world().resource::<AssetServer>().load_builder();
-    let handle = builder.with_settings(|options: &mut ImportOptions| options.columns = Some("a,b".into())).load("a.csv");
+    let handle =
+        builder.with_settings(|options: &mut ImportOptions| options.columns = Some("a,b".into())).load("a.csv");
     let path = game.spawn(PathHandle(handle));
     game.wait_for(|game| game.world().get::<Path>(path).is_some_and(|path| path.length().round() == 5.0));
     folder.save("a.csv", "n;a;b\n1;0;0\n2;6;8\n");

@@ -26,7 +26,8 @@ fn run(group: &str, count: usize) {
             continue;
         }
         let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
-        let rows: Vec<Vec<f64>> = expected.lines().skip(1).map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect();
+        let rows: Vec<Vec<f64>> =
+            expected.lines().skip(1).map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect();
         let (path, motion, timetable) = solve(&folder).unwrap();
         let frames = frames(&path, &motion, rows.last().unwrap()[0] as u64 + 1);
         let tolerance = case["tolerance"].as_f64().unwrap();

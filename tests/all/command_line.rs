@@ -11,7 +11,10 @@ struct Folder(tempfile::TempDir);
 impl Folder {
     fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        folder.write("a.path.ron", "Keyframes(keys: [(at: (0, 0), name: \"</text><script>&\\u{1}\"), (at: (3, 4)), (at: (9, 1))])");
+        folder.write(
+            "a.path.ron",
+            "Keyframes(keys: [(at: (0, 0), name: \"</text><script>&\\u{1}\"), (at: (3, 4)), (at: (9, 1))])",
+        );
         folder.write("bad.motion.ron", "(\n  rule: Formula(\"0.5 - progress\"))");
         folder
     }
@@ -26,7 +29,11 @@ impl Folder {
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_keypath"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
         command
     }
 
@@ -49,13 +56,21 @@ fn bake_prints_numbers_that_round_trip() {
     assert_eq!(out.lines().count(), 302);
     let row: Vec<f64> = out.lines().nth(151).unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
     let frame = expected[150];
-    assert_eq!(row, [150.0, 2.5, frame.distance, frame.position.x, frame.position.y, 0.0, frame.speed, frame.curvature]);
+    assert_eq!(
+        row,
+        [150.0, 2.5, frame.distance, frame.position.x, frame.position.y, 0.0, frame.speed, frame.curvature]
+    );
 }
 
 #[test]
 fn bake_streams_and_ends_quietly_when_the_reader_leaves() {
     let folder = Folder::new();
-    let mut child = folder.command("bake a.path.ron --frames 99999999").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = folder
+        .command("bake a.path.ron --frames 99999999")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().take(3).count(), 3);
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
@@ -70,7 +85,14 @@ fn bad_input_is_status_one_and_a_wrong_call_two_and_neither_harms_a_file() {
     assert_eq!(folder.read("out.csv"), "old");
     assert!(folder.run("bake a.path.ron -o a.path.ron", 1).1.contains("overwrite"));
     assert!(folder.run("bake a.path.ron -o no/such/out.csv", 1).1.contains("cannot be written"));
-    for wrong in ["bake", "bake a.path.ron --frames 1", "bake a.path.ron --fps 0", "bake a.path.ron --frames 5 --fps 5", "fit a.csv", "plot a.path.ron"] {
+    for wrong in [
+        "bake",
+        "bake a.path.ron --frames 1",
+        "bake a.path.ron --fps 0",
+        "bake a.path.ron --frames 5 --fps 5",
+        "fit a.csv",
+        "plot a.path.ron",
+    ] {
         folder.run(wrong, 2);
     }
     assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 3);
@@ -92,7 +114,11 @@ fn check_reports_every_file_and_warns_of_wobbles() {
     folder.write("akima.csv", "x,y\n0,10\n1,10\n2,10\n3,10\n4,10\n5,10\n6,10.5\n7,15\n8,50\n9,60\n10,85\n");
     assert!(folder.run("check akima.csv", 0).1.contains("may wobble"));
     let (out, err) = folder.run("check missing.motion.ron a.path.ron bad.motion.ron", 1);
-    assert!(out.contains("a.path.ron: ok, an open path of 3 keys") && err.contains("missing.motion.ron") && err.contains("bad.motion.ron:2:3"));
+    assert!(
+        out.contains("a.path.ron: ok, an open path of 3 keys")
+            && err.contains("missing.motion.ron")
+            && err.contains("bad.motion.ron:2:3")
+    );
 }
 
 #[test]
@@ -101,8 +127,17 @@ fn fit_turns_tables_and_drawings_into_keys() {
     let rows: String = up_to(6.0, 300).map(|t| format!("{t};{};{};{}\n", t * t, t.sin(), t.cos())).collect();
     folder.write("pen.csv", &format!("time;x;y;pressure\n{rows}"));
     let (_, err) = folder.run("fit pen.csv --tolerance 0.01 --timed -o pen.path.ron", 0);
-    assert!(err.contains("time from `time` in seconds") && err.contains("301 points became") && err.contains("largest error"));
-    near(timetable(&Shape::from_ron(&folder.read("pen.path.ron")).unwrap().build().unwrap(), "(rule: KeyTimes)").position(3.0), [9.0, 3_f64.sin()], 0.01);
+    assert!(
+        err.contains("time from `time` in seconds")
+            && err.contains("301 points became")
+            && err.contains("largest error")
+    );
+    near(
+        timetable(&Shape::from_ron(&folder.read("pen.path.ron")).unwrap().build().unwrap(), "(rule: KeyTimes)")
+            .position(3.0),
+        [9.0, 3_f64.sin()],
+        0.01,
+    );
     assert_eq!(folder.run("fit pen.csv --keys 7 --weight pressure=3", 0).0.matches("at:").count(), 7);
 
     folder.write("ring.svg", "<svg xmlns='http://www.w3.org/2000/svg'><circle r='50'/></svg>");

@@ -4,7 +4,10 @@ use crate::support::*;
 use bevy::prelude::*;
 
 fn three_keys(game: &mut Game, holds: [f64; 3]) -> Entity {
-    let keys = [(0.0, "a"), (4.0, "b"), (10.0, "c")].into_iter().zip(holds).map(|((x, name), hold)| Keyframe::at(x, 0.0).named(name).with_hold(hold));
+    let keys = [(0.0, "a"), (4.0, "b"), (10.0, "c")]
+        .into_iter()
+        .zip(holds)
+        .map(|((x, name), hold)| Keyframe::at(x, 0.0).named(name).with_hold(hold));
     game.spawn((MotionPath::default(), Children::spawn(keys.collect::<Vec<_>>())))
 }
 
@@ -36,10 +39,17 @@ fn message_readers_get_names_and_laps() {
     let path = three_keys(&mut game, [0.0; 3]);
     let follower = game.spawn((Follows(path), steady().repeating(Repeat::Times(2))));
     let world = game.step(9.0).world_mut();
-    let keys: Vec<String> = world.resource_mut::<Messages<KeyReached>>().drain().map(|key| format!("{}{}", key.name.unwrap(), key.laps)).collect();
+    let keys: Vec<String> = world
+        .resource_mut::<Messages<KeyReached>>()
+        .drain()
+        .map(|key| format!("{}{}", key.name.unwrap(), key.laps))
+        .collect();
     assert_eq!(keys, ["a0", "b0", "c0", "a1", "b1", "c1"]);
     assert_eq!(world.resource_mut::<Messages<LapCompleted>>().drain().map(|lap| lap.laps).collect::<Vec<_>>(), [1, 2]);
-    assert_eq!(world.resource_mut::<Messages<Finished>>().drain().map(|finish| finish.entity).collect::<Vec<_>>(), [follower]);
+    assert_eq!(
+        world.resource_mut::<Messages<Finished>>().drain().map(|finish| finish.entity).collect::<Vec<_>>(),
+        [follower]
+    );
 }
 
 #[test]
@@ -75,7 +85,14 @@ fn every_kind_of_seek_and_start_lands_in_its_place() {
     let motion = Motion::new(Rule::accelerate(0.0, 1.0)).lasting(2.0).repeating(Repeat::Loop);
     let follower = game.spawn((Follows(path), motion, Playback::default().starting_at(Seek::key("b"))));
     assert_eq!(game.step(1e-6).heard(follower), "1");
-    let seeks = [(Seek::Time(1.0), 2.5), (Seek::Distance(7.0), 7.0), (Seek::Share(1.3), 3.0), (Seek::key("c"), 10.0), (Seek::key("?"), 10.0), (Seek::Time(f64::NAN), 10.0)];
+    let seeks = [
+        (Seek::Time(1.0), 2.5),
+        (Seek::Distance(7.0), 7.0),
+        (Seek::Share(1.3), 3.0),
+        (Seek::key("c"), 10.0),
+        (Seek::key("?"), 10.0),
+        (Seek::Time(f64::NAN), 10.0),
+    ];
     for (seek, x) in seeks {
         game.playback(follower).seek(seek);
         near(game.step(0.0).at(follower), [x, 0.0], 1e-4);
@@ -92,7 +109,8 @@ fn absurd_speeds_and_counts_return_at_once() {
     let many = game.on_line((steady().repeating(Repeat::Times(u32::MAX)), Playback::default().with_speed(1e300)));
     let endless = game.on_line((steady().repeating(Repeat::PingPong), Playback::default().with_speed(-1e300)));
     let dot = game.path(&[[1.0, 1.0]; 2]);
-    let on_dot = [Repeat::Loop, Repeat::Times(u32::MAX)].map(|repeat| game.spawn((Follows(dot), steady().repeating(repeat))));
+    let on_dot =
+        [Repeat::Loop, Repeat::Times(u32::MAX)].map(|repeat| game.spawn((Follows(dot), steady().repeating(repeat))));
     game.steps(2, 1e6);
     for follower in [many, on_dot[1]] {
         assert_eq!(game.playback(follower).laps(), u64::from(u32::MAX));
@@ -141,8 +159,11 @@ fn an_observer_may_despawn_its_follower_in_mid_frame() {
 fn a_driven_distance_fires_events_and_hands_back_to_the_clock() {
     let mut game = Game::new();
     let path = three_keys(&mut game, [0.0; 3]);
-    let follower = game.spawn((Follows(path), steady().repeating(Repeat::Loop), DrivenDistance(0.0), FollowerPose::default()));
-    for (distance, x, heard) in [(0.0, 0.0, ""), (4.0, 4.0, "0 1"), (4.0, 4.0, ""), (15.0, 5.0, "2 lap 0 1"), (13.0, 3.0, "1")] {
+    let follower =
+        game.spawn((Follows(path), steady().repeating(Repeat::Loop), DrivenDistance(0.0), FollowerPose::default()));
+    for (distance, x, heard) in
+        [(0.0, 0.0, ""), (4.0, 4.0, "0 1"), (4.0, 4.0, ""), (15.0, 5.0, "2 lap 0 1"), (13.0, 3.0, "1")]
+    {
         game.edit::<DrivenDistance>(follower).0 = distance;
         near(game.step(0.5).at(follower), [x, 0.0], 1e-5);
         assert_eq!(game.heard(follower), heard);

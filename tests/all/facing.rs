@@ -5,14 +5,19 @@ use bevy::prelude::*;
 
 #[test]
 fn the_chosen_axis_points_along_the_path() {
-    let flat = [(Forward::X, Vec3::X), (Forward::NegX, Vec3::NEG_X), (Forward::Y, Vec3::Y), (Forward::NegY, Vec3::NEG_Y)];
+    let flat =
+        [(Forward::X, Vec3::X), (Forward::NegX, Vec3::NEG_X), (Forward::Y, Vec3::Y), (Forward::NegY, Vec3::NEG_Y)];
     let all = [&flat[..], &[(Forward::Z, Vec3::Z), (Forward::NegZ, Vec3::NEG_Z)]].concat();
     let mut random = fastrand::Rng::with_seed(60);
     for _ in 0..40 {
         let path = random::shape(&mut random).build().unwrap();
-        for (facing, axes) in [(Facing::Tangent2d, &flat[..]), (Facing::Upright, &all), (Facing::MinimalTwist, &all), (Facing::Yaw, &all)] {
+        for (facing, axes) in
+            [(Facing::Tangent2d, &flat[..]), (Facing::Upright, &all), (Facing::MinimalTwist, &all), (Facing::Yaw, &all)]
+        {
             let (forward, axis) = *random.choice(axes).unwrap();
-            let pose = Timetable::new(&path, &Motion::default().facing(facing).with_forward(forward)).unwrap().pose(5.0 * random.f64());
+            let pose = Timetable::new(&path, &Motion::default().facing(facing).with_forward(forward))
+                .unwrap()
+                .pose(5.0 * random.f64());
             let kept = match facing {
                 Facing::Tangent2d => pose.tangent.with_z(0.0),
                 Facing::Yaw => pose.tangent.with_y(0.0),
@@ -21,11 +26,18 @@ fn the_chosen_axis_points_along_the_path() {
             near(pose.rotation * axis, kept.normalize(), 1e-4);
         }
     }
-    near(timetable(&through(&[[0.0, 0.0], [1.0, 0.0]]), "(facing: Tangent2d, angle_offset: 90)").pose(1.0).rotation * Vec3::X, Vec3::Y, 1e-6);
+    near(
+        timetable(&through(&[[0.0, 0.0], [1.0, 0.0]]), "(facing: Tangent2d, angle_offset: 90)").pose(1.0).rotation
+            * Vec3::X,
+        Vec3::Y,
+        1e-6,
+    );
 }
 
 fn helix() -> Path {
-    Keyframes::through(up_to(12.0, 240).map(|angle| [4.0 * angle.cos(), 3.0 * angle, -4.0 * angle.sin()])).build().unwrap()
+    Keyframes::through(up_to(12.0, 240).map(|angle| [4.0 * angle.cos(), 3.0 * angle, -4.0 * angle.sin()]))
+        .build()
+        .unwrap()
 }
 
 #[test]
@@ -48,9 +60,14 @@ fn upright_never_jumps_on_any_smooth_path() {
         let keyframes = Keyframes::through(random::points(&mut random, 6, flat));
         let path = if random.bool() { keyframes.closed() } else { keyframes }.build().unwrap();
         let timetable = timetable(&path, "(facing: Upright)");
-        let poses: Vec<Pose> = up_to(1.01 * path.length(), 5000).map(|distance| timetable.pose_at_distance(distance)).collect();
+        let poses: Vec<Pose> =
+            up_to(1.01 * path.length(), 5000).map(|distance| timetable.pose_at_distance(distance)).collect();
         for pair in poses.windows(2) {
-            assert!(pair[0].rotation.angle_between(pair[1].rotation) < 0.2 + 7.0 * pair[0].tangent.angle_between(pair[1].tangent), "{path:?} {pair:?}");
+            assert!(
+                pair[0].rotation.angle_between(pair[1].rotation)
+                    < 0.2 + 7.0 * pair[0].tangent.angle_between(pair[1].tangent),
+                "{path:?} {pair:?}"
+            );
         }
     }
 }
@@ -65,7 +82,8 @@ fn it_banks_into_a_bend_by_the_given_radius() {
 fn flipping_and_turning_around_follow_the_direction_of_travel() {
     let mut game = Game::new();
     let patrol = steady().repeating(Repeat::PingPong);
-    let flips = game.on_line((patrol.clone().facing(Facing::Flip2d).turning_around(), Transform::from_scale(Vec3::splat(2.0))));
+    let flips =
+        game.on_line((patrol.clone().facing(Facing::Flip2d).turning_around(), Transform::from_scale(Vec3::splat(2.0))));
     let turns = game.on_line(patrol.clone().facing(Facing::Tangent2d).turning_around());
     let backs_up = game.on_line(patrol.facing(Facing::Tangent2d));
     for (seconds, way) in [(0.5, 1.0), (1.0, -1.0), (1.0, 1.0)] {
@@ -79,7 +97,8 @@ fn flipping_and_turning_around_follow_the_direction_of_travel() {
 #[test]
 fn offsets_go_to_the_right_and_above() {
     let mut game = Game::new();
-    let [flat, deep] = [Facing::Tangent2d, Facing::Upright].map(|facing| game.on_line((steady().facing(facing), Placement::offset(2.0, 1.0))));
+    let [flat, deep] = [Facing::Tangent2d, Facing::Upright]
+        .map(|facing| game.on_line((steady().facing(facing), Placement::offset(2.0, 1.0))));
     near(game.step(0.5).at(flat), [5.0, -2.0, 1.0], 1e-5);
     near(game.at(deep), [5.0, 1.0, 2.0], 1e-5);
 }
@@ -87,7 +106,10 @@ fn offsets_go_to_the_right_and_above() {
 #[test]
 fn it_looks_at_where_a_moving_target_is_now() {
     let mut game = Game::new();
-    let (other, parent) = (game.path(&[[0.0, 3.0, 9.0], [0.0, 9.0, 1.0]]), game.spawn(Transform::from_rotation(Quat::from_rotation_x(1.0))));
+    let (other, parent) = (
+        game.path(&[[0.0, 3.0, 9.0], [0.0, 9.0, 1.0]]),
+        game.spawn(Transform::from_rotation(Quat::from_rotation_x(1.0))),
+    );
     let camera = game.on_line((steady(), ChildOf(parent)));
     let target = game.spawn((Follows(other), steady().facing(Facing::Upright)));
     let turret = game.on_line((steady().facing(Facing::Tangent2d), LookAt::Point(Vec3::new(3.0, 7.0, 4.0))));
@@ -103,9 +125,16 @@ fn it_looks_at_where_a_moving_target_is_now() {
 #[test]
 fn keys_scale_the_follower_only_if_asked() {
     let mut game = Game::new();
-    let path = game.spawn((MotionPath::default(), children![Keyframe::at(0.0, 0.0).with_scale(1.0), Keyframe::at(10.0, 0.0).with_scale(3.0)]));
+    let path = game.spawn((
+        MotionPath::default(),
+        children![Keyframe::at(0.0, 0.0).with_scale(1.0), Keyframe::at(10.0, 0.0).with_scale(3.0)],
+    ));
     let plain = game.spawn((Follows(path), steady()));
-    let growing = game.spawn((Follows(path), steady().scaling_with_keys(), Placement::default().with_base_scale(Vec3::new(1.0, 2.0, 1.0))));
+    let growing = game.spawn((
+        Follows(path),
+        steady().scaling_with_keys(),
+        Placement::default().with_base_scale(Vec3::new(1.0, 2.0, 1.0)),
+    ));
     assert_eq!(game.step(0.5).get::<Transform>(plain).scale, Vec3::ONE);
     near(game.get::<Transform>(growing).scale, [2.0, 4.0, 2.0], 1e-5);
 }

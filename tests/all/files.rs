@@ -3,14 +3,17 @@
 use crate::support::*;
 
 fn shape_of(bytes: &[u8]) -> Result<Shape> {
-    PathFile::from_bytes("a.path.ron", bytes, &ImportOptions::default()).and_then(|file| file.build().map(|_| file.into_shape()))
+    PathFile::from_bytes("a.path.ron", bytes, &ImportOptions::default())
+        .and_then(|file| file.build().map(|_| file.into_shape()))
 }
 
 #[test]
 fn any_encoding_and_spelling_reads_the_same() {
     let text = "// Café route\nKeyframes(\n    keys: [(at: (0.0, 1.0), name: \"entrée\", reach: (1, 3)), (at: (2.0, 0.0), time: 3.0)],\n)\n";
     let clean = shape_of(text.as_bytes()).unwrap();
-    let utf16 = |to_bytes: fn(u16) -> [u8; 2], mark: &str| -> Vec<u8> { format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect() };
+    let utf16 = |to_bytes: fn(u16) -> [u8; 2], mark: &str| -> Vec<u8> {
+        format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect()
+    };
     let variants: [Vec<u8>; 11] = [
         format!("\u{feff}{text}").into(),
         text.replace('\n', "\r\n").into(),
@@ -112,7 +115,9 @@ fn no_comment_is_lost_wherever_it_stands() {
         let replacement = random::keyframes(&mut random);
         let new = saved_over(&old, |keyframes| *keyframes = replacement.clone());
         assert_eq!(Shape::from_ron(&new).unwrap(), replacement.into());
-        comments.iter().for_each(|note| assert_eq!(new.matches(note).count(), old.matches(note).count(), "{old}\n{new}"));
+        comments
+            .iter()
+            .for_each(|note| assert_eq!(new.matches(note).count(), old.matches(note).count(), "{old}\n{new}"));
     }
 }
 
@@ -132,7 +137,12 @@ fn every_shipped_file_loads_and_every_rule_has_one() {
         assert!(std::fs::read_to_string(&file).unwrap().starts_with("//"));
         let motion = Motion::open(&file).unwrap();
         rules.insert(std::mem::discriminant(&motion.rule));
-        let coaster = || PathFile::open(in_project("assets/paths/coaster.path.ron"), &ImportOptions::default()).unwrap().build().unwrap();
+        let coaster = || {
+            PathFile::open(in_project("assets/paths/coaster.path.ron"), &ImportOptions::default())
+                .unwrap()
+                .build()
+                .unwrap()
+        };
         Timetable::new(&if file.ends_with("coaster.motion.ron") { coaster() } else { eight() }, &motion).unwrap();
     }
     assert_eq!(rules.len(), 15);
@@ -156,7 +166,9 @@ fn the_format_fixtures_open_whole() {
 #[test]
 fn every_ron_snippet_in_the_docs_loads() {
     let mut count = 0;
-    for page in files_in("docs").into_iter().filter(|file| file.is_file()).chain(["README.md", "src/lib.rs"].map(in_project)) {
+    for page in
+        files_in("docs").into_iter().filter(|file| file.is_file()).chain(["README.md", "src/lib.rs"].map(in_project))
+    {
         let text = std::fs::read_to_string(&page).unwrap().replace("//! ", "");
         for snippet in text.split("```ron").skip(1).map(|rest| rest.split("```").next().unwrap()) {
             let (as_motion, as_path) = (Motion::from_ron(snippet), shape_of(snippet.as_bytes()));

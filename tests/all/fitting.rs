@@ -15,10 +15,15 @@ fn graph(points: impl IntoIterator<Item = (f64, f64)>) -> Keyframes {
 fn selection_tames_runges_function() {
     let runge = |t: f64| 1.0 / (1.0 + 25.0 * t * t);
     let chosen = fit::select(runge, -1.0..=1.0, 8).unwrap();
-    chosen[4..].iter().zip([0.04214, 0.21065, 0.41557, 1.0]).for_each(|(found, expected)| close(*found, expected, 2e-5));
+    chosen[4..]
+        .iter()
+        .zip([0.04214, 0.21065, 0.41557, 1.0])
+        .for_each(|(found, expected)| close(*found, expected, 2e-5));
     for (places, error) in [(up_to(2.0, 7).map(|t| t - 1.0).collect(), 0.24608), (chosen, 0.02872)] {
         let path = graph(places.into_iter().map(|t| (t, runge(t)))).build().unwrap();
-        let misses = up_to(path.length(), 4000).map(|at| path.position(at)).map(|point| (point.y - runge(point.x / STRETCH)).abs());
+        let misses = up_to(path.length(), 4000)
+            .map(|at| path.position(at))
+            .map(|point| (point.y - runge(point.x / STRETCH)).abs());
         close(misses.fold(0.0, f64::max), error, 2e-5);
     }
 }
@@ -26,9 +31,12 @@ fn selection_tames_runges_function() {
 #[test]
 fn a_weighted_channel_draws_keys_to_where_it_changes() {
     let stroke = Recording::new(up_to(100.0, 1000).map(|x| [x, 0.0]));
-    let places = |recording: Recording| -> Vec<f64> { recording.select(9).unwrap().keyframes.keys.iter().map(|key| key.at.x).collect() };
+    let places = |recording: Recording| -> Vec<f64> {
+        recording.select(9).unwrap().keyframes.keys.iter().map(|key| key.at.x).collect()
+    };
     places(stroke.clone()).into_iter().zip(up_to(100.0, 8)).for_each(|(found, even)| close(found, even, 0.06));
-    let pressed = places(stroke.clone().with_channel(up_to(100.0, 1000).map(|x| (-(x - 70.0).powi(2) / 8.0).exp()), 5.0));
+    let pressed =
+        places(stroke.clone().with_channel(up_to(100.0, 1000).map(|x| (-(x - 70.0).powi(2) / 8.0).exp()), 5.0));
     assert!(pressed[1..8].iter().all(|x| (x - 70.0).abs() < 6.0), "{pressed:?}");
     refused(stroke.select(2000), &["only 1001"]);
 }
@@ -76,7 +84,8 @@ fn a_sampled_spline_comes_back_on_about_its_own_keys() {
     let path = eight();
     let mut random = Rng::with_seed(80);
     for noise in [0.0, 0.003] {
-        let points = up_to(path.length(), 1500).map(|at| path.position(at) + noise * random::points(&mut random, 1, true)[0]);
+        let points =
+            up_to(path.length(), 1500).map(|at| path.position(at) + noise * random::points(&mut random, 1, true)[0]);
         assert!(fit_and_check(points.collect(), false, 0.7) <= 19);
     }
 }
@@ -107,8 +116,12 @@ fn a_timed_fit_keeps_every_sample_at_its_own_time_through_pauses_and_repeats() {
         let truth = timetable(&random::keyframes(&mut random).build().unwrap(), "(rule: Steps([1, 0, 0, 3, 1]))");
         let mut times: Vec<f64> = up_to(truth.duration(), 400).collect();
         times.insert(50, times[50]);
-        let points: Vec<DVec3> = times.iter().map(|&time| truth.position(time).as_dvec3() + 0.001 * random::points(&mut random, 1, false)[0]).collect();
-        let fitted = Recording::new(points.clone()).with_times(times.iter().map(|time| time + 1000.0)).fit(0.5).unwrap();
+        let points: Vec<DVec3> = times
+            .iter()
+            .map(|&time| truth.position(time).as_dvec3() + 0.001 * random::points(&mut random, 1, false)[0])
+            .collect();
+        let fitted =
+            Recording::new(points.clone()).with_times(times.iter().map(|time| time + 1000.0)).fit(0.5).unwrap();
         let replay = timetable(&fitted.keyframes.build().unwrap(), "(rule: KeyTimes)");
         times.iter().zip(points).for_each(|(&time, point)| near(replay.position(time), point, 0.5));
         assert!(fitted.keyframes.keys.len() < 80);

@@ -12,7 +12,10 @@ struct Rebuilds(usize);
 #[test]
 fn a_path_is_rebuilt_only_when_its_keys_change() {
     let mut game = Game::new();
-    game.init_resource::<Rebuilds>().add_systems(Last, |paths: Query<(), Changed<Path>>, mut rebuilds: ResMut<Rebuilds>| rebuilds.0 += paths.count());
+    game.init_resource::<Rebuilds>()
+        .add_systems(Last, |paths: Query<(), Changed<Path>>, mut rebuilds: ResMut<Rebuilds>| {
+            rebuilds.0 += paths.count()
+        });
     let path = game.path(&[[0.0, 0.0], [4.0, 0.0], [10.0, 0.0]]);
     let keys = [0, 1, 2].map(|index| game.key(path, index));
     let expect = |game: &mut Game, rebuilds: usize, length: f64| {
@@ -67,9 +70,11 @@ fn equal_motions_share_a_timetable_which_goes_with_its_last_follower() {
     let motion = Motion::new(Rule::by_place(move |_| std::sync::Arc::strong_count(&held).min(1) as f64));
     let mut game = Game::new();
     let path = game.line();
-    let followers = [motion.clone(), motion.clone(), motion.lasting(2.0)].map(|motion| game.spawn((Follows(path), motion)));
+    let followers =
+        [motion.clone(), motion.clone(), motion.lasting(2.0)].map(|motion| game.spawn((Follows(path), motion)));
     game.step(0.1);
-    let addresses = followers.map(|follower| std::ptr::from_ref(game.get::<Playback>(follower).timetable().unwrap().motion()));
+    let addresses =
+        followers.map(|follower| std::ptr::from_ref(game.get::<Playback>(follower).timetable().unwrap().motion()));
     assert!(addresses[0] == addresses[1] && addresses[0] != addresses[2]);
 
     game.entity(followers[0]).despawn();
@@ -84,7 +89,8 @@ fn equal_motions_share_a_timetable_which_goes_with_its_last_follower() {
 fn every_shape_is_a_live_component() {
     let mut game = Game::new();
     let path = game.spawn(Shape::from(Keyframes::through([[0.0, 0.0], [1.0, 0.0]])));
-    let follower = game.spawn((Follows(path), Motion::new(Rule::curvature(0.5)).lasting(1.0).facing(Facing::Tangent2d)));
+    let follower =
+        game.spawn((Follows(path), Motion::new(Rule::curvature(0.5)).lasting(1.0).facing(Facing::Tangent2d)));
     let share = game.step(0.4).playback(follower).share();
     let mut random = fastrand::Rng::with_seed(50);
     for _ in 0..20 {
@@ -104,7 +110,11 @@ fn a_crowd_lands_where_the_timetable_says_on_every_frame() {
     let (path, mut random) = (game.spawn(eight()), fastrand::Rng::with_seed(51));
     let motion = Motion::new(Rule::curvature(0.5)).repeating(Repeat::PingPong).facing(Facing::Tangent2d);
     let crowd: Vec<Entity> = (0..17_000)
-        .map(|_| Playback::default().with_speed(random::between(&mut random, -9.0, 9.0)).starting_at(Seek::Share(random.f64())))
+        .map(|_| {
+            Playback::default()
+                .with_speed(random::between(&mut random, -9.0, 9.0))
+                .starting_at(Seek::Share(random.f64()))
+        })
         .map(|playback| game.spawn((Follows(path), motion.clone(), playback.without_key_events())))
         .collect();
     for _ in 0..8 {
@@ -124,7 +134,9 @@ struct Touched(usize);
 fn resting_followers_leave_their_transforms_alone() {
     let mut game = Game::new();
     game.init_resource::<Touched>();
-    game.add_systems(Last, |moved: Query<(), (Changed<Transform>, With<Follows>)>, mut touched: ResMut<Touched>| touched.0 = moved.count());
+    game.add_systems(Last, |moved: Query<(), (Changed<Transform>, With<Follows>)>, mut touched: ResMut<Touched>| {
+        touched.0 = moved.count()
+    });
     let parent = game.spawn(Transform::from_xyz(1.0, 2.0, 3.0));
     let followers = [game.on_line(steady()), game.on_line((steady().facing(Facing::Upright), ChildOf(parent)))];
     game.on_line(steady().lasting(0.15));
@@ -154,7 +166,8 @@ fn a_published_pose_has_the_true_world_velocity() {
     let mut game = Game::new();
     let path = game.spawn((arc(10.0, 180.0), Transform::from_scale(Vec3::new(2.0, 1.0, 1.0))));
     let motion = Motion::new(Rule::accelerate(1.0, 3.0)).facing(Facing::Tangent2d);
-    let body = game.spawn((Follows(path), motion, PoseOnly, Placement::offset(3.0, 0.0), Playback::default().with_speed(2.0)));
+    let body =
+        game.spawn((Follows(path), motion, PoseOnly, Placement::offset(3.0, 0.0), Playback::default().with_speed(2.0)));
     let before = *game.step(1.0).get::<FollowerPose>(body);
     game.edit::<Transform>(path).translation.y += 0.05;
     let after = *game.step(0.001).get::<FollowerPose>(body);
@@ -196,7 +209,8 @@ fn no_system_order_is_ambiguous() {
         schedule.set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Warn, ..default() });
     });
     app.update();
-    app.world_mut().schedule_scope(PostUpdate, |_, schedule| assert_eq!(schedule.graph().conflicting_systems().len(), 0));
+    app.world_mut()
+        .schedule_scope(PostUpdate, |_, schedule| assert_eq!(schedule.graph().conflicting_systems().len(), 0));
 }
 
 #[test]
@@ -218,7 +232,8 @@ fn components_can_be_copied_by_reflection() {
 fn a_timetable_drives_an_animation_clip() {
     use bevy::animation::{AnimatedBy, AnimationPlugin, AnimationTargetId, animated_field};
     let mut game = Game::with((AssetPlugin::default(), AnimationPlugin));
-    let (timetable, target) = (timetable(&eight(), "(rule: Curvature())"), AnimationTargetId::from_name(&Name::new("bee")));
+    let (timetable, target) =
+        (timetable(&eight(), "(rule: Curvature())"), AnimationTargetId::from_name(&Name::new("bee")));
     let mut clip = AnimationClip::default();
     clip.add_curve_to_target(target, AnimatableCurve::new(animated_field!(Transform::translation), timetable.clone()));
     let (graph, node) = AnimationGraph::from_clip(game.world_mut().add_asset(clip));

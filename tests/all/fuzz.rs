@@ -6,9 +6,54 @@ use crate::support::*;
 use fastrand::Rng;
 
 const SPLICES: &[&str] = &[
-    "0", "-1", "1e15", "-1e15", "1e-15", "1e-300", "1e300", "NaN", "inf", "99999999999999999999", "1e-7", "0.5", "1e9", "(", ")", "[", "]", ",", ";", ":",
-    "\"", "//", "/*", "#", "\n", "\r", "\t", " ", "é", "\u{feff}", "−", "Some(", "r#\"", "closed: true,", "hold: 1e9,", "time: 0,", "scale: 0,", "x", "t",
-    "^", "/", "tan(", "sqrt(", "curvature", "<g>", "z", "A1 1 0 11", "12:30:00",
+    "0",
+    "-1",
+    "1e15",
+    "-1e15",
+    "1e-15",
+    "1e-300",
+    "1e300",
+    "NaN",
+    "inf",
+    "99999999999999999999",
+    "1e-7",
+    "0.5",
+    "1e9",
+    "(",
+    ")",
+    "[",
+    "]",
+    ",",
+    ";",
+    ":",
+    "\"",
+    "//",
+    "/*",
+    "#",
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    "é",
+    "\u{feff}",
+    "−",
+    "Some(",
+    "r#\"",
+    "closed: true,",
+    "hold: 1e9,",
+    "time: 0,",
+    "scale: 0,",
+    "x",
+    "t",
+    "^",
+    "/",
+    "tan(",
+    "sqrt(",
+    "curvature",
+    "<g>",
+    "z",
+    "A1 1 0 11",
+    "12:30:00",
 ];
 
 fn mutate(random: &mut Rng, seed: &str) -> Vec<u8> {
@@ -34,7 +79,12 @@ fn exercise(path: &Path, motion: &Motion) {
     let Ok(timetable) = Timetable::new(path, motion) else { return };
     for frame in frames(path, motion, 8) {
         let pose = timetable.pose(frame.time);
-        assert!(frame.position.is_finite() && frame.speed.is_finite() && frame.curvature.is_finite() && frame.time.is_finite());
+        assert!(
+            frame.position.is_finite()
+                && frame.speed.is_finite()
+                && frame.curvature.is_finite()
+                && frame.time.is_finite()
+        );
         assert!(timetable.position(frame.time).is_finite() && pose.velocity.is_finite() && pose.rotation.is_finite());
     }
 }
@@ -67,7 +117,9 @@ fn read_path(name: &str, bytes: &[u8], random: &mut Rng) {
 
 #[test]
 fn path_files() {
-    fuzz(&texts(["assets/paths", "tests/formats"], ".path.ron"), |bytes, random| read_path("a.path.ron", bytes, random));
+    fuzz(&texts(["assets/paths", "tests/formats"], ".path.ron"), |bytes, random| {
+        read_path("a.path.ron", bytes, random)
+    });
 }
 
 #[test]
@@ -81,9 +133,15 @@ fn motion_files() {
 
 #[test]
 fn formulas() {
-    let formulas = ["300 / (1 + 40 * curvature) + 50 * progress", "max(2, abs(x)^0.5 - exp(-3 * slope)) + 1e-3", "2 + sin(9 * distance / length)"];
+    let formulas = [
+        "300 / (1 + 40 * curvature) + 50 * progress",
+        "max(2, abs(x)^0.5 - exp(-3 * slope)) + 1e-3",
+        "2 + sin(9 * distance / length)",
+    ];
     let path = through(&[[0.0, 0.0], [30.0, 20.0], [90.0, 0.0]]);
-    fuzz(&formulas.map(String::from), |bytes, _| exercise(&path, &Motion::new(Rule::Formula(String::from_utf8_lossy(bytes).into()))));
+    fuzz(&formulas.map(String::from), |bytes, _| {
+        exercise(&path, &Motion::new(Rule::Formula(String::from_utf8_lossy(bytes).into())))
+    });
 }
 
 #[test]

@@ -16,10 +16,13 @@ fn length_bounds_and_nearest_point_agree_with_kurbo() {
         let points = random::points(&mut random, 10, true);
         let path = Bezier::new(points.clone()).build().unwrap();
         let points: Vec<kurbo::Point> = points.iter().map(|point| (point.x, point.y).into()).collect();
-        let curves: Vec<_> = points.windows(4).step_by(3).map(|p| kurbo::CubicBez::new(p[0], p[1], p[2], p[3])).collect();
+        let curves: Vec<_> =
+            points.windows(4).step_by(3).map(|p| kurbo::CubicBez::new(p[0], p[1], p[2], p[3])).collect();
 
         // Short pieces keep kurbo's own estimate sound beside a near-cusp.
-        let piece = |curve: &kurbo::CubicBez, step: i32| kurbo::ParamCurve::subsegment(curve, f64::from(step) / 64.0..f64::from(step + 1) / 64.0);
+        let piece = |curve: &kurbo::CubicBez, step: i32| {
+            kurbo::ParamCurve::subsegment(curve, f64::from(step) / 64.0..f64::from(step + 1) / 64.0)
+        };
         let length: f64 = curves.iter().flat_map(|curve| (0..64).map(|step| piece(curve, step).arclen(1e-12))).sum();
         close(path.length(), length, 1e-8 * length);
 
@@ -28,7 +31,10 @@ fn length_bounds_and_nearest_point_agree_with_kurbo() {
         near(path.bounds().1, [bounds.x1, bounds.y1], 1e-9);
 
         let point = random::points(&mut random, 1, true)[0];
-        let gap = curves.iter().map(|curve| curve.nearest((point.x, point.y).into(), 1e-9).distance_sq).fold(f64::MAX, f64::min);
+        let gap = curves
+            .iter()
+            .map(|curve| curve.nearest((point.x, point.y).into(), 1e-9).distance_sq)
+            .fold(f64::MAX, f64::min);
         let nearest = path.nearest(point);
         close(nearest.position.distance(point), gap.sqrt(), 1e-6);
         near(path.position(nearest.distance), nearest.position, 1e-7);
@@ -76,10 +82,14 @@ fn odd_distances_and_points_give_finite_answers() {
     for path in [through(&[[1.0, 2.0]]), eight(), ring(5.0, 4).build().unwrap()] {
         let timetable = timetable(&path, "(facing: Upright)");
         for odd in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 1e300, -1.0] {
-            assert!(path.position(odd).is_finite() && path.tangent(odd).is_normalized() && path.curvature(odd).is_finite());
+            assert!(
+                path.position(odd).is_finite() && path.tangent(odd).is_normalized() && path.curvature(odd).is_finite()
+            );
             assert!(path.nearest(DVec3::splat(odd)).position.is_finite());
             assert!(timetable.position(odd).is_finite() && timetable.time_at(odd).is_finite());
-            assert!(timetable.pose(odd).rotation.is_normalized() && timetable.pose_at_distance(odd).position.is_finite());
+            assert!(
+                timetable.pose(odd).rotation.is_normalized() && timetable.pose_at_distance(odd).position.is_finite()
+            );
         }
     }
 }
@@ -92,7 +102,12 @@ fn a_loop_that_closes_only_within_f32_rounding_has_no_kink() {
 
 #[test]
 fn bevy_curves_become_paths_and_paths_serve_as_bevy_curves() {
-    let spline = CubicCardinalSpline::new_catmull_rom([Vec2::ZERO, Vec2::new(9.0, 1.0), Vec2::new(7.0, 8.0), Vec2::new(-2.0, 5.0)]);
+    let spline = CubicCardinalSpline::new_catmull_rom([
+        Vec2::ZERO,
+        Vec2::new(9.0, 1.0),
+        Vec2::new(7.0, 8.0),
+        Vec2::new(-2.0, 5.0),
+    ]);
     for (curve, closed) in [(spline.to_curve().unwrap(), false), (spline.to_curve_cyclic().unwrap(), true)] {
         let path = Path::try_from(&curve).unwrap();
         assert_eq!(path.is_closed(), closed);
@@ -106,7 +121,10 @@ fn bevy_curves_become_paths_and_paths_serve_as_bevy_curves() {
 #[test]
 fn even_poses_are_evenly_spaced_whatever_the_rule() {
     let poses: Vec<Pose> = timetable(&arc(10.0, 180.0), "(rule: Accelerate())").even_poses(3).collect();
-    poses.iter().zip([[10.0, 0.0], [0.0, 10.0], [-10.0, 0.0]]).for_each(|(pose, place)| near(pose.position, place, 1e-5));
+    poses
+        .iter()
+        .zip([[10.0, 0.0], [0.0, 10.0], [-10.0, 0.0]])
+        .for_each(|(pose, place)| near(pose.position, place, 1e-5));
     close(f64::from(poses[1].curvature), 0.1, 1e-6);
     near(poses[2].velocity, [0.0, -4.0 * PI], 1e-4);
     let round = timetable(&ring(10.0, 8).build().unwrap(), "()");

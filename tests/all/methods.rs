@@ -15,7 +15,9 @@ fn drift(method: Method, count: u64) -> f64 {
 #[test]
 fn the_parameter_method_gives_each_segment_the_same_frames() {
     let path = eight();
-    for (frame, mark) in by(Method::Parameter, &path, &Motion::default(), 18 * 3 + 1).iter().step_by(3).zip(path.marks()) {
+    for (frame, mark) in
+        by(Method::Parameter, &path, &Motion::default(), 18 * 3 + 1).iter().step_by(3).zip(path.marks())
+    {
         close(frame.distance, mark.distance, 1e-9);
     }
 }
@@ -31,7 +33,10 @@ fn marching_drifts_less_with_more_frames_and_the_parameter_method_does_not() {
 fn marching_is_exact_on_a_line_and_always_ends_on_the_last_key() {
     let line = through(&[[0.0, 0.0], [1.0, 3.0], [10.0, 30.0]]);
     let motion = Motion::new(Rule::accelerate(0.0, 1.0));
-    by(Method::Marching, &line, &motion, 20).iter().zip(frames(&line, &motion, 20)).for_each(|(a, b)| near(a.position, b.position, 1e-9));
+    by(Method::Marching, &line, &motion, 20)
+        .iter()
+        .zip(frames(&line, &motion, 20))
+        .for_each(|(a, b)| near(a.position, b.position, 1e-9));
 
     let mut random = fastrand::Rng::with_seed(13);
     for count in 2..80 {
@@ -45,9 +50,14 @@ fn marching_is_exact_on_a_line_and_always_ends_on_the_last_key() {
 
 #[test]
 fn marching_refuses_what_it_cannot_do() {
-    let march = |path: &Path, motion: &str| bake(path, &Motion::from_ron(motion).unwrap(), FrameSpacing::Count(30), Method::Marching);
+    let march = |path: &Path, motion: &str| {
+        bake(path, &Motion::from_ron(motion).unwrap(), FrameSpacing::Count(30), Method::Marching)
+    };
     refused(march(&arc(5.0, 90.0), "()"), &["planar cubics"]);
-    refused(march(&through(&[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [1.0, 1.0, 1.0]]), "()"), &["no one plane"]);
+    refused(
+        march(&through(&[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [1.0, 1.0, 1.0]]), "()"),
+        &["no one plane"],
+    );
     refused(march(&eight(), "(rule: Ease(BackIn))"), &["backwards"]);
 }
 

@@ -131,8 +131,16 @@ fn no_length() {
 #[test]
 fn parents() {
     let mut game = Game::new();
-    let parent = game.spawn(Transform::from_xyz(100.0, 0.0, 0.0).with_rotation(Quat::from_rotation_z(FRAC_PI_2)).with_scale(Vec3::new(2.0, 1.0, 1.0)));
-    let elsewhere = game.spawn(Transform::from_xyz(-7.0, 3.0, 1.0).with_rotation(Quat::from_rotation_x(1.0)).with_scale(Vec3::new(1.0, 3.0, 0.5)));
+    let parent = game.spawn(
+        Transform::from_xyz(100.0, 0.0, 0.0)
+            .with_rotation(Quat::from_rotation_z(FRAC_PI_2))
+            .with_scale(Vec3::new(2.0, 1.0, 1.0)),
+    );
+    let elsewhere = game.spawn(
+        Transform::from_xyz(-7.0, 3.0, 1.0)
+            .with_rotation(Quat::from_rotation_x(1.0))
+            .with_scale(Vec3::new(1.0, 3.0, 0.5)),
+    );
     let path = game.line();
     game.entity(path).insert(ChildOf(parent));
     let followers = [game.spawn((Follows(path), steady(), ChildOf(elsewhere))), game.spawn((Follows(path), steady()))];
@@ -155,7 +163,10 @@ fn layers_in_2d() {
 fn facing_at_rest() {
     let mut game = Game::new();
     let path = game.path(&[[0.0, 0.0], [0.0, 10.0]]);
-    let follower = game.spawn((Follows(path), Motion::new(Rule::Ease(EaseFunction::QuinticInOut)).lasting(1.0).facing(Facing::Tangent2d)));
+    let follower = game.spawn((
+        Follows(path),
+        Motion::new(Rule::Ease(EaseFunction::QuinticInOut)).lasting(1.0).facing(Facing::Tangent2d),
+    ));
     for seconds in [0.0, 0.999, 0.001] {
         near(game.step(seconds).rotation(follower) * Vec3::X, Vec3::Y, 1e-6);
     }
@@ -166,7 +177,10 @@ fn worst_twist(timetable: &Timetable) -> f32 {
     let length = timetable.path().length();
     let poses: Vec<Pose> = up_to(length * 1.001, 1001).map(|distance| timetable.pose_at_distance(distance)).collect();
     assert!(poses.iter().all(|pose| pose.rotation.is_normalized()));
-    let twist = |pair: &[Pose]| (Quat::from_rotation_arc(pair[0].tangent, pair[1].tangent) * pair[0].rotation * Vec3::Y).distance(pair[1].rotation * Vec3::Y);
+    let twist = |pair: &[Pose]| {
+        (Quat::from_rotation_arc(pair[0].tangent, pair[1].tangent) * pair[0].rotation * Vec3::Y)
+            .distance(pair[1].rotation * Vec3::Y)
+    };
     poses.windows(2).map(twist).fold(0.0, f32::max)
 }
 
@@ -195,7 +209,8 @@ fn history() {
 
 #[test]
 fn the_seam() {
-    let twist = worst_twist(&timetable(&Keyframes::through(SKEW_LOOP).closed().build().unwrap(), "(facing: MinimalTwist)"));
+    let twist =
+        worst_twist(&timetable(&Keyframes::through(SKEW_LOOP).closed().build().unwrap(), "(facing: MinimalTwist)"));
     // The 48° that parallel transport leaves is spread over the thousand steps.
     assert!((40.0..56.0).contains(&(1000.0 * twist.to_degrees())), "{twist}");
 }
@@ -203,7 +218,8 @@ fn the_seam() {
 #[test]
 fn forward() {
     let mut game = Game::new();
-    let path = game.spawn((MotionPath::default(), children![Keyframe::at(0.0, 0.0), Keyframe::at(10.0, 0.0).with_roll(30.0)]));
+    let path =
+        game.spawn((MotionPath::default(), children![Keyframe::at(0.0, 0.0), Keyframe::at(10.0, 0.0).with_roll(30.0)]));
     let follower = game.spawn((Follows(path), steady().facing(Facing::Upright)));
     let transform = *game.step(0.5).get::<Transform>(follower);
     near(*transform.forward(), Vec3::X, 1e-6);
@@ -214,11 +230,17 @@ fn forward() {
 fn reversal() {
     let path = through(&[[0.0, 0.0], [10.0, 0.0], [0.0, 0.0]]);
     close(path.length(), 20.0, 1e-10);
-    for rule in random::rules(&mut fastrand::Rng::with_seed(1)).into_iter().filter(|rule| !matches!(rule, Rule::Ease(_))) {
-        for (facing, axis) in [(Facing::Tangent2d, Vec3::X), (Facing::Upright, Vec3::NEG_Z), (Facing::MinimalTwist, Vec3::NEG_Z)] {
+    for rule in
+        random::rules(&mut fastrand::Rng::with_seed(1)).into_iter().filter(|rule| !matches!(rule, Rule::Ease(_)))
+    {
+        for (facing, axis) in
+            [(Facing::Tangent2d, Vec3::X), (Facing::Upright, Vec3::NEG_Z), (Facing::MinimalTwist, Vec3::NEG_Z)]
+        {
             let timetable = Timetable::new(&path, &Motion::new(rule.clone()).facing(facing)).unwrap();
             assert!(timetable.duration() < 100.0);
-            let mut ways: Vec<i32> = up_to(timetable.duration(), 400).map(|time| (timetable.pose(time).rotation * axis).x.round() as i32).collect();
+            let mut ways: Vec<i32> = up_to(timetable.duration(), 400)
+                .map(|time| (timetable.pose(time).rotation * axis).x.round() as i32)
+                .collect();
             ways.dedup();
             assert_eq!(ways, [1, -1], "{rule:?}");
             assert!(facing == Facing::Tangent2d || (timetable.pose(f64::MAX).rotation * Vec3::Y).y > 0.999);
@@ -228,7 +250,11 @@ fn reversal() {
 
 #[test]
 fn nearest() {
-    close(through(&[[100.0, 100.0], [100.0, 100.0], [200.0, 200.0]]).nearest(DVec3::new(200.0, 200.0, 0.0)).distance, 141.42, 0.005);
+    close(
+        through(&[[100.0, 100.0], [100.0, 100.0], [200.0, 200.0]]).nearest(DVec3::new(200.0, 200.0, 0.0)).distance,
+        141.42,
+        0.005,
+    );
 }
 
 #[test]

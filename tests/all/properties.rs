@@ -27,7 +27,12 @@ fn the_look_up_keeps_the_promise_ends_right_and_never_runs_backwards() {
                 near(timetable.position(frame.time), frame.position, within);
                 close(timetable.distance(frame.time), frame.distance, within);
                 let pose = timetable.pose(frame.time);
-                assert!(frame.speed.is_finite() && frame.curvature.is_finite() && pose.velocity.is_finite() && pose.rotation.is_normalized());
+                assert!(
+                    frame.speed.is_finite()
+                        && frame.curvature.is_finite()
+                        && pose.velocity.is_finite()
+                        && pose.rotation.is_normalized()
+                );
             }
             assert_eq!(timetable.position(0.0), path.position(0.0).as_vec3());
             assert_eq!(timetable.position(timetable.duration()), path.position(path.length()).as_vec3());
@@ -48,7 +53,11 @@ fn constant_speed_steps_are_even_to_a_thousandth() {
         let step = path.length() / 600.0;
         for time in up_to(1.0, 600).take(600) {
             let ideal = path.position(time * path.length() + step).distance(path.position(time * path.length()));
-            close(f64::from(timetable.position(time + 1.0 / 600.0).distance(timetable.position(time))), ideal, 1e-3 * step);
+            close(
+                f64::from(timetable.position(time + 1.0 / 600.0).distance(timetable.position(time))),
+                ideal,
+                1e-3 * step,
+            );
         }
     }
 }
@@ -102,7 +111,10 @@ fn saving_then_loading_changes_nothing() {
         let shape = random::shape(&mut random);
         assert_eq!(Shape::from_ron(&shape.to_ron().unwrap()).unwrap(), shape);
         for rule in random::rules(&mut random).into_iter().filter(|rule| !matches!(rule, Rule::Custom(_))) {
-            let motion = Motion::new(rule).at_speed(random.f64() + 0.1).with_up(random::points(&mut random, 1, false)[0]).with_forward(Forward::NegY);
+            let motion = Motion::new(rule)
+                .at_speed(random.f64() + 0.1)
+                .with_up(random::points(&mut random, 1, false)[0])
+                .with_forward(Forward::NegY);
             assert_eq!(Motion::from_ron(&motion.to_ron().unwrap()).unwrap(), motion);
         }
     }
@@ -118,8 +130,15 @@ fn awkward_paths_take_finite_time_under_every_rule() {
         Keyframes::through([[0.0, 0.0], [10.0, 5.0], [20.0, 0.0], [10.0, 5.0], [0.0, 0.0]]).into(),
         Keyframes::through([[0.0, 0.0], [1e-9, 1e-9], [1e3, 0.0], [1e3, 1e-6], [0.0, 1e5]]).into(),
         Bezier::new([[0.0, 0.0], [100.0, 100.0], [0.0, 100.0], [100.0, 0.0]]).into(),
-        Bezier::new([[0.0, 0.0], [0.0, 0.0], [0.0, 0.0], [9.0, 1.0], [9.0, 1.0], [5.0, 5.0], [5.0, 5.0]]).closed().into(),
-        Tap::new([0.0, 0.0], 0.0, [TapPiece::Straight(0.0), TapPiece::turn(1e-6, [1e9, 1e-3]), TapPiece::turn(720.0, [1e-3])]).into(),
+        Bezier::new([[0.0, 0.0], [0.0, 0.0], [0.0, 0.0], [9.0, 1.0], [9.0, 1.0], [5.0, 5.0], [5.0, 5.0]])
+            .closed()
+            .into(),
+        Tap::new(
+            [0.0, 0.0],
+            0.0,
+            [TapPiece::Straight(0.0), TapPiece::turn(1e-6, [1e9, 1e-3]), TapPiece::turn(720.0, [1e-3])],
+        )
+        .into(),
     ];
     for shape in shapes {
         let path = shape.build().unwrap();

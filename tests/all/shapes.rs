@@ -18,7 +18,13 @@ fn extra_control_points_blend_with_the_papers_weights() {
         let bump = (0..21).map(|key| [f64::from(key), f64::from(key == 10)]);
         let samples = by_parameter(&Keyframes::through(bump).with_spline(Spline::S(reach as u32)), 4);
         // Of a quartic's five even samples, this combination is the middle Bézier point, which is the extra point.
-        let extra = |gap: usize| [13.0, -64.0, 120.0, -64.0, 13.0].iter().zip(&samples[4 * gap..]).map(|(weight, point)| weight * point.y / 18.0).sum::<f64>();
+        let extra = |gap: usize| {
+            [13.0, -64.0, 120.0, -64.0, 13.0]
+                .iter()
+                .zip(&samples[4 * gap..])
+                .map(|(weight, point)| weight * point.y / 18.0)
+                .sum::<f64>()
+        };
         for (steps, weight) in [0, reach, reach + 1].into_iter().zip(weights) {
             close((extra(9 + steps) + 4.0 * extra(10 + steps) + extra(11 + steps)) / 3.0, weight, 5e-7);
         }
@@ -38,10 +44,14 @@ fn local_splines_pass_through_their_keys_with_two_continuous_derivatives() {
         }
         // Five samples fix a quartic, so these one-sided differences are exact.
         let derivatives = |five: [DVec3; 5]| {
-            [[-25.0, 48.0, -36.0, 16.0, -3.0], [35.0, -104.0, 114.0, -56.0, 11.0]].map(|weights| five.iter().zip(weights).map(|(point, weight)| *point * weight).sum::<DVec3>())
+            [[-25.0, 48.0, -36.0, 16.0, -3.0], [35.0, -104.0, 114.0, -56.0, 11.0]]
+                .map(|weights| five.iter().zip(weights).map(|(point, weight)| *point * weight).sum::<DVec3>())
         };
         for joint in (4..points.len() - 4).step_by(4) {
-            let (after, before) = (derivatives(std::array::from_fn(|step| points[joint + step])), derivatives(std::array::from_fn(|step| points[joint - step])));
+            let (after, before) = (
+                derivatives(std::array::from_fn(|step| points[joint + step])),
+                derivatives(std::array::from_fn(|step| points[joint - step])),
+            );
             near(after[0], -before[0], 1e-9);
             near(after[1], before[1], 1e-9);
         }
@@ -51,9 +61,17 @@ fn local_splines_pass_through_their_keys_with_two_continuous_derivatives() {
 #[test]
 fn a_longer_reach_tends_to_the_uniform_cubic() {
     let open = Keyframes::through(random::points(&mut Rng::with_seed(32), 9, false));
-    for (keyframes, spline) in [open.clone(), open.closed()].into_iter().flat_map(|keys| LOCAL.map(|spline| (keys.clone(), spline))) {
+    for (keyframes, spline) in
+        [open.clone(), open.closed()].into_iter().flat_map(|keys| LOCAL.map(|spline| (keys.clone(), spline)))
+    {
         let cubic = by_parameter(&keyframes.clone().with_spline(Spline::Cubic(KnotSpacing::Uniform)), 8);
-        let gap = |reach: u32| by_parameter(&keyframes.clone().with_spline(spline(reach)), 8).iter().zip(&cubic).map(|(a, b)| a.distance(*b)).fold(0.0, f64::max);
+        let gap = |reach: u32| {
+            by_parameter(&keyframes.clone().with_spline(spline(reach)), 8)
+                .iter()
+                .zip(&cubic)
+                .map(|(a, b)| a.distance(*b))
+                .fold(0.0, f64::max)
+        };
         assert!(gap(4) < gap(1) / 10.0 && gap(8) < gap(4) / 20.0 && gap(1000) < 1e-11);
     }
 }
@@ -61,18 +79,22 @@ fn a_longer_reach_tends_to_the_uniform_cubic() {
 #[test]
 fn a_moved_key_changes_exactly_the_segments_within_reach_plus_two() {
     for (spline, reach) in LOCAL.into_iter().flat_map(|spline| [0, 1, 4].map(|reach| (spline, reach))) {
-        let mut keyframes = Keyframes::through(random::points(&mut Rng::with_seed(33), 25, true)).with_spline(spline(reach));
+        let mut keyframes =
+            Keyframes::through(random::points(&mut Rng::with_seed(33), 25, true)).with_spline(spline(reach));
         let before = by_parameter(&keyframes, 8);
         keyframes.keys[12].at.y += 30.0;
         let after = by_parameter(&keyframes, 8);
-        let changed: Vec<usize> = (0..24).filter(|gap| before[8 * gap..8 * gap + 8] != after[8 * gap..8 * gap + 8]).collect();
+        let changed: Vec<usize> =
+            (0..24).filter(|gap| before[8 * gap..8 * gap + 8] != after[8 * gap..8 * gap + 8]).collect();
         assert_eq!(changed, (10 - reach as usize..14 + reach as usize).collect::<Vec<_>>());
     }
 }
 
 #[track_caller]
 fn same_curve(found: &Path, expected: &Path, map: impl Fn(DVec3) -> DVec3) {
-    up_to(1.0, 60).for_each(|share| near(found.position(share * found.length()), map(expected.position(share * expected.length())), 1e-5));
+    up_to(1.0, 60).for_each(|share| {
+        near(found.position(share * found.length()), map(expected.position(share * expected.length())), 1e-5)
+    });
 }
 
 #[test]
@@ -92,7 +114,8 @@ fn detail_turns_and_grows_with_the_base_but_the_older_kind_keeps_its_size() {
     let mut random = Rng::with_seed(35);
     for _ in 0..30 {
         let mut hierarchy = random::hierarchy(&mut random);
-        let (before, map) = (hierarchy.build().unwrap(), DVec2::from_angle(random.f64() * 6.0) * (0.1 + 4.0 * random.f64()));
+        let (before, map) =
+            (hierarchy.build().unwrap(), DVec2::from_angle(random.f64() * 6.0) * (0.1 + 4.0 * random.f64()));
         hierarchy.base.iter_mut().for_each(|point| *point = map.rotate(*point));
         same_curve(&hierarchy.build().unwrap(), &before, |point| map.rotate(point.truncate()).extend(0.0));
     }
@@ -128,11 +151,14 @@ fn a_point_moves_to_its_place_and_resets() {
 
 #[test]
 fn keys_convert_to_a_hierarchy_within_the_tolerance() {
-    for (path, tolerance) in [(eight(), 0.5), (eight(), 0.001), (through(&[[0.0, 0.0], [10.0, 0.0], [2.0, 0.0]]), 0.05)] {
+    for (path, tolerance) in [(eight(), 0.5), (eight(), 0.001), (through(&[[0.0, 0.0], [10.0, 0.0], [2.0, 0.0]]), 0.05)]
+    {
         let hierarchy = Hierarchy::from_path(&path, 4, tolerance).unwrap();
         let converted = hierarchy.build().unwrap();
         for (from, to) in [(&path, &converted), (&converted, &path)] {
-            up_to(from.length(), 2000).map(|distance| from.position(distance)).for_each(|point| near(to.nearest(point).position, point, tolerance));
+            up_to(from.length(), 2000)
+                .map(|distance| from.position(distance))
+                .for_each(|point| near(to.nearest(point).position, point, tolerance));
         }
         assert_eq!(hierarchy.base.len(), 4);
     }
@@ -144,7 +170,9 @@ fn basis(knots: &[f64], index: usize, degree: usize, x: f64) -> f64 {
     if degree == 0 {
         return f64::from(knots[index] <= x && x < knots[index + 1]);
     }
-    let rise = |from: usize| if knots[from + degree] > knots[from] { (x - knots[from]) / (knots[from + degree] - knots[from]) } else { 0.0 };
+    let rise = |from: usize| {
+        if knots[from + degree] > knots[from] { (x - knots[from]) / (knots[from + degree] - knots[from]) } else { 0.0 }
+    };
     rise(index) * basis(knots, index, degree - 1, x) + (1.0 - rise(index + 1)) * basis(knots, index + 1, degree - 1, x)
 }
 
@@ -157,12 +185,15 @@ fn tap_turns_match_quadrature_at_any_degree_knots_and_width() {
         let (mut end, mut length) = (DVec2::ZERO, 0.0);
         for (step, side) in (0..400).flat_map(|step| [-1.0, 1.0].map(|side| (f64::from(step), side))) {
             let x = (step + 0.5 + side / 12_f64.sqrt()) / 400.0;
-            let radius: f64 = radii.iter().enumerate().map(|(index, radius)| radius * basis(&knots, index, degree, x)).sum();
+            let radius: f64 =
+                radii.iter().enumerate().map(|(index, radius)| radius * basis(&knots, index, degree, x)).sum();
             let stride = radius * angle.to_radians().abs() / 800.0;
             (end, length) = (end + DVec2::from_angle((20.0 + angle * x).to_radians()) * stride, length + stride);
         }
         for given in [knots.iter().map(|knot| 3.0 + 2.0 * knot).collect(), vec![0.125, 0.75]] {
-            let path = Tap::new([0.0, 0.0], 20.0, [TapPiece::spline_turn(angle, degree, radii.clone(), given)]).build().unwrap();
+            let path = Tap::new([0.0, 0.0], 20.0, [TapPiece::spline_turn(angle, degree, radii.clone(), given)])
+                .build()
+                .unwrap();
             close(path.length(), length, 1e-8 * length);
             near(path.position(path.length() * (1.0 - 1e-13)), end, 1e-8 * length);
             close(path.curvature(0.0), 1.0 / radii[0], 1e-10);
@@ -198,9 +229,11 @@ fn turn_to_takes_the_steadiest_radius() {
     let radius = |heading: f64| 100.0 + 150.0 * (heading.sin() - heading.cos() - heading);
     let quarter = std::f64::consts::FRAC_PI_2;
     let headings = (0..2000).map(|step| (f64::from(step) + 0.5) / 2000.0 * quarter);
-    let end: DVec2 = headings.map(|heading| DVec2::from_angle(heading) * (radius(heading) + 200.0) * quarter / 2000.0).sum();
+    let end: DVec2 =
+        headings.map(|heading| DVec2::from_angle(heading) * (radius(heading) + 200.0) * quarter / 2000.0).sum();
     let path = Tap::new([0.0, 0.0], 0.0, [TapPiece::turn_to(end, 90.0, None, None)]).build().unwrap();
-    up_to(path.length(), 20).for_each(|at| close(1.0 / path.curvature(at), radius(path.tangent(at).truncate().to_angle()) + 200.0, 0.01));
+    up_to(path.length(), 20)
+        .for_each(|at| close(1.0 / path.curvature(at), radius(path.tangent(at).truncate().to_angle()) + 200.0, 0.01));
 }
 
 #[test]

@@ -51,7 +51,9 @@ fn parts_are_chosen_by_number_or_id_and_arrowheads_are_none() {
         "<marker id='m'><path d='M0 0H9V9'/></marker><path id='two' d='M0 0H1M0 5H2' stroke='red' marker-end='url(#m)'/>\
          <g id='layer'><path id='route' d='M0 0H3'/></g>",
     );
-    for (part, id, length) in [(None, None, 1.0), (Some(2), None, 3.0), (Some(1), Some("two"), 2.0), (None, Some("layer"), 3.0)] {
+    for (part, id, length) in
+        [(None, None, 1.0), (Some(2), None, 3.0), (Some(1), Some("two"), 2.0), (None, Some("layer"), 3.0)]
+    {
         close(read(&text, part, id).unwrap().build().unwrap().length(), length, 1e-9);
     }
     assert!(read(&text, None, None).unwrap().notes()[0].contains("3 parts"));
@@ -61,8 +63,12 @@ fn parts_are_chosen_by_number_or_id_and_arrowheads_are_none() {
 
 #[test]
 fn namespaces_may_be_declared_only_in_the_doctype_or_not_at_all() {
-    let in_doctype = "<?xml version='1.0'?><!-- <svg> --><!DOCTYPE svg [<!ATTLIST path xmlns:pen CDATA #FIXED 'urn:pen'>]>";
-    for text in [format!("{in_doctype}{}", drawing("<path pen:order='1' d='M0 0H7'/>")), "\n<svg><path d='M0 0H7'/></svg>".into()] {
+    let in_doctype =
+        "<?xml version='1.0'?><!-- <svg> --><!DOCTYPE svg [<!ATTLIST path xmlns:pen CDATA #FIXED 'urn:pen'>]>";
+    for text in [
+        format!("{in_doctype}{}", drawing("<path pen:order='1' d='M0 0H7'/>")),
+        "\n<svg><path d='M0 0H7'/></svg>".into(),
+    ] {
         close(read(&text, None, None).unwrap().build().unwrap().length(), 7.0, 1e-9);
     }
 }

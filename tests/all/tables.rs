@@ -37,20 +37,38 @@ fn every_dialect_gives_the_same_points() {
     dialects.iter().for_each(|text| assert_eq!(points(text, |_| {}), POINTS));
 
     let text = "Côte d'Azur\nx (m);y (m)\n1,5;-2\n1234,25;4\n5;0,125\n";
-    let encodings: [Vec<u8>; 2] = [format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(), text.chars().map(|letter| letter as u8).collect()];
+    let encodings: [Vec<u8>; 2] = [
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.chars().map(|letter| letter as u8).collect(),
+    ];
     for file in encodings.iter().map(|bytes| read(bytes, |_| {}).unwrap()) {
         assert_eq!(keys(&file)[1].at.x, 1234.25);
-        assert!(file.notes().last().unwrap().contains("x from `x (m)`, y from `y (m)`; lengths in `m`, with decimal commas"));
+        assert!(
+            file.notes()
+                .last()
+                .unwrap()
+                .contains("x from `x (m)`, y from `y (m)`; lengths in `m`, with decimal commas")
+        );
     }
 }
 
 #[test]
 fn columns_can_be_picked_or_named() {
     let rows = "0,-2,1.5,9\n1,4,1234.25,9\n2,0.125,5,9\n";
-    for (header, columns) in [("", "3,2"), ("", "t,y,x"), ("", "_,y,x,_"), ("n,b,a,c\n", "a,B"), ("n,b,a,c\n", "y=2,x=a,time=n"), ("n,b,a,c\n", "t,y,x,_")] {
+    for (header, columns) in [
+        ("", "3,2"),
+        ("", "t,y,x"),
+        ("", "_,y,x,_"),
+        ("n,b,a,c\n", "a,B"),
+        ("n,b,a,c\n", "y=2,x=a,time=n"),
+        ("n,b,a,c\n", "t,y,x,_"),
+    ] {
         assert_eq!(points(&format!("{header}{rows}"), |options| options.columns = Some(columns.into())), POINTS);
     }
-    refused(read(format!("n,north,eest,c\n{rows}").as_bytes(), |options| options.columns = Some("east,north".into())), &["did you mean `eest`?"]);
+    refused(
+        read(format!("n,north,eest,c\n{rows}").as_bytes(), |options| options.columns = Some("east,north".into())),
+        &["did you mean `eest`?"],
+    );
 }
 
 #[test]

@@ -159,7 +159,8 @@ enum Decimal {
 impl Import {
     pub fn options(&self) -> ImportOptions {
         let mut options = ImportOptions::default();
-        (options.closed, options.columns, options.part, options.id) = (self.closed, self.columns.clone(), self.part, self.id.clone());
+        (options.closed, options.columns, options.part, options.id) =
+            (self.closed, self.columns.clone(), self.part, self.id.clone());
         options.time_unit = self.time_unit.map(|unit| match unit {
             Unit::S => TimeUnit::Seconds,
             Unit::Ms => TimeUnit::Milliseconds,

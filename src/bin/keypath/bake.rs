@@ -35,7 +35,8 @@ impl Loaded {
     }
 
     pub fn frames(&self, spacing: FrameSpacing) -> Outcome<impl Iterator<Item = Frame>> {
-        bevy_keypath::bake(&self.path, &self.motion, spacing, self.method).map_err(|error| Failure::from(self.file.locate(error)))
+        bevy_keypath::bake(&self.path, &self.motion, spacing, self.method)
+            .map_err(|error| Failure::from(self.file.locate(error)))
     }
 }
 
@@ -48,8 +49,13 @@ pub fn run(bake: &Bake) -> Outcome {
             write!(out, "{index}")?;
             let (x, y, z) = frame.position.into();
             // Adding zero turns −0 into 0. Both spellings below round-trip.
-            for number in [frame.time, frame.distance, x, y, z, frame.speed, frame.curvature].map(|number| number + 0.0) {
-                if number == 0.0 || (1e-5..1e16).contains(&number.abs()) { write!(out, ",{number}") } else { write!(out, ",{number:e}") }?;
+            for number in [frame.time, frame.distance, x, y, z, frame.speed, frame.curvature].map(|number| number + 0.0)
+            {
+                if number == 0.0 || (1e-5..1e16).contains(&number.abs()) {
+                    write!(out, ",{number}")
+                } else {
+                    write!(out, ",{number:e}")
+                }?;
             }
             writeln!(out)?;
         }

@@ -42,7 +42,11 @@ pub fn run(check: &Check) -> Outcome {
         }
     }
     deliver(None, |out| report.iter().try_for_each(|line| writeln!(out, "{line}")))?;
-    if faults == 0 { Ok(()) } else { Err(Failure(format!("{faults} {} found", if faults == 1 { "fault" } else { "faults" }))) }
+    if faults == 0 {
+        Ok(())
+    } else {
+        Err(Failure(format!("{faults} {} found", if faults == 1 { "fault" } else { "faults" })))
+    }
 }
 
 /// By its name, or for any other `*.ron` by what the reader makes of it.
@@ -50,12 +54,18 @@ fn is_motion_file(file: &std::path::Path) -> bool {
     let name = file.to_string_lossy().to_lowercase();
     let is_called_one = |error: bevy_keypath::Error| error.message().starts_with("this is a motion file");
     name.ends_with("motion.ron")
-        || (name.ends_with(".ron") && !name.ends_with("path.ron") && PathFile::open(file, &Default::default()).is_err_and(is_called_one))
+        || (name.ends_with(".ron")
+            && !name.ends_with("path.ron")
+            && PathFile::open(file, &Default::default()).is_err_and(is_called_one))
 }
 
 fn describe(path: &Path) -> String {
     let (kind, keys) = (if path.is_closed() { "a closed" } else { "an open" }, path.marks().len());
-    format!("{kind} path of {keys} {} and length {}", if keys == 1 { "key" } else { "keys" }, crate::plot::short(path.length()))
+    format!(
+        "{kind} path of {keys} {} and length {}",
+        if keys == 1 { "key" } else { "keys" },
+        crate::plot::short(path.length())
+    )
 }
 
 fn warn_of_wobbles(name: &str, file: &PathFile) -> Outcome {

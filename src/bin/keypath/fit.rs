@@ -48,14 +48,21 @@ pub fn run(fit: &Fit) -> Outcome {
     let shape = Shape::from(fitted.keyframes);
     match &fit.output {
         Some(output) => shape.save(output)?,
-        None => shape.to_ron().map_err(Failure::from).and_then(|text| deliver(None, |out| out.write_all(text.as_bytes())))?,
+        None => shape
+            .to_ron()
+            .map_err(Failure::from)
+            .and_then(|text| deliver(None, |out| out.write_all(text.as_bytes())))?,
     }
     let timed = if fit.timed { " at its own time, under KeyTimes" } else { "" };
-    note(format_args!("{name}: {points} points became {keys} keys; the largest error is {}{timed}", short(fitted.error + flattening)));
+    note(format_args!(
+        "{name}: {points} points became {keys} keys; the largest error is {}{timed}",
+        short(fitted.error + flattening)
+    ));
     Ok(())
 }
 
 fn evenly_along(path: &bevy_keypath::Path, steps: u32) -> Recording {
-    let recording = Recording::new((0..=steps).map(|step| path.position(path.length() * (f64::from(step) / f64::from(steps)))));
+    let recording =
+        Recording::new((0..=steps).map(|step| path.position(path.length() * (f64::from(step) / f64::from(steps)))));
     if path.is_closed() { recording.closed() } else { recording }
 }

@@ -1,8 +1,8 @@
 //! The `keypath` program: the demo, the editor, and tools for path and motion files.
 
+mod arguments;
 #[path = "../../format/atomic.rs"]
 mod atomic;
-mod arguments;
 mod bake;
 mod check;
 mod fit;

@@ -34,7 +34,9 @@ pub fn open_path(file: &Path, import: &Import) -> Outcome<PathFile> {
 pub fn refuse_to_overwrite<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome {
     let real = output.and_then(|output| output.canonicalize().ok()).filter(|output| output.is_file());
     match inputs.into_iter().find(|input| real.is_some() && input.canonicalize().ok() == real) {
-        Some(input) => Err(Failure(format!("{}: the output would overwrite this input; give -o another name", input.display()))),
+        Some(input) => {
+            Err(Failure(format!("{}: the output would overwrite this input; give -o another name", input.display())))
+        }
         None => Ok(()),
     }
 }

@@ -16,11 +16,13 @@ const GRAPHS: [[DVec2; 2]; 2] =
 const GRAPH_SAMPLES: u64 = 400;
 const MOST_MARKS: usize = 20_000;
 /// From slow to fast. Lightness rises too, so the order survives colour blindness and grey print.
-const SPEED_COLORS: [[f64; 3]; 4] = [[48.0, 44.0, 150.0], [170.0, 50.0, 150.0], [238.0, 110.0, 70.0], [245.0, 190.0, 30.0]];
+const SPEED_COLORS: [[f64; 3]; 4] =
+    [[48.0, 44.0, 150.0], [170.0, 50.0, 150.0], [238.0, 110.0, 70.0], [245.0, 190.0, 30.0]];
 
 pub fn run(plot: &Plot) -> Outcome {
     let loaded = Loaded::new(&plot.pass, Some(&plot.output))?;
-    let marks: Vec<Frame> = loaded.frames(loaded.spacing.unwrap_or(FrameSpacing::Count(61)))?.take(MOST_MARKS + 1).collect();
+    let marks: Vec<Frame> =
+        loaded.frames(loaded.spacing.unwrap_or(FrameSpacing::Count(61)))?.take(MOST_MARKS + 1).collect();
     if marks.len() > MOST_MARKS {
         return Err(Failure(format!("{}: a plot holds at most {MOST_MARKS} frames; ask for fewer", loaded.name())));
     }
@@ -31,8 +33,10 @@ pub fn run(plot: &Plot) -> Outcome {
     let curvatures = distances.map(|distance| DVec2::new(distance, path.curvature(distance))).collect();
 
     let file_name = |file: &std::path::Path| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let names: Vec<String> = [Some(&plot.pass.path), plot.pass.motion.as_ref()].into_iter().flatten().map(|file| file_name(file)).collect();
-    let title = format!("{}: {} frames over {} s", names.join(", "), marks.len(), short(samples[samples.len() - 1].time));
+    let names: Vec<String> =
+        [Some(&plot.pass.path), plot.pass.motion.as_ref()].into_iter().flatten().map(|file| file_name(file)).collect();
+    let title =
+        format!("{}: {} frames over {} s", names.join(", "), marks.len(), short(samples[samples.len() - 1].time));
     let parts = [
         format!(
             "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' viewBox='0 0 {0} {1}' font-family='sans-serif' \
@@ -63,12 +67,20 @@ fn label(at: DVec2, anchor: &str, text: &str) -> String {
         _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => "\u{fffd}".into(),
         _ => letter.to_string(),
     };
-    format!("<text x='{:.1}' y='{:.1}' text-anchor='{anchor}'>{}</text>\n", at.x, at.y, text.chars().map(escape).collect::<String>())
+    format!(
+        "<text x='{:.1}' y='{:.1}' text-anchor='{anchor}'>{}</text>\n",
+        at.x,
+        at.y,
+        text.chars().map(escape).collect::<String>()
+    )
 }
 
 fn line(points: impl IntoIterator<Item = DVec2>, color: &str, width: f64) -> String {
     let points: Vec<String> = points.into_iter().map(|point| format!("{:.1},{:.1}", point.x, point.y)).collect();
-    format!("<polyline points='{}' fill='none' stroke='{color}' stroke-width='{width}' stroke-linejoin='round'/>\n", points.join(" "))
+    format!(
+        "<polyline points='{}' fill='none' stroke='{color}' stroke-width='{width}' stroke-linejoin='round'/>\n",
+        points.join(" ")
+    )
 }
 
 fn speed_color(share: f64) -> String {
@@ -87,7 +99,8 @@ fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
 }
 
 fn map(path: &Path, marks: &[Frame]) -> String {
-    let (low, high) = marks.iter().fold(path.bounds(), |(low, high), mark| (low.min(mark.position), high.max(mark.position)));
+    let (low, high) =
+        marks.iter().fold(path.bounds(), |(low, high), mark| (low.min(mark.position), high.max(mark.position)));
     // A 3D path is seen along its thinnest axis; from above, −z is up the page.
     let extent = high - low;
     let (view, flatten): (&str, fn(DVec3) -> DVec2) = match extent.min_element() {
@@ -107,26 +120,42 @@ fn map(path: &Path, marks: &[Frame]) -> String {
     let [slowest, fastest] = range(marks.iter().map(|mark| mark.speed.abs()));
     let varies = fastest - slowest > 1e-6 * fastest;
     for mark in marks {
-        let (at, share) = (on_page(mark.position), if varies { (mark.speed.abs() - slowest) / (fastest - slowest) } else { 0.5 });
+        let (at, share) =
+            (on_page(mark.position), if varies { (mark.speed.abs() - slowest) / (fastest - slowest) } else { 0.5 });
         svg += &format!("<circle cx='{:.1}' cy='{:.1}' r='3.2' fill='{}'/>\n", at.x, at.y, speed_color(share));
     }
 
     let legend = DVec2::new(MAP[0].x + 100.0, SIZE.y - 24.0);
     for step in 0..20 {
         let color = speed_color(if varies { f64::from(step) / 19.0 } else { 0.5 });
-        svg += &format!("<rect x='{}' y='{}' width='6' height='10' fill='{color}'/>\n", legend.x + 5.0 * f64::from(step), legend.y - 9.0);
+        svg += &format!(
+            "<rect x='{}' y='{}' width='6' height='10' fill='{color}'/>\n",
+            legend.x + 5.0 * f64::from(step),
+            legend.y - 9.0
+        );
     }
     svg + &label(legend - DVec2::X * 6.0, "end", &format!("speed {}", short(slowest)))
         + &label(legend + DVec2::X * 107.0, "start", &short(fastest))
-        + &label(DVec2::new(MAP[0].x + MAP[1].x, legend.y), "end", &format!("dots are frames, diamonds keys; axes {view}"))
+        + &label(
+            DVec2::new(MAP[0].x + MAP[1].x, legend.y),
+            "end",
+            &format!("dots are frames, diamonds keys; axes {view}"),
+        )
+}
+
+/// The first of 1, 2 and 5 times a power of ten that is at least `least`.
+pub fn round_step(least: f64) -> f64 {
+    let magnitude = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].map(|factor| factor * magnitude).into_iter().find(|&step| step >= least).unwrap_or(10.0 * magnitude)
 }
 
 /// Round values that cover the range, about four steps of them.
 fn ticks(low: f64, high: f64) -> Vec<f64> {
     let span = if high - low > 1e-200 { high - low } else { 1.0 };
-    let magnitude = 10_f64.powf((span / 4.0).log10().floor());
-    let step = [1.0, 2.0, 5.0].map(|factor| factor * magnitude).into_iter().find(|step| span / step <= 5.0).unwrap_or(10.0 * magnitude);
-    ((low / step).floor() as i32..=((low + span) / step - 1e-9).ceil() as i32).map(|tick| f64::from(tick) * step).collect()
+    let step = round_step(span / 5.0);
+    ((low / step).floor() as i32..=((low + span) / step - 1e-9).ceil() as i32)
+        .map(|tick| f64::from(tick) * step)
+        .collect()
 }
 
 fn graph([corner, size]: [DVec2; 2], points: Vec<DVec2>, [across, up]: [&str; 2], color: &str) -> String {
@@ -141,11 +170,13 @@ fn graph([corner, size]: [DVec2; 2], points: Vec<DVec2>, [across, up]: [&str; 2]
     let mut svg = String::new();
     for height in heights {
         let left = on_page(DVec2::new(0.0, height));
-        svg += &(line([left, left + DVec2::X * size.x], "#e4e4ea", 1.0) + &label(left + DVec2::new(-6.0, 4.0), "end", &short(height)));
+        svg += &(line([left, left + DVec2::X * size.x], "#e4e4ea", 1.0)
+            + &label(left + DVec2::new(-6.0, 4.0), "end", &short(height)));
     }
     for place in ticks(0.0, end).into_iter().filter(|&place| place <= end * (1.0 + 1e-9)) {
         let foot = on_page(DVec2::new(place, low.y));
-        svg += &(line([foot, foot + DVec2::Y * 4.0], "#333", 1.0) + &label(foot + DVec2::Y * 16.0, "middle", &short(place)));
+        svg += &(line([foot, foot + DVec2::Y * 4.0], "#333", 1.0)
+            + &label(foot + DVec2::Y * 16.0, "middle", &short(place)));
     }
     svg + &line([corner, corner + DVec2::Y * size.y, corner + size], "#333", 1.0)
         + &line(points.into_iter().map(on_page), color, 1.8)

@@ -22,11 +22,15 @@ impl Game {
     pub fn with<M>(plugins: impl bevy::app::Plugins<M>) -> Self {
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, TransformPlugin)).add_plugins(plugins).init_resource::<Heard>();
-        app.add_observer(|key: On<KeyReached>, mut heard: ResMut<Heard>| heard.0.push((key.entity, key.key.to_string())));
+        app.add_observer(|key: On<KeyReached>, mut heard: ResMut<Heard>| {
+            heard.0.push((key.entity, key.key.to_string()))
+        });
         app.add_observer(|lap: On<LapCompleted>, mut heard: ResMut<Heard>| {
             heard.0.push((lap.entity, if lap.count == 1 { "lap".into() } else { format!("lap*{}", lap.count) }));
         });
-        app.add_observer(|finish: On<Finished>, mut heard: ResMut<Heard>| heard.0.push((finish.entity, "finish".into())));
+        app.add_observer(|finish: On<Finished>, mut heard: ResMut<Heard>| {
+            heard.0.push((finish.entity, "finish".into()))
+        });
         app.world_mut().resource_mut::<Time<Virtual>>().set_max_delta(Duration::MAX);
         // Bevy would otherwise run `FixedUpdate` for every 64th of an absurd step.
         app.insert_resource(Time::<Fixed>::from_seconds(1e9));

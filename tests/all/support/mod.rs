@@ -49,7 +49,10 @@ pub fn arc(radius: f64, degrees: f64) -> Path {
 }
 
 pub fn ring(radius: f64, keys: u32) -> Keyframes {
-    Keyframes::through((0..keys).map(|key| DVec2::from_angle(std::f64::consts::TAU * f64::from(key) / f64::from(keys)) * radius)).closed()
+    Keyframes::through(
+        (0..keys).map(|key| DVec2::from_angle(std::f64::consts::TAU * f64::from(key) / f64::from(keys)) * radius),
+    )
+    .closed()
 }
 
 pub fn timetable(path: &Path, motion: &str) -> Timetable {

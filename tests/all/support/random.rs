@@ -33,7 +33,8 @@ pub fn keyframes(random: &mut Rng) -> Keyframes {
     let splines = [&spacings[..], &[Spline::S(random.u32(..5)), Spline::B2(random.u32(..5))]].concat();
     let tangents = points(random, 2, flat);
     let ends = [Ends::Natural, Ends::Bessel, Ends::Tangents { start: tangents[0] / 100.0, end: tangents[1] / 100.0 }];
-    let keyframes = Keyframes::new(keys).with_spline(random.choice(splines).unwrap()).with_ends(random.choice(ends).unwrap());
+    let keyframes =
+        Keyframes::new(keys).with_spline(random.choice(splines).unwrap()).with_ends(random.choice(ends).unwrap());
     if random.u8(..3) == 0 { keyframes.closed() } else { keyframes }
 }
 
@@ -101,7 +102,16 @@ pub fn rules(random: &mut Rng) -> Vec<Rule> {
         Rule::by_time(|t| t * (1.0 - t)),
     ];
     use EaseFunction as E;
-    let eases = [E::SineInOut, E::QuinticIn, E::CircularInOut, E::BackInOut, E::BounceOut, E::ElasticInOut, E::Elastic(15.0), E::Steps(7, JumpAt::End)];
+    let eases = [
+        E::SineInOut,
+        E::QuinticIn,
+        E::CircularInOut,
+        E::BackInOut,
+        E::BounceOut,
+        E::ElasticInOut,
+        E::Elastic(15.0),
+        E::Steps(7, JumpAt::End),
+    ];
     rules.push(Rule::Ease(random.choice(eases).unwrap()));
     rules
 }

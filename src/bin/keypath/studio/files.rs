@@ -30,7 +30,12 @@ impl DemoFiles {
     pub fn find() -> Self {
         let places = std::env::current_dir().into_iter().chain([FileAssetReader::get_base_path()]);
         let holds_ours = |folder: &PathBuf| BUILT_IN.iter().any(|(name, _)| folder.join(name).is_file());
-        Self { folder: places.map(|place| place.join("assets")).find(holds_ours).and_then(|folder| folder.canonicalize().ok()) }
+        Self {
+            folder: places
+                .map(|place| place.join("assets"))
+                .find(holds_ours)
+                .and_then(|folder| folder.canonicalize().ok()),
+        }
     }
 
     /// The editor's file dialog starts in the asset folder, so outside the demo that is the current one.

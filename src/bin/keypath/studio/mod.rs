@@ -16,7 +16,8 @@ use bevy_keypath::{
 };
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const WITHOUT_A_WINDOW: &str = "Without a window, `keypath bake PATH` prints a path's frames and `keypath plot PATH -o OUT.svg` draws them.";
+const WITHOUT_A_WINDOW: &str =
+    "Without a window, `keypath bake PATH` prints a path's frames and `keypath plot PATH -o OUT.svg` draws them.";
 
 static IS_RUNNING: AtomicBool = AtomicBool::new(false);
 
@@ -26,18 +27,29 @@ pub fn open_window(edit: Option<Edit>) -> Outcome {
     let mut app = App::new();
     let editing = edit.map(|edit| edit::open(&mut app, &edit)).transpose()?;
     if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
-        return Err(Failure(format!("keypath cannot open a window: there is no display (DISPLAY is not set).\n{WITHOUT_A_WINDOW}")));
+        return Err(Failure(format!(
+            "keypath cannot open a window: there is no display (DISPLAY is not set).\n{WITHOUT_A_WINDOW}"
+        )));
     }
     explain_failures_to_start();
 
     let files = files::DemoFiles::find();
     let window = Window { title: title.into(), resolution: (1280, 720).into(), ..default() };
-    let log = bevy::log::LogPlugin { level: bevy::log::Level::WARN, filter: format!("{},bevy_render=error", bevy::log::DEFAULT_FILTER), ..default() };
-    app.add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(files.asset_plugin(editing.is_none())).set(log))
-        .add_plugins((KeypathPlugin::default(), EditorPlugin::default()))
-        .insert_resource(ClearColor(Color::srgb_u8(16, 19, 28)))
-        .add_systems(Startup, spawn_camera)
-        .add_systems(EguiPrimaryContextPass, set_style.run_if(run_once));
+    let log = bevy::log::LogPlugin {
+        level: bevy::log::Level::WARN,
+        filter: format!("{},bevy_render=error", bevy::log::DEFAULT_FILTER),
+        ..default()
+    };
+    app.add_plugins(
+        DefaultPlugins
+            .set(WindowPlugin { primary_window: Some(window), ..default() })
+            .set(files.asset_plugin(editing.is_none()))
+            .set(log),
+    )
+    .add_plugins((KeypathPlugin::default(), EditorPlugin::default()))
+    .insert_resource(ClearColor(Color::srgb_u8(16, 19, 28)))
+    .add_systems(Startup, spawn_camera)
+    .add_systems(EguiPrimaryContextPass, set_style.run_if(run_once));
     files.install(&mut app);
     match editing {
         Some(path) => edit::install(&mut app, path),
@@ -54,7 +66,9 @@ fn explain_failures_to_start() {
             return usual(panic);
         }
         let cause = panic.payload_as_str().and_then(|cause| cause.lines().next()).unwrap_or("no cause given");
-        note(format_args!("keypath cannot open a window: it needs a display and a graphics driver ({cause}).\n{WITHOUT_A_WINDOW}"));
+        note(format_args!(
+            "keypath cannot open a window: it needs a display and a graphics driver ({cause}).\n{WITHOUT_A_WINDOW}"
+        ));
         std::process::exit(1);
     }));
 }

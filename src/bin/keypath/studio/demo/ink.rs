@@ -1,11 +1,6 @@
 //! Lines and dots as one mesh, which unlike gizmos can lie under the sprites.
 
-use bevy::{
-    asset::RenderAssetUsages,
-    camera::visibility::NoFrustumCulling,
-    mesh::PrimitiveTopology,
-    prelude::*,
-};
+use bevy::{asset::RenderAssetUsages, camera::visibility::NoFrustumCulling, mesh::PrimitiveTopology, prelude::*};
 
 /// Triangles, drawn in the order that they are added.
 #[derive(Default)]
@@ -26,7 +21,11 @@ impl Ink {
     }
 
     pub fn line(&mut self, points: &[Vec2], width: f32, color: Color) {
-        let side = |index: usize| (points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)]).perp().normalize_or_zero() * width / 2.0;
+        let side = |index: usize| {
+            (points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)]).perp().normalize_or_zero()
+                * width
+                / 2.0
+        };
         for (index, pair) in points.windows(2).enumerate() {
             let (near, far) = (side(index), side(index + 1));
             self.triangle([pair[0] - near, pair[1] - far, pair[1] + far], color);

@@ -15,8 +15,8 @@ use bevy_keypath::{
     prelude::*,
 };
 
-/// As in Harada and Nakamae's figure 6.
-const FRAME_MARKS: u64 = 43;
+/// Two for each of the 42 steps in Harada and Nakamae's figure 6, and one for the end.
+const FRAME_MARKS: u64 = 85;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Scene {
@@ -72,7 +72,11 @@ pub fn install(app: &mut App) {
     app.world_mut().resource_mut::<Editor>().set_mode(EditorMode::Handles);
     app.insert_resource(Demo { scene: Scene::Eight, method: Method::Exact, animates: true, framing: 3 })
         .add_systems(Startup, (scenes::spawn, ink::spawn))
-        .add_systems(Update, (show_scene, bake_frames, move_stand_ins, shape_edits::hierarchy, shape_edits::tap, shape_edits::locality).chain())
+        .add_systems(
+            Update,
+            (show_scene, bake_frames, move_stand_ins, shape_edits::hierarchy, shape_edits::tap, shape_edits::locality)
+                .chain(),
+        )
         .add_systems(PostUpdate, drawing::draw.before(bevy::asset::AssetEventSystems))
         .add_systems(EguiPrimaryContextPass, panel::show.before(EditorSystems));
 }
@@ -87,17 +91,27 @@ fn show_scene(
         visibility.set_if_neq(if stage.0 == demo.scene { Visibility::Visible } else { Visibility::Hidden });
     }
     if editor.mode() == EditorMode::Handles {
-        exhibits.iter().filter(|(_, exhibit)| exhibit.scene == demo.scene && exhibit.is_editable).for_each(|(path, _)| editor.edit(path));
+        exhibits
+            .iter()
+            .filter(|(_, exhibit)| exhibit.scene == demo.scene && exhibit.is_editable)
+            .for_each(|(path, _)| editor.edit(path));
     }
 }
 
 fn bake_frames(demo: Res<Demo>, mut runners: Query<(&mut Runner, Ref<Playback>)>) {
     for (mut runner, playback) in &mut runners {
-        let Some(timetable) = playback.timetable().filter(|_| runner.scene == demo.scene && (playback.is_changed() || demo.is_changed())) else { continue };
+        let Some(timetable) =
+            playback.timetable().filter(|_| runner.scene == demo.scene && (playback.is_changed() || demo.is_changed()))
+        else {
+            continue;
+        };
         let method = if demo.scene == Scene::Eight { demo.method } else { Method::Exact };
-        let count = if demo.scene == Scene::Eight { FRAME_MARKS } else { 2 * FRAME_MARKS };
         // A method that cannot serve this rule simply has no frames.
-        let frames = |method: Method| bake(timetable.path(), timetable.motion(), FrameSpacing::Count(count), method).map(Iterator::collect).unwrap_or_default();
+        let frames = |method: Method| {
+            bake(timetable.path(), timetable.motion(), FrameSpacing::Count(FRAME_MARKS), method)
+                .map(Iterator::collect)
+                .unwrap_or_default()
+        };
         runner.frames = [frames(method), frames(Method::Exact)];
     }
 }
@@ -110,7 +124,8 @@ fn move_stand_ins(
     for (stand_in, mut driven, mut visibility) in &mut stand_ins {
         let Ok((runner, playback, mut sprite)) = runners.get_mut(stand_in.0) else { continue };
         let frames = &runner.frames[0];
-        let pair = frames.windows(2).find(|pair| playback.time() <= pair[1].time).filter(|_| demo.method != Method::Exact);
+        let pair =
+            frames.windows(2).find(|pair| playback.time() <= pair[1].time).filter(|_| demo.method != Method::Exact);
         if let Some([from, to]) = pair {
             driven.0 = from.distance.lerp(to.distance, (playback.time() - from.time) / (to.time - from.time));
         }

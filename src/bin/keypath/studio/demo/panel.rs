@@ -41,15 +41,31 @@ pub fn show(
             controls.demo.framing = 3;
         }
     } else {
-        Panel::left("controls").exact_size(300.0).resizable(false).show(&mut ui, |ui| ScrollArea::vertical().show(ui, |ui| controls.show(ui)));
+        Panel::left("controls")
+            .exact_size(300.0)
+            .resizable(false)
+            .show(&mut ui, |ui| ScrollArea::vertical().show(ui, |ui| controls.show(ui)));
         let scene = controls.demo.scene;
-        let mut runners: Vec<(bool, Color, &Playback)> =
-            controls.runners.iter().filter(|(runner, ..)| runner.scene == scene).map(|(runner, playback, _)| (runner.is_tunable, runner.color, playback)).collect();
+        let mut runners: Vec<(bool, Color, &Playback)> = controls
+            .runners
+            .iter()
+            .filter(|(runner, ..)| runner.scene == scene)
+            .map(|(runner, playback, _)| (runner.is_tunable, runner.color, playback))
+            .collect();
         runners.sort_by_key(|runner| !runner.0);
-        let runners: Vec<(Color, &Playback)> = runners.into_iter().map(|(_, color, playback)| (color, playback)).collect();
-        Panel::bottom("plots").exact_size(180.0).resizable(false).show(&mut ui, |ui| plots::speed_and_curvature(ui, &runners));
-        if let (Scene::Tap, Some((color, timetable))) = (scene, runners.first().and_then(|(color, playback)| Some((*color, playback.timetable()?)))) {
-            Panel::right("radius").exact_size(400.0).resizable(false).show(&mut ui, |ui| plots::radius(ui, timetable.path(), color));
+        let runners: Vec<(Color, &Playback)> =
+            runners.into_iter().map(|(_, color, playback)| (color, playback)).collect();
+        Panel::bottom("plots")
+            .exact_size(180.0)
+            .resizable(false)
+            .show(&mut ui, |ui| plots::speed_and_curvature(ui, &runners));
+        if let (Scene::Tap, Some((color, timetable))) =
+            (scene, runners.first().and_then(|(color, playback)| Some((*color, playback.timetable()?))))
+        {
+            Panel::right("radius")
+                .exact_size(400.0)
+                .resizable(false)
+                .show(&mut ui, |ui| plots::radius(ui, timetable.path(), color));
         }
     }
     if !errors.is_empty() {
@@ -63,19 +79,37 @@ pub fn show(
     controls.editor.set_area(area);
 
     let (camera, eye, mut transform, mut lens) = camera.into_inner();
-    for (exhibit, path, place) in exhibits.iter().filter(|(exhibit, ..)| exhibit.scene == controls.demo.scene && controls.editor.mode() != EditorMode::Full) {
-        let below = Vec3::new(0.0, if exhibit.scene == Scene::Hierarchy { -145.0 } else { path.bounds().0.y as f32 - 22.0 }, 0.0);
+    for (exhibit, path, place) in exhibits
+        .iter()
+        .filter(|(exhibit, ..)| exhibit.scene == controls.demo.scene && controls.editor.mode() != EditorMode::Full)
+    {
+        let below = Vec3::new(
+            0.0,
+            if exhibit.scene == Scene::Hierarchy { -145.0 } else { path.bounds().0.y as f32 - 22.0 },
+            0.0,
+        );
         if let Ok(at) = camera.world_to_viewport(eye, place.transform_point(below)) {
             let at = egui::pos2(at.x, at.y) / context.zoom_factor();
-            ui.painter_at(area).text(at, Align2::CENTER_CENTER, exhibit.caption, FontId::proportional(15.0), Color32::from_gray(200));
+            ui.painter_at(area).text(
+                at,
+                Align2::CENTER_CENTER,
+                exhibit.caption,
+                FontId::proportional(15.0),
+                Color32::from_gray(200),
+            );
         }
     }
     if let (1.., Projection::Orthographic(lens)) = (controls.demo.framing, &mut *lens) {
         controls.demo.framing -= 1;
-        let (extent, area, window) = (controls.demo.scene.extent(), area * context.zoom_factor(), context.viewport_rect() * context.zoom_factor());
+        let (extent, area, window) = (
+            controls.demo.scene.extent(),
+            area * context.zoom_factor(),
+            context.viewport_rect() * context.zoom_factor(),
+        );
         lens.scale = (extent.size() / Vec2::new(area.width(), area.height()).max(Vec2::ONE)).max_element() * 1.06;
         let off_centre = (area.center() - window.center()) * lens.scale;
-        *transform = Transform::from_translation((extent.center() + Vec2::new(-off_centre.x, off_centre.y)).extend(0.0));
+        *transform =
+            Transform::from_translation((extent.center() + Vec2::new(-off_centre.x, off_centre.y)).extend(0.0));
     }
     Ok(())
 }
@@ -127,11 +161,17 @@ impl Controls<'_, '_> {
     fn transport(&mut self, ui: &mut Ui) {
         section(ui, "Playback");
         let scene = self.demo.scene;
-        let Some((_, lead, _)) = self.runners.iter().find(|(runner, ..)| runner.scene == scene && runner.is_tunable) else { return };
-        let duration = |playback: &Playback| playback.timetable().map_or(1.0, |timetable| timetable.duration().max(1e-9));
+        let Some((_, lead, _)) = self.runners.iter().find(|(runner, ..)| runner.scene == scene && runner.is_tunable)
+        else {
+            return;
+        };
+        let duration =
+            |playback: &Playback| playback.timetable().map_or(1.0, |timetable| timetable.duration().max(1e-9));
         let (is_playing, whole, mut time) = (!lead.is_paused() && !lead.is_finished(), duration(lead), lead.time());
         ui.horizontal(|ui| {
-            let toggled = ui.add(Button::new(if is_playing { "Pause" } else { "Play" }).min_size(egui::vec2(52.0, 0.0))).clicked();
+            let toggled = ui
+                .add(Button::new(if is_playing { "Pause" } else { "Play" }).min_size(egui::vec2(52.0, 0.0)))
+                .clicked();
             ui.spacing_mut().slider_width = 160.0;
             let slider = ui.add(Slider::new(&mut time, 0.0..=whole).show_value(false));
             ui.monospace(format!("{time:.2} s"));
@@ -154,7 +194,11 @@ impl Controls<'_, '_> {
         section(ui, "Rule");
         let scene = self.demo.scene;
         ui.horizontal(|ui| {
-            for (mut runner, _, mut handle) in self.runners.iter_mut().filter(|(runner, ..)| runner.scene == scene && (runner.is_tunable || scene == Scene::Eight)) {
+            for (mut runner, _, mut handle) in self
+                .runners
+                .iter_mut()
+                .filter(|(runner, ..)| runner.scene == scene && (runner.is_tunable || scene == Scene::Eight))
+            {
                 let name = |file: &str| RichText::new(rule_name(file)).color(plots::color32(runner.color));
                 if !runner.is_tunable {
                     ui.label(name(runner.file));
@@ -163,14 +207,20 @@ impl Controls<'_, '_> {
                 let mut file = runner.file;
                 ComboBox::from_id_salt("rule").selected_text(name(file)).width(150.0).height(400.0).show_ui(ui, |ui| {
                     let own = (scene == Scene::Coaster).then_some("motions/coaster.motion.ron");
-                    own.into_iter().chain(DemoFiles::motions()).for_each(|choice| drop(ui.selectable_value(&mut file, choice, rule_name(choice))));
+                    own.into_iter()
+                        .chain(DemoFiles::motions())
+                        .for_each(|choice| drop(ui.selectable_value(&mut file, choice, rule_name(choice))));
                 });
                 if file != runner.file {
                     (runner.file, handle.0) = (file, self.files.load(&self.assets, file));
                 }
             }
         });
-        let Some((runner, _, handle)) = self.runners.iter().find(|(runner, ..)| runner.scene == scene && runner.is_tunable) else { return };
+        let Some((runner, _, handle)) =
+            self.runners.iter().find(|(runner, ..)| runner.scene == scene && runner.is_tunable)
+        else {
+            return;
+        };
         if let Some(mut motion) = self.motions.get(&handle.0).cloned()
             && rule_ui(ui, &mut motion.rule)
         {
@@ -179,11 +229,15 @@ impl Controls<'_, '_> {
         ui.add_space(4.0);
         if let Some(file) = self.files.on_disk(runner.file) {
             ui.weak("Or edit this file, and save it while this runs:");
-            ui.label(RichText::new(format!("assets/{}", runner.file)).monospace().size(11.5)).on_hover_text(file.display().to_string());
+            ui.label(RichText::new(format!("assets/{}", runner.file)).monospace().size(11.5))
+                .on_hover_text(file.display().to_string());
         } else {
             ui.weak(format!("This is the built-in copy of assets/{}.", runner.file));
             if ui.button("Write the files to ./assets").clicked() {
-                *self.written = DemoFiles::write_out().map_or_else(|cause| format!("Not written: {cause}"), |()| "Written. Start keypath here again to edit them live.".into());
+                *self.written = DemoFiles::write_out().map_or_else(
+                    |cause| format!("Not written: {cause}"),
+                    |()| "Written. Start keypath here again to edit them live.".into(),
+                );
             }
             ui.label(&*self.written);
         }
@@ -193,7 +247,9 @@ impl Controls<'_, '_> {
         section(ui, "How frames are found");
         let mut method = self.demo.method;
         ui.horizontal(|ui| {
-            for (choice, name) in [(Method::Exact, "exact"), (Method::Parameter, "parameter"), (Method::Marching, "marching")] {
+            for (choice, name) in
+                [(Method::Exact, "exact"), (Method::Parameter, "parameter"), (Method::Marching, "marching")]
+            {
                 ui.selectable_value(&mut method, choice, name);
             }
         });
@@ -205,9 +261,16 @@ impl Controls<'_, '_> {
             Method::Marching => "Harada and Nakamae's steps along the slope. Faint marks are exact.",
             _ => "By arc length, to a millionth of the path.",
         });
-        for (runner, ..) in self.runners.iter().filter(|(runner, ..)| runner.scene == Scene::Eight && method != Method::Exact) {
-            let drifts = runner.frames[0].iter().zip(&runner.frames[1]).map(|(frame, exact)| frame.position.distance(exact.position));
-            let drift = drifts.reduce(f64::max).map_or("cannot be done this way".into(), |drift| format!("drifts by up to {drift:.1}"));
+        for (runner, ..) in
+            self.runners.iter().filter(|(runner, ..)| runner.scene == Scene::Eight && method != Method::Exact)
+        {
+            let drifts = runner.frames[0]
+                .iter()
+                .zip(&runner.frames[1])
+                .map(|(frame, exact)| frame.position.distance(exact.position));
+            let drift = drifts
+                .reduce(f64::max)
+                .map_or("cannot be done this way".into(), |drift| format!("drifts by up to {drift:.1}"));
             ui.colored_label(plots::color32(runner.color), format!("{} {drift}", rule_name(runner.file)));
         }
     }

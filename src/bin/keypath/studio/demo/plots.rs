@@ -19,7 +19,18 @@ fn even(end: f64) -> impl Iterator<Item = f64> {
 fn plot<'a>(ui: &mut Ui, title: &str, least_top: f64, contents: impl FnOnce(&mut PlotUi<'a>) + 'a) {
     ui.weak(title);
     let plot = Plot::new(title).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
-    plot.include_y(0.0).include_y(least_top).y_axis_min_width(40.0).grid_spacing(28.0..=140.0).show(ui, contents);
+    let ticks = || {
+        egui_plot::uniform_grid_spacer(|axis| {
+            [crate::plot::round_step((axis.bounds.1 - axis.bounds.0).max(1e-12) / 4.5); 3]
+        })
+    };
+    plot.include_y(0.0)
+        .include_y(least_top)
+        .y_axis_min_width(40.0)
+        .x_grid_spacer(ticks())
+        .y_grid_spacer(ticks())
+        .grid_color(Color32::from_gray(70))
+        .show(ui, contents);
 }
 
 /// A graph with a dot where the follower is now.
@@ -29,19 +40,24 @@ fn trace(plot: &mut PlotUi, color: Color32, end: f64, now: f64, point: impl Fn(f
 }
 
 pub fn speed_and_curvature(ui: &mut Ui, runners: &[(Color, &Playback)]) {
-    let timetables = || runners.iter().filter_map(|(color, playback)| Some((color32(*color), *playback, playback.timetable()?)));
+    let timetables =
+        || runners.iter().filter_map(|(color, playback)| Some((color32(*color), *playback, playback.timetable()?)));
     ui.columns(2, |columns| {
         plot(&mut columns[0], "Speed over time (s)", 0.0, |plot| {
             for (color, playback, timetable) in timetables() {
                 // An instant of infinite speed would flatten the rest.
                 let ceiling = 8.0 * timetable.path().length() / timetable.duration().max(1e-9);
-                trace(plot, color, timetable.duration(), playback.time(), |time| [time, timetable.speed(time).min(ceiling)]);
+                trace(plot, color, timetable.duration(), playback.time(), |time| {
+                    [time, timetable.speed(time).min(ceiling)]
+                });
             }
         });
         plot(&mut columns[1], "Curvature over distance", 0.0, |plot| {
             // The first is drawn last, on top.
             for (color, playback, timetable) in timetables().rev() {
-                trace(plot, color, timetable.path().length(), playback.distance(), |distance| [distance, timetable.path().curvature(distance)]);
+                trace(plot, color, timetable.path().length(), playback.distance(), |distance| {
+                    [distance, timetable.path().curvature(distance)]
+                });
             }
         });
     });

@@ -32,9 +32,13 @@ impl Scene {
             Self::Eight => "One path, three rules. Each dot is a frame, so wide gaps are fast. Drag a key.",
             Self::Race => "The fastest lap that the car's limits allow: it brakes for bends before it gets there.",
             Self::Coaster => "Gravity sets the speed, and the carriages keep their distance behind the first.",
-            Self::Hierarchy => "Only the four coarse points move. Detail follows, and on the left it also grows and shrinks.",
+            Self::Hierarchy => {
+                "Only the four coarse points move. Detail follows, and on the left it also grows and shrinks."
+            }
             Self::Tap => "The curve is given by its radius at each heading. Change the radii, and it stays fair.",
-            Self::Locality => "One key moves. What changes is lit: all of the cubic, but only part of the S and B2 splines.",
+            Self::Locality => {
+                "One key moves. What changes is lit: all of the cubic, but only part of the S and B2 splines."
+            }
         }
     }
 
@@ -45,7 +49,7 @@ impl Scene {
             Self::Race | Self::Locality => Rect::new(-390.0, -215.0, 390.0, 230.0),
             Self::Coaster => Rect::new(-480.0, -220.0, 430.0, 240.0),
             Self::Hierarchy => Rect::new(-470.0, -160.0, 470.0, 230.0),
-            Self::Tap => Rect::new(-300.0, -190.0, 160.0, 330.0),
+            Self::Tap => Rect::new(-390.0, -190.0, 120.0, 330.0),
         }
     }
 }
@@ -60,7 +64,8 @@ struct Builder<'a, 'w, 's> {
 
 impl Builder<'_, '_, '_> {
     fn begin(&mut self, scene: Scene) {
-        (self.scene, self.stage) = (scene, self.commands.spawn((Stage(scene), Transform::IDENTITY, Visibility::Hidden)).id());
+        (self.scene, self.stage) =
+            (scene, self.commands.spawn((Stage(scene), Transform::IDENTITY, Visibility::Hidden)).id());
     }
 
     /// A path from a file, which can be edited, or one that a system derives from that.
@@ -76,10 +81,21 @@ impl Builder<'_, '_, '_> {
 
     fn sprite(&self, picture: &str, size: f32, tint: Color) -> impl Bundle + use<> {
         let image = self.files.load(self.assets, &format!("sprites/{picture}.png"));
-        (Sprite { image, color: tint, custom_size: Some(Vec2::splat(size)), ..default() }, Transform::from_xyz(0.0, 0.0, 1.0), ChildOf(self.stage))
+        (
+            Sprite { image, color: tint, custom_size: Some(Vec2::splat(size)), ..default() },
+            Transform::from_xyz(0.0, 0.0, 1.0),
+            ChildOf(self.stage),
+        )
     }
 
-    fn runner(&mut self, path: Entity, file: &'static str, color: Color, is_tunable: bool, look: impl Bundle) -> Entity {
+    fn runner(
+        &mut self,
+        path: Entity,
+        file: &'static str,
+        color: Color,
+        is_tunable: bool,
+        look: impl Bundle,
+    ) -> Entity {
         let runner = Runner { scene: self.scene, color, file, is_tunable, frames: default() };
         self.commands.spawn((runner, Follows(path), MotionHandle(self.files.load(self.assets, file)), look)).id()
     }
@@ -94,19 +110,34 @@ fn beside(side: f32) -> Placement {
 }
 
 pub fn spawn(commands: Commands, assets: Res<AssetServer>, files: Res<DemoFiles>) {
-    let mut builder = Builder { commands, assets: &assets, files: &files, scene: Scene::Eight, stage: Entity::PLACEHOLDER };
+    let mut builder =
+        Builder { commands, assets: &assets, files: &files, scene: Scene::Eight, stage: Entity::PLACEHOLDER };
 
     builder.begin(Scene::Eight);
     let eight = builder.path(Some("eight"), Vec2::ZERO, "");
-    for (file, color, side) in [(CURVATURE, AMBER, 0.0), (CONSTANT, BLUE, -13.0), ("motions/steps.motion.ron", PINK, 13.0)] {
+    for (file, color, side) in
+        [(CURVATURE, AMBER, 0.0), (CONSTANT, BLUE, -13.0), ("motions/steps.motion.ron", PINK, 13.0)]
+    {
         let [look, stand_in_look] = [(); 2].map(|()| (builder.sprite("dart", 30.0, color), beside(side)));
         let runner = builder.runner(eight, file, color, file == CURVATURE, look);
-        builder.commands.spawn((StandIn(runner), Follows(eight), Motion::default().facing(Facing::Tangent2d), DrivenDistance(0.0), stand_in_look));
+        builder.commands.spawn((
+            StandIn(runner),
+            Follows(eight),
+            Motion::default().facing(Facing::Tangent2d),
+            DrivenDistance(0.0),
+            stand_in_look,
+        ));
     }
 
     builder.begin(Scene::Race);
     let track = builder.path(Some("track"), Vec2::ZERO, "");
-    builder.runner(track, "motions/limits.motion.ron", AMBER, true, (builder.sprite("car", 46.0, Color::WHITE), beside(0.0)));
+    builder.runner(
+        track,
+        "motions/limits.motion.ron",
+        AMBER,
+        true,
+        (builder.sprite("car", 46.0, Color::WHITE), beside(0.0)),
+    );
 
     builder.begin(Scene::Coaster);
     let rail = builder.path(Some("coaster"), Vec2::ZERO, "");
@@ -117,7 +148,10 @@ pub fn spawn(commands: Commands, assets: Res<AssetServer>, files: Res<DemoFiles>
     }
 
     builder.begin(Scene::Hierarchy);
-    for (file, x, caption, color) in [(Some("scallops"), -235.0, "offsets in the parents' frame", AMBER), (None, 235.0, "offsets along the tangent (older)", BLUE)] {
+    for (file, x, caption, color) in [
+        (Some("scallops"), -235.0, "offsets in the parents' frame", AMBER),
+        (None, 235.0, "offsets along the tangent (older)", BLUE),
+    ] {
         let path = builder.path(file, Vec2::X * x, caption);
         builder.bee(path, color, file.is_some());
     }
@@ -127,7 +161,9 @@ pub fn spawn(commands: Commands, assets: Res<AssetServer>, files: Res<DemoFiles>
     builder.runner(road, CURVATURE, AMBER, true, (builder.sprite("car", 46.0, Color::WHITE), beside(0.0)));
 
     builder.begin(Scene::Locality);
-    for (file, y, caption, color) in [(Some("wave"), 145.0, "cubic", AMBER), (None, 0.0, "S, reach 1", BLUE), (None, -145.0, "B2, reach 2", PINK)] {
+    for (file, y, caption, color) in
+        [(Some("wave"), 145.0, "cubic", AMBER), (None, 0.0, "S, reach 1", BLUE), (None, -145.0, "B2, reach 2", PINK)]
+    {
         let path = builder.path(file, Vec2::Y * y, caption);
         builder.bee(path, color, file.is_some());
     }

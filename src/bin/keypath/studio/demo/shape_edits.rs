@@ -34,17 +34,26 @@ struct Cast {
 
 impl Director<'_, '_> {
     fn cast(&self, scene: Scene) -> Option<Cast> {
-        let exhibits = || self.exhibits.iter().filter(|(_, exhibit, _)| exhibit.scene == scene && self.demo.scene == scene);
+        let exhibits =
+            || self.exhibits.iter().filter(|(_, exhibit, _)| exhibit.scene == scene && self.demo.scene == scene);
         let (path, handle) = exhibits().find_map(|(entity, _, handle)| Some((entity, handle?)))?;
         let mut derived: Vec<Entity> = exhibits().map(|exhibit| exhibit.0).filter(|&entity| entity != path).collect();
         derived.sort_by_key(|entity| entity.index());
         let animates = self.demo.animates && !self.editor.has_unsaved_edits(path);
-        Some(Cast { path, at_rest: self.files.get(&handle.0)?.clone(), derived, seconds: animates.then(|| self.time.elapsed_secs_f64()) })
+        Some(Cast {
+            path,
+            at_rest: self.files.get(&handle.0)?.clone(),
+            derived,
+            seconds: animates.then(|| self.time.elapsed_secs_f64()),
+        })
     }
 }
 
 pub fn hierarchy(mut director: Director, mut shapes: Query<&mut Shape>) {
-    let Some(Cast { path, at_rest: Shape::Hierarchy(at_rest), derived, seconds }) = director.cast(Scene::Hierarchy) else { return };
+    let Some(Cast { path, at_rest: Shape::Hierarchy(at_rest), derived, seconds }) = director.cast(Scene::Hierarchy)
+    else {
+        return;
+    };
     let Ok(mut shape) = shapes.get_mut(path) else { return };
     if let Some(seconds) = seconds {
         let (size, lean) = (0.95 + 0.42 * (0.9 * seconds).sin(), 0.25 * (0.55 * seconds).sin());
@@ -74,8 +83,14 @@ fn with_tangent_offsets(hierarchy: &Hierarchy) -> bevy_keypath::Result<Hierarchy
 }
 
 pub fn tap(director: Director, mut shapes: Query<&mut Shape>) {
-    let Some(Cast { path, at_rest: Shape::Tap(mut tap), seconds: Some(seconds), .. }) = director.cast(Scene::Tap) else { return };
-    let turns = tap.pieces.iter_mut().filter_map(|piece| if let TapPiece::Turn { radii, .. } = piece { Some(radii) } else { None });
+    let Some(Cast { path, at_rest: Shape::Tap(mut tap), seconds: Some(seconds), .. }) = director.cast(Scene::Tap)
+    else {
+        return;
+    };
+    let turns = tap
+        .pieces
+        .iter_mut()
+        .filter_map(|piece| if let TapPiece::Turn { radii, .. } = piece { Some(radii) } else { None });
     for (index, radius) in turns.flatten().enumerate() {
         *radius *= 1.0 + 0.45 * ((0.7 + 0.11 * index as f64) * seconds + 2.4 * index as f64).sin();
     }
@@ -83,7 +98,10 @@ pub fn tap(director: Director, mut shapes: Query<&mut Shape>) {
 }
 
 pub fn locality(mut director: Director, children: Query<&Children>, mut keys: Query<&mut Transform, With<Keyframe>>) {
-    let Some(Cast { path, at_rest: Shape::Keyframes(at_rest), derived, seconds }) = director.cast(Scene::Locality) else { return };
+    let Some(Cast { path, at_rest: Shape::Keyframes(at_rest), derived, seconds }) = director.cast(Scene::Locality)
+    else {
+        return;
+    };
     let Ok(children) = children.get(path) else { return };
     let middle = at_rest.keys.len() / 2;
     if let (Some(seconds), Some(mut key)) = (seconds, children.get(middle).and_then(|&key| keys.get_mut(key).ok())) {
