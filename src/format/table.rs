@@ -164,10 +164,8 @@ impl Table {
                 let cell = cells.get(column).copied().filter(|cell| !cell.contains(':')).unwrap_or("");
                 match evidence(cell) {
                     Evidence::Shows(mark) => shown[mark as usize] = true,
-                    Evidence::Either(mark) => {
-                        drop(doubtful[mark as usize].get_or_insert_with(|| (offset, quoted(cell))))
-                    }
-                    Evidence::None => {}
+                    Evidence::Either(mark) if doubtful[mark as usize].is_none() => doubtful[mark as usize] = Some((offset, quoted(cell))),
+                    Evidence::Either(_) | Evidence::None => {}
                 }
             }
             Ok(())

@@ -1,7 +1,7 @@
 //! The playback clock: where a follower is in its passes, and what it met on the way.
 
 use super::{Repeat, Timetable, timing::Visit};
-use bevy::reflect::Reflect;
+use serde::{Deserialize, Serialize};
 
 /// One step replays at most this many passes in full. Any before them are counted in one go.
 const MOST_PASSES_REPLAYED: u64 = 100;
@@ -17,7 +17,7 @@ pub(crate) enum Happening {
     Finished,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 enum Phase {
     /// Not yet moved. A key right here is still to be reported.
     #[default]
@@ -30,7 +30,7 @@ enum Phase {
 }
 
 /// Time is kept within one pass, so it is as precise after a week as on the first lap.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clock {
     /// The time in the timetable. It runs down on a ping-pong's way back.
     pub time: f64,
@@ -78,6 +78,11 @@ impl Clock {
 
     pub fn is_finished(&self) -> bool {
         matches!(self.phase, Phase::FinishedForwards | Phase::FinishedBackwards)
+    }
+
+    /// Whether there is nowhere further to go in this direction.
+    pub fn has_finished_going(&self, forwards: bool) -> bool {
+        self.phase == if forwards { Phase::FinishedForwards } else { Phase::FinishedBackwards }
     }
 
     /// Whether playing forwards now takes the timetable's time down.

@@ -6,7 +6,7 @@ use crate::{
     path::{Frames, Spot, UpPolicy},
 };
 use bevy::{
-    math::{DMat3, DQuat, DVec3, Quat, Vec2, Vec3, Vec4},
+    math::{DMat3, DQuat, DVec3, Quat, Vec2, Vec3},
     reflect::Reflect,
 };
 use serde::{Deserialize, Serialize};
@@ -142,16 +142,21 @@ impl Orientation {
         self.frames.get_or_init(|| Frames::new(path, policy, self.up))
     }
 
-    /// The 2D rotation for travel along `direction`, which must not be zero. It needs no trigonometry.
+    /// The z and w of the 2D rotation for travel along (x, y), which must not be zero. It needs no trigonometry.
     #[inline(always)]
-    pub fn flat_rotation(&self, direction: Vec2) -> Quat {
-        let Vec2 { x, y } = self.flat_turn.rotate(direction);
+    pub fn half_angle(&self, x: f32, y: f32) -> [f32; 2] {
+        let Vec2 { x, y } = self.flat_turn.rotate(Vec2::new(x, y));
         let long = x.abs() + (x * x + y * y).sqrt();
         let unit = (long * long + y * y).sqrt().recip();
-        // Of the two half-angle formulas, this is the one that does not cancel.
-        let halves =
-            Vec4::select(Vec4::splat(x).cmpge(Vec4::ZERO), Vec4::new(0.0, 0.0, y, long), Vec4::new(0.0, 0.0, long, y));
-        Quat::from_vec4(halves * unit)
+        // Of the two half-angle formulas this picks the one that does not cancel, by bits so that there is no branch.
+        let swap = (long.to_bits() ^ y.to_bits()) & (x.to_bits() as i32 >> 31) as u32;
+        [y, long].map(|part| f32::from_bits(part.to_bits() ^ swap) * unit)
+    }
+
+    #[inline(always)]
+    pub fn flat_rotation(&self, direction: Vec2) -> Quat {
+        let [z, w] = self.half_angle(direction.x, direction.y);
+        Quat::from_xyzw(0.0, 0.0, z, w)
     }
 
     /// The rotation that points the follower's forward axis along `direction`, with its up as near `up` as can be.

@@ -33,6 +33,12 @@ pub(crate) struct Piece {
 }
 
 impl Piece {
+    /// Reads a little of each cache line that it may span.
+    #[inline(always)]
+    pub fn touch(&self) -> u32 {
+        self.coefficients[0].x.to_bits() ^ self.coefficients[3].w.to_bits() ^ self.per_second.to_bits()
+    }
+
     /// The share of the piece's time that has passed at `time`.
     #[inline(always)]
     pub fn share(&self, time: f64) -> f32 {

@@ -212,6 +212,14 @@ impl Timetable {
         (piece.value(x).xyz(), rotation)
     }
 
+    /// Turns the x and y of many directions into the z and w of their `Tangent2d` rotations, four at a time.
+    #[inline]
+    pub(crate) fn headings<const N: usize>(&self, [xs, ys]: &mut [[f32; N]; 2]) {
+        for (x, y) in xs.iter_mut().zip(ys) {
+            [*x, *y] = self.0.orientation.half_angle(*x, *y);
+        }
+    }
+
     #[cold]
     fn exact_rotation(&self, time: f64) -> Quat {
         self.stance(self.distance(time), false).rotation.unwrap_or(Quat::IDENTITY)

@@ -4,7 +4,7 @@ use super::{
     Behind, DrivenDistance, Playback, Trailers,
     advance::{Outbox, Tray},
     events::Notice,
-    playback::Along,
+    stepping::Along,
     tracks::{Ticket, Tracks},
 };
 use crate::limits;
@@ -37,7 +37,7 @@ pub(super) fn drive(
     while let Some(leader) = leaders.pop() {
         let (state, claim) = followers.get(leader).map_or((None, Ticket::default()), |(playback, ticket)| {
             let state = (playback.total_distance(), playback.distance_per_second(), playback.jumped);
-            (playback.timetable.is_some().then_some(state), ticket.clone())
+            (playback.timetable().is_some().then_some(state), ticket.clone())
         });
         for trailer in trailers.get(leader).into_iter().flat_map(Trailers::iter) {
             let (Ok((mut playback, mut ticket)), Ok(behind)) = (followers.get_mut(trailer), gaps.get(trailer)) else {
@@ -48,7 +48,7 @@ pub(super) fn drive(
             }
             leaders.push(trailer);
             let Some((distance, speed, jumped)) = state else {
-                playback.bypass_change_detection().timetable = None;
+                playback.bypass_change_detection().journey.timetable = None;
                 continue;
             };
             let along = Along { distance: distance - behind.gap(), speed, jumped, may_overshoot: true };

@@ -2,7 +2,9 @@
 
 mod advance;
 mod assets;
+mod batch;
 mod builds;
+mod cursor;
 mod drive;
 mod errors;
 mod events;
@@ -14,6 +16,7 @@ mod paths;
 mod place;
 mod playback;
 mod space;
+mod stepping;
 mod tracks;
 
 pub use assets::{MotionHandle, PathHandle};

@@ -71,8 +71,6 @@ pub(super) enum Route {
 pub(super) struct Tracks {
     pub tracks: Vec<Option<Track>>,
     pub lanes: Vec<Lane>,
-    /// Whether every lane in use is steady, as on most frames.
-    pub all_steady: bool,
     free: Vec<usize>,
     slots: HashMap<Fingerprint, Vec<usize>>,
     /// Followers whose path or motion has changed.
@@ -95,7 +93,7 @@ impl Tracks {
     /// What a follower should play: its track's timetable, or its own while a new motion is loading or broken.
     pub fn timetable_for(&self, ticket: &Ticket, playback: &Playback) -> Option<Timetable> {
         let path = self.track(ticket)?.built_on.as_ref()?;
-        let own = || playback.timetable.clone().filter(|own| own.path().is(path));
+        let own = || playback.timetable().cloned().filter(|own| own.path().is(path));
         self.lanes[ticket.slot as usize].timetable.clone().or_else(own)
     }
 
@@ -195,7 +193,7 @@ pub(super) fn assign(
         match follows {
             _ if is_behind => {}
             Some(follows) => *ticket = tracks.ticket(follows.0, motion, handle),
-            None => (*ticket, playback.timetable) = (Ticket::default(), None),
+            None => (*ticket, playback.journey.timetable) = (Ticket::default(), None),
         }
     }
     tracks.unassigned = unassigned;
@@ -221,7 +219,7 @@ pub(super) fn build(
     background_above: Res<BackgroundAbove>,
 ) {
     tracks.drop_unclaimed(&mut errors);
-    let Tracks { tracks, lanes, all_steady, .. } = &mut *tracks;
+    let Tracks { tracks, lanes, .. } = &mut *tracks;
     let mut builds: Vec<(usize, Path, Motion, Built)> = Vec::new();
     let mut settle = |slot: usize, lane: &mut Lane, (timetable, error): Built| {
         lane.is_steady = false;
@@ -262,9 +260,7 @@ pub(super) fn build(
     for_each_in_parallel(&mut builds, 2, |(_, path, motion, built)| *built = build_one(path, motion, built.0.as_ref()));
     builds.into_iter().for_each(|(slot, _, _, built)| settle(slot, &mut lanes[slot], built));
 
-    *all_steady = true;
     for (track, lane) in tracks.iter_mut().zip(lanes).filter_map(|(track, lane)| Some((track.as_mut()?, lane))) {
-        *all_steady &= lane.is_steady;
         let mut rides_a_follower = false;
         let space = Space::of(track.path, |entity| {
             let (transform, parent, is_follower) = lineage.get(entity).ok()?;

@@ -71,7 +71,7 @@ fn reversing_meets_keys_again_and_can_finish_at_the_start() {
     let path = three_keys(&mut game, [0.0; 3]);
     let follower = game.spawn((Follows(path), steady()));
     game.steps(10, 0.1).playback(follower).set_speed(-2.0);
-    assert!(game.playback(follower).is_finished());
+    assert!(game.steps(2, 0.0).playback(follower).is_finished());
     assert_eq!(game.steps(9, 0.1).heard(follower), "0 1 2 lap finish 1 0 lap finish");
     game.playback(follower).restart();
     near(game.step(0.1).at(follower), [8.0, 0.0], 1e-5);
