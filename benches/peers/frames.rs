@@ -79,19 +79,6 @@ pub fn run() -> Vec<Ratio> {
     // On a small machine Bevy would leave computing one thread, and nothing would run in parallel.
     ComputeTaskPool::get_or_init(TaskPool::default);
     let quiet = Playback::default().without_key_events();
-    if let Ok(which) = std::env::var("PROBE") {
-        //PROBE
-        let mut app = match &*which {
-            "floor" => floor(FOLLOWERS),
-            "paused" => ours(FOLLOWERS, 1, Facing::Fixed, quiet.paused()),
-            "one" => ours(FOLLOWERS, 1, Facing::Fixed, quiet),
-            "many" => ours(FOLLOWERS, 1000, Facing::Fixed, quiet),
-            _ => ours(FOLLOWERS, 1, Facing::Tangent2d, Playback::default()),
-        }; //PROBE
-        (0..20).for_each(|_| app.update());
-        println!("{which} {:?}", race(1500, [&mut || app.update()])[0] * 1e3);
-        return Vec::new();
-    } //PROBE
     let mut facing = ours(FOLLOWERS, 1, Facing::Tangent2d, Playback::default());
     facing.add_systems(Last, |mut keys: MessageReader<KeyReached>, mut heard: ResMut<KeysHeard>| {
         heard.0 += keys.read().count()

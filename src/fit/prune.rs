@@ -15,7 +15,7 @@ const GOAL: f64 = 0.985;
 const MOST_SWEEPS: usize = 12;
 const MOST_STEPS: usize = 12;
 /// The work allowed for polishing, in spline evaluations: a fixed part, and a part for each sample.
-const BUDGET: (usize, usize) = (45_000_000, 450);
+const BUDGET: (usize, usize) = (40_000_000, 350);
 
 /// The thinned keys and their worst miss. `knots` must be within tolerance, and so is the result.
 pub(super) fn thin_out(trace: &Trace, mut knots: Vec<Knot>, progress: &mut dyn FnMut(f64)) -> (Vec<Knot>, f64) {

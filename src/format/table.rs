@@ -164,7 +164,9 @@ impl Table {
                 let cell = cells.get(column).copied().filter(|cell| !cell.contains(':')).unwrap_or("");
                 match evidence(cell) {
                     Evidence::Shows(mark) => shown[mark as usize] = true,
-                    Evidence::Either(mark) if doubtful[mark as usize].is_none() => doubtful[mark as usize] = Some((offset, quoted(cell))),
+                    Evidence::Either(mark) if doubtful[mark as usize].is_none() => {
+                        doubtful[mark as usize] = Some((offset, quoted(cell)))
+                    }
                     Evidence::Either(_) | Evidence::None => {}
                 }
             }

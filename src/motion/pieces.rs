@@ -21,11 +21,17 @@ const NEGLIGIBLE: f64 = 1e-3;
 const BUCKETS_PER_PIECE: usize = 4;
 
 /// x, y, z and the distance gained, as a polynomial in the share of the piece's time.
+/// It fills exactly one pair of cache lines.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(128))]
 pub(crate) struct Piece {
     coefficients: [Vec4; 6],
     /// When it starts.
     pub start: f64,
+    /// When the next starts. The last piece only holds the end, and lasts for ever.
+    pub end: f64,
+    /// The distance at its start.
+    pub distance: f64,
     /// One over its duration.
     pub per_second: f32,
     /// Whether its velocity is strong and level enough throughout to give a 2D heading.
@@ -33,10 +39,10 @@ pub(crate) struct Piece {
 }
 
 impl Piece {
-    /// Reads a little of each cache line that it may span.
+    /// Reads a little of both its cache lines.
     #[inline(always)]
     pub fn touch(&self) -> u32 {
-        self.coefficients[0].x.to_bits() ^ self.coefficients[3].w.to_bits() ^ self.per_second.to_bits()
+        self.coefficients[0].x.to_bits() ^ self.coefficients[5].w.to_bits()
     }
 
     /// The share of the piece's time that has passed at `time`.
@@ -69,10 +75,7 @@ impl Piece {
 }
 
 pub(super) struct Pieces {
-    /// After the one that holds the end come two that start at infinity, so a search can always look two ahead.
     pub pieces: Arc<[Piece]>,
-    /// The distance at the start of each piece, up to the one that holds the end.
-    pub distances: Vec<f64>,
     /// For each even slice of time, the piece that holds its start.
     buckets: Vec<u32>,
     buckets_per_second: f64,
@@ -90,12 +93,10 @@ impl Pieces {
             witnesses: timing.law.witnesses(),
             last_wait: None,
             pieces: Vec::with_capacity(3 * segments),
-            distances: Vec::with_capacity(3 * segments),
             most: 0,
         };
         fitter.run()?;
-        let Fitter { mut pieces, mut distances, .. } = fitter;
-        distances.shrink_to_fit();
+        let pieces = fitter.pieces;
 
         let count = BUCKETS_PER_PIECE * pieces.len();
         let buckets_per_second = if timing.duration > 0.0 { count as f64 / timing.duration } else { 0.0 };
@@ -104,8 +105,7 @@ impl Pieces {
             buckets.resize(buckets.len().max((next.start * buckets_per_second) as usize + 1), index as u32);
         }
         buckets.resize(count + 2, pieces.len() as u32 - 1);
-        pieces.extend([Piece { start: f64::INFINITY, ..pieces[0] }; 2]);
-        Ok(Self { pieces: pieces.into(), distances, buckets, buckets_per_second, duration: timing.duration })
+        Ok(Self { pieces: pieces.into(), buckets, buckets_per_second, duration: timing.duration })
     }
 
     /// The index of the piece that holds `time`, and the share of it that has passed.
@@ -116,9 +116,8 @@ impl Pieces {
         let time = if time < self.duration { time } else { self.duration };
         let bucket = (time * self.buckets_per_second) as i32 as usize;
         let first = self.buckets[bucket] as usize;
-        let nearby = &self.pieces[first..first + 3];
-        let mut index = first + usize::from(time >= nearby[1].start);
-        if time >= nearby[2].start {
+        let mut index = first + usize::from(time >= self.pieces[first].end);
+        if time >= self.pieces[index].end {
             index = self.search(time, bucket);
         }
         (index, self.pieces[index].share(time))
@@ -131,7 +130,7 @@ impl Pieces {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.pieces[..]) + size_of_val(&self.distances[..]) + size_of_val(&self.buckets[..])
+        size_of_val(&self.pieces[..]) + size_of_val(&self.buckets[..])
     }
 }
 
@@ -152,7 +151,6 @@ struct Fitter<'a> {
     witnesses: Vec<f64>,
     last_wait: Option<Wait>,
     pieces: Vec<Piece>,
-    distances: Vec<f64>,
     most: usize,
 }
 
@@ -271,12 +269,12 @@ impl Fitter<'_> {
         if end > start {
             let coefficients = [from.value.xyz().extend(0.0), b, c, d, e, f].map(|term| term.as_vec4());
             let per_second = (end - start).recip().min(1e38) as f32;
-            let mut piece = Piece { coefficients, start, per_second, is_brisk: false };
+            let mut piece = Piece { coefficients, start, end, distance: from.value.w, per_second, is_brisk: false };
             let least = (0.25 * piece.gain().abs()).max(1e-15);
             piece.is_brisk = [0.0, 0.25, 0.5, 0.75, 1.0].map(|x| piece.slope(x)).iter().all(|slope| {
                 (least..1e15).contains(&slope.w) && slope.xy().length_squared() > 0.25 * slope.w * slope.w
             });
-            self.push(piece, from.value.w);
+            self.push(piece);
         }
         Ok(())
     }
@@ -286,15 +284,18 @@ impl Fitter<'_> {
         let mut coefficients = [Vec4::ZERO; 6];
         coefficients[0] = value.xyz().as_vec3().extend(0.0);
         coefficients[1] = velocity.as_vec4().clamp(Vec4::splat(-1e30), Vec4::splat(1e30));
-        self.push(
-            Piece { coefficients, start, per_second: f32::from(velocity != DVec4::ZERO), is_brisk: false },
-            value.w,
-        );
+        let per_second = f32::from(velocity != DVec4::ZERO);
+        self.push(Piece { coefficients, start, end: start, distance: value.w, per_second, is_brisk: false });
     }
 
-    fn push(&mut self, piece: Piece, distance: f64) {
-        let earliest = self.pieces.last().map_or(0.0, |last| last.start.max(f64::MIN_POSITIVE));
-        self.pieces.push(Piece { start: piece.start.max(earliest).min(self.timing.duration), ..piece });
-        self.distances.push(distance);
+    fn push(&mut self, mut piece: Piece) {
+        match self.pieces.last_mut() {
+            Some(last) => {
+                piece.start = piece.start.max(last.start).max(f64::MIN_POSITIVE).min(self.timing.duration);
+                last.end = piece.start;
+            }
+            None => piece.start = 0.0,
+        }
+        self.pieces.push(Piece { end: f64::INFINITY, ..piece });
     }
 }

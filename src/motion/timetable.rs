@@ -92,11 +92,11 @@ impl Timetable {
 
     /// The distance along the path at `time`. An overshooting ease takes it below zero or past the length.
     pub fn distance(&self, time: f64) -> f64 {
-        let Pieces { pieces, distances, .. } = &self.0.table;
+        let pieces = &self.0.table.pieces;
         let (index, x) = self.0.table.locate(time);
-        let distance = distances[index] + f64::from(pieces[index].value(x).w);
-        match distances.get(index + 1) {
-            Some(&next) if self.0.only_forwards => distance.min(next).max(distances[index]),
+        let distance = pieces[index].distance + f64::from(pieces[index].value(x).w);
+        match pieces.get(index + 1) {
+            Some(next) if self.0.only_forwards => distance.min(next.distance).max(pieces[index].distance),
             _ => distance,
         }
     }
@@ -111,7 +111,7 @@ impl Timetable {
 
     /// When `distance` is first reached.
     pub fn time_at(&self, distance: f64) -> f64 {
-        let (Pieces { pieces, distances, .. }, marks) = (&self.0.table, self.path().marks());
+        let (pieces, marks) = (&self.0.table.pieces, self.path().marks());
         let key = marks.partition_point(|mark| mark.distance < distance);
         if marks.get(key).is_some_and(|mark| mark.distance == distance) {
             return self.0.visits[key].arrive;
@@ -119,19 +119,19 @@ impl Timetable {
         let next = match distance < self.path().length() {
             false if distance.is_nan() => 0,
             false => return self.duration(),
-            true if self.0.only_forwards => distances.partition_point(|&start| start < distance),
-            true => distances.iter().take_while(|&&start| start < distance).count(),
+            true if self.0.only_forwards => pieces.partition_point(|piece| piece.distance < distance),
+            true => pieces.iter().take_while(|piece| piece.distance < distance).count(),
         };
         let Some(index) = next.checked_sub(1) else { return 0.0 };
-        let (piece, wanted) = (&pieces[index], distance - distances[index]);
+        let (piece, wanted) = (&pieces[index], distance - pieces[index].distance);
         let gained = f64::from(piece.gain());
         if wanted >= gained {
-            return pieces[next].start;
+            return piece.end;
         }
         let x = newton(0.0, 1.0, wanted / gained, 1e-6, |x| {
             (f64::from(piece.value(x as f32).w) - wanted, f64::from(piece.slope(x as f32).w))
         });
-        piece.start + x * (pieces[next].start - piece.start)
+        piece.start + x * (piece.end - piece.start)
     }
 
     /// When the key with this index in [`Path::marks`] is reached.

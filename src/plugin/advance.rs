@@ -76,4 +76,3 @@ pub(super) fn advance(
         });
     }
 }
-

@@ -70,10 +70,12 @@ impl Step<'_> {
         let lanes = &self.tracks.lanes[..];
         let lane_of = |playback: &Playback| lanes.get(playback.cursor.lane as usize);
         let mut times = [0.0; BLOCK];
-        let blocks = playbacks.chunks_mut(BLOCK).zip(transforms.chunks_mut(BLOCK)).zip(transform_ticks.chunks_mut(BLOCK));
+        let blocks =
+            playbacks.chunks_mut(BLOCK).zip(transforms.chunks_mut(BLOCK)).zip(transform_ticks.chunks_mut(BLOCK));
         for (first, ((playbacks, transforms), ticks)) in (0..).step_by(BLOCK).zip(blocks) {
             let mut block = Block { playbacks, transforms, ticks, times: &mut times, is_plain };
-            let mut unsettled = self.coast_in_file(&mut block, now).unwrap_or_else(|| self.coast_mixed(&mut block, now));
+            let mut unsettled =
+                self.coast_in_file(&mut block, now).unwrap_or_else(|| self.coast_mixed(&mut block, now));
             while unsettled != 0 {
                 let index = unsettled.trailing_zeros() as usize;
                 unsettled &= unsettled - 1;
@@ -91,12 +93,15 @@ impl Step<'_> {
 
         let mut eventful = std::mem::take(&mut tray.eventful);
         for group in eventful.chunks(FETCHED_TOGETHER) {
-            let fetch = |&(index, _): &(usize, f64)| playbacks[index].journey.touch() ^ entities[index].to_bits() ^ u64::from(tickets[index].slot);
+            let fetch = |&(index, _): &(usize, f64)| {
+                playbacks[index].journey.touch() ^ entities[index].to_bits() ^ u64::from(tickets[index].slot)
+            };
             black_box(group.iter().map(fetch).fold(0, |all, bits| all ^ bits));
             for &(index, time) in group {
                 let (entity, playback) = (entities[index], &mut playbacks[index]);
                 playback.cursor.time = time;
-                let before = (playback.disturbed || lane_of(playback).is_none_or(|lane| !lane.is_steady), tray.notices.len());
+                let before =
+                    (playback.disturbed || lane_of(playback).is_none_or(|lane| !lane.is_steady), tray.notices.len());
                 let is_playing = self.in_full(entity, playback, &tickets[index], tray);
                 if is_playing && before != (false, tray.notices.len()) {
                     playback_ticks[index] = now;
@@ -153,8 +158,11 @@ impl Step<'_> {
     fn coast_mixed(self, block: &mut Block, now: Tick) -> u64 {
         let lanes = &self.tracks.lanes[..];
         if lanes.len() > MANY_LANES {
-            let fetch = |cursor: &Cursor| lanes.get(cursor.lane as usize)?.pieces.get(cursor.piece as usize).map(Piece::touch);
-            black_box(block.playbacks.iter().filter_map(|playback| fetch(&playback.cursor)).fold(0, |all, bits| all ^ bits));
+            let fetch =
+                |cursor: &Cursor| lanes.get(cursor.lane as usize)?.pieces.get(cursor.piece as usize).map(Piece::touch);
+            black_box(
+                block.playbacks.iter().filter_map(|playback| fetch(&playback.cursor)).fold(0, |all, bits| all ^ bits),
+            );
         }
         let mut unsettled = 0;
         let followers = block.playbacks.iter_mut().zip(&mut *block.transforms).zip(&mut *block.ticks);

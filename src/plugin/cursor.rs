@@ -27,7 +27,8 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub const START: Self = Self { time: 0.0, rate: 1.0, calm_until: NOT_CALM, coast_until: NOT_CALM, lane: 0, piece: 0 };
+    pub const START: Self =
+        Self { time: 0.0, rate: 1.0, calm_until: NOT_CALM, coast_until: NOT_CALM, lane: 0, piece: 0 };
 
     /// Whether it may get by without a full step.
     #[inline(always)]
@@ -68,15 +69,15 @@ impl Cursor {
         if !self.is_before(self.calm_until) {
             return false;
         }
-        let mut piece = self.piece as usize;
+        let mut index = self.piece as usize;
         // Mostly it is the very next one. After a longer stride, a full step searches faster.
         for _ in 0..4 {
-            let Some([own, next]) = pieces.get(piece..piece.wrapping_add(2)) else { break };
-            if (own.start <= self.time) & (self.time < next.start) {
-                self.enter(piece, pieces);
+            let Some(piece) = pieces.get(index) else { break };
+            if (piece.start <= self.time) & (self.time < piece.end) {
+                self.enter(index, pieces);
                 return true;
             }
-            piece = piece.wrapping_add_signed(if self.rate > 0.0 { 1 } else { -1 });
+            index = index.wrapping_add_signed(if self.rate > 0.0 { 1 } else { -1 });
         }
         false
     }
@@ -86,7 +87,7 @@ impl Cursor {
         self.piece = piece as u32;
         // Rounding inwards, and keeping a NaN.
         self.coast_until = if self.rate > 0.0 {
-            let end = pieces[piece + 1].start as f32 * (1.0 - 2.0 * f32::EPSILON);
+            let end = pieces[piece].end as f32 * (1.0 - 2.0 * f32::EPSILON);
             if end < self.calm_until { end } else { self.calm_until }
         } else {
             let end = pieces[piece].start as f32 * (1.0 + 2.0 * f32::EPSILON);

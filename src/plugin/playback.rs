@@ -84,7 +84,8 @@ fn forget_shortcuts(mut world: DeferredWorld, context: HookContext) {
     }
 }
 
-/// What only a full step needs.
+/// What only a full step needs, with what every such step needs first.
+#[repr(C)]
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Journey {
     /// Its time is that of the last full step. The cursor has the present one.

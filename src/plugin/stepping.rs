@@ -34,7 +34,8 @@ impl Playback {
             let time = start.unwrap_or(if backwards { timetable.duration() } else { 0.0 });
             self.journey.clock = Clock::starting_at(time, timetable.motion().repeat, backwards);
         }
-        if self.disturbed && let Some(time) = self.journey.seek.take().as_ref().and_then(resolve)
+        if self.disturbed
+            && let Some(time) = self.journey.seek.take().as_ref().and_then(resolve)
         {
             self.journey.clock.seek(time);
             self.jumped = true;
@@ -53,7 +54,8 @@ impl Playback {
         // After a jump it takes one more full step, which clears the flag for any trailers.
         (self.is_asleep, self.disturbed) = (self.is_resting() && !self.jumped, false);
         let may_coast = !self.is_asleep && !self.jumped;
-        let calm_seconds = if may_coast { clock.calm_seconds(timetable, self.cursor.rate > 0.0, self.key_events) } else { 0.0 };
+        let calm_seconds =
+            if may_coast { clock.calm_seconds(timetable, self.cursor.rate > 0.0, self.key_events) } else { 0.0 };
         self.cursor.time = clock.time;
         self.cursor.release(calm_seconds, timetable.piece_at(clock.time), timetable.pieces());
     }
