@@ -10,6 +10,7 @@ mod outline;
 mod path_file;
 mod ron_read;
 mod ron_write;
+mod rows;
 #[cfg(feature = "svg")]
 mod svg;
 mod table;

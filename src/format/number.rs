@@ -27,11 +27,14 @@ fn is_grouped(whole: &str, separator: impl Fn(char) -> bool) -> bool {
 /// Without the dress that spreadsheets and word processors add.
 fn bare(cell: &str) -> Cow<'_, str> {
     let cell = cell.trim().trim_start_matches(['\'', '=']).trim_matches(['"', '\'']).trim();
-    if cell.is_ascii() {
-        cell.into()
-    } else {
-        cell.replace(['−', '–'], "-").replace(['\u{200b}', '\u{feff}', '\u{200e}'], "").into()
-    }
+    let plain = |letter: char| match letter {
+        '−' | '–' => Some('-'),
+        '\u{200b}' | '\u{200e}' | '\u{feff}' => None,
+        // The full-width forms that East Asian keyboards type.
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(letter) - 0xfee0),
+        _ => Some(letter),
+    };
+    if cell.is_ascii() { cell.into() } else { cell.chars().filter_map(plain).collect() }
 }
 
 pub(super) fn evidence(cell: &str) -> Evidence {
@@ -65,6 +68,10 @@ fn respelt(cell: &str, usual: DecimalMark) -> Option<Cow<'_, str>> {
 
 pub(super) fn number(cell: &str, usual: DecimalMark) -> Option<f64> {
     respelt(cell, usual)?.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    number(cell, DecimalMark::Point).is_some()
 }
 
 /// A time with its whole part kept exactly, since an epoch in nanoseconds is too long for an `f64`.

@@ -3,8 +3,9 @@
 use super::{
     DecimalMark, ImportOptions, TimeUnit,
     columns::{self, Columns, FLAG, Name},
-    dialect::{Dialect, for_each_row, is_number},
-    number::{Evidence, Stamp, evidence, number},
+    dialect::Dialect,
+    number::{Evidence, Stamp, evidence, is_number, number},
+    rows::for_each_row,
     text::{at_offset, quoted},
 };
 use crate::{
@@ -29,6 +30,8 @@ pub(super) struct Table {
 impl Table {
     pub fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Self> {
         let mut dialect = Dialect::detect(text)?;
+        let title = dialect.title_offset.and_then(|offset| text[offset..].lines().next());
+        notes.extend(title.map(|title| format!("skipped the text above the table, which starts {}", quoted(title))));
         let header_offset = dialect.header_offset;
         let columns =
             pick_columns(&mut dialect, options, notes).map_err(|error| at_offset(error, text, header_offset))?;

@@ -6,8 +6,12 @@
 use super::schedule::Schedule;
 use crate::{Path, path::Spot};
 
-/// The cornering limit counts as a line over a cell if it strays from one by less than this share.
-const LINEAR: f64 = 1e-4;
+/// The cornering limit counts as a line over a cell if it strays from one by less than a share of itself: a rough
+/// share for finding where it binds, and a fine one there.
+const ROUGH: f64 = 0.04;
+const FINE: f64 = 1e-4;
+/// The fine share grows to this on paths of very many segments, to bound the memory. The promise still holds.
+const FINE_WHEN_HUGE: f64 = 1e-3;
 /// The share of the path's length below which cells are not halved.
 const NARROWEST: f64 = 1e-9;
 
@@ -36,9 +40,30 @@ const CORNERING: usize = 3;
 
 impl Vehicle {
     pub fn drive(&self, path: &Path, start_speed: Option<f64>, end_speed: Option<f64>) -> Schedule {
-        let cells = self.survey(path);
+        let rough = self.survey(path, std::iter::empty());
+        let squares = self.fastest_at_edges(path, &rough, start_speed, end_speed);
+        let may_bind = |(index, cell): (usize, &Cell)| {
+            let width = cell.end - edge(&rough, index);
+            let reachable = (squares[index] + 2.0 * self.accelerate * width).min(squares[index + 1] + 2.0 * self.brake * width);
+            cell.allowed[0].min(cell.allowed[1]) <= (1.0 + 4.0 * ROUGH) * reachable.min(self.top_speed * self.top_speed)
+        };
+        let binds: Vec<bool> = rough.iter().enumerate().map(may_bind).collect();
+        drop((rough, squares));
+
+        let cells = self.survey(path, binds.into_iter());
+        let squares = self.fastest_at_edges(path, &cells, start_speed, end_speed);
+        let mut schedule = Schedule::starting_at(squares[0].sqrt());
+        let mut active = None;
+        for (index, cell) in cells.iter().enumerate() {
+            self.cross(edge(&cells, index), cell, [squares[index], squares[index + 1]], &mut active, &mut schedule);
+        }
+        schedule
+    }
+
+    /// The greatest speed² at each cell's edge: a pass forwards for accelerating, and one backwards for braking.
+    fn fastest_at_edges(&self, path: &Path, cells: &[Cell], start_speed: Option<f64>, end_speed: Option<f64>) -> Vec<f64> {
         let last = cells.len();
-        let edge = |index: usize| index.checked_sub(1).map_or(0.0, |cell| cells[cell].end);
+        let edge = |index: usize| edge(cells, index);
 
         let mut squares = vec![self.top_speed * self.top_speed; last + 1];
         for (index, cell) in cells.iter().enumerate() {
@@ -75,13 +100,7 @@ impl Vehicle {
                 squares[index] = squares[index].min(squares[index + 1] + loss);
             }
         }
-
-        let mut schedule = Schedule::starting_at(squares[0].sqrt());
-        let mut active = None;
-        for (index, cell) in cells.iter().enumerate() {
-            self.cross(edge(index), cell, [squares[index], squares[index + 1]], &mut active, &mut schedule);
-        }
-        schedule
+        squares
     }
 
     /// Follows the lowest of the four lines across one cell.
@@ -125,25 +144,27 @@ impl Vehicle {
         }
     }
 
-    fn survey(&self, path: &Path) -> Vec<Cell> {
-        // Watching the limit up to twice the top speed shows a bend coming before it bites.
-        let ceiling = 4.0 * self.top_speed * self.top_speed;
-        let mut cells = Vec::new();
+    /// Rough cells, of which those that `refine` says so of are cut finely.
+    fn survey(&self, path: &Path, mut refine: impl Iterator<Item = bool>) -> Vec<Cell> {
+        let fine = (FINE * path.segments().len() as f64 / 2e4).clamp(FINE, FINE_WHEN_HUGE);
+        let mut cells: Vec<Cell> = Vec::new();
+        let mut reached = 0.0;
         for (index, segment) in path.segments().iter().enumerate() {
-            let probe = |t: f64| Probe {
-                t,
-                distance: path.distance_of(Spot { segment: index, t }),
-                allowed: ceiling.min(self.cornering / segment.curvature(t)),
+            // Watching the limit up to twice the top speed shows a bend coming before it bites.
+            let ruler = Ruler { path, segment: index, cornering: self.cornering, ceiling: 4.0 * self.top_speed * self.top_speed };
+            let mut keep = |[from, _, to]: [Probe; 3]| {
+                if to.distance > cells.last().map_or(0.0, |cell| cell.end) {
+                    cells.push(Cell { end: to.distance, allowed: [from.allowed, to.allowed] });
+                }
             };
-            let mut from = probe(0.0);
-            for to in segment.kinks().into_iter().chain([1.0]).map(probe) {
-                divide(
-                    [from, probe(0.5 * (from.t + to.t)), to],
-                    &probe,
-                    ceiling,
-                    NARROWEST * path.length(),
-                    &mut cells,
-                );
+            let mut from = ruler.probe(0.0);
+            for to in segment.kinks().into_iter().chain([1.0]).map(|t| ruler.probe(t)) {
+                ruler.divide([from, ruler.probe(0.5 * (from.t + to.t)), to], ROUGH, &mut |cell| {
+                    if cell[2].distance > reached {
+                        reached = cell[2].distance;
+                        if refine.next() == Some(true) { ruler.divide(cell, fine, &mut keep) } else { keep(cell) }
+                    }
+                });
                 from = to;
             }
         }
@@ -151,26 +172,39 @@ impl Vehicle {
     }
 }
 
-fn divide(
-    [from, middle, to]: [Probe; 3],
-    probe: &impl Fn(f64) -> Probe,
+/// The distance at which a cell starts, or with one past the last, the end.
+fn edge(cells: &[Cell], index: usize) -> f64 {
+    index.checked_sub(1).map_or(0.0, |cell| cells[cell].end)
+}
+
+/// Measures the cornering limit on one segment.
+struct Ruler<'a> {
+    path: &'a Path,
+    segment: usize,
+    cornering: f64,
     ceiling: f64,
-    narrowest: f64,
-    cells: &mut Vec<Cell>,
-) {
-    let width = to.distance - from.distance;
-    let (left, right) = (probe(0.5 * (from.t + middle.t)), probe(0.5 * (middle.t + to.t)));
-    let on_the_line = |inner: &Probe| {
-        let expected = from.allowed + (to.allowed - from.allowed) * (inner.distance - from.distance) / width;
-        (inner.allowed - expected).abs() <= LINEAR * inner.allowed
-    };
-    let never_bites = [from, left, middle, right, to].iter().all(|probe| probe.allowed >= 0.5 * ceiling);
-    if width <= narrowest || to.t - from.t < 1e-12 || never_bites || [left, middle, right].iter().all(on_the_line) {
-        if to.distance > cells.last().map_or(0.0, |cell| cell.end) {
-            cells.push(Cell { end: to.distance, allowed: [from.allowed, to.allowed] });
+}
+
+impl Ruler<'_> {
+    fn probe(&self, t: f64) -> Probe {
+        let allowed = self.ceiling.min(self.cornering / self.path.segments()[self.segment].curvature(t));
+        Probe { t, distance: self.path.distance_of(Spot { segment: self.segment, t }), allowed }
+    }
+
+    fn divide(&self, cell @ [from, middle, to]: [Probe; 3], share: f64, keep: &mut dyn FnMut([Probe; 3])) {
+        let width = to.distance - from.distance;
+        let (left, right) = (self.probe(0.5 * (from.t + middle.t)), self.probe(0.5 * (middle.t + to.t)));
+        let on_the_line = |inner: &Probe| {
+            let expected = from.allowed + (to.allowed - from.allowed) * (inner.distance - from.distance) / width;
+            (inner.allowed - expected).abs() <= share * inner.allowed
+        };
+        let never_bites = [from, left, middle, right, to].iter().all(|probe| probe.allowed >= 0.5 * self.ceiling);
+        let is_narrowest = width <= NARROWEST * self.path.length() || to.t - from.t < 1e-12;
+        if is_narrowest || never_bites || [left, middle, right].iter().all(on_the_line) {
+            keep(cell);
+        } else {
+            self.divide([from, left, middle], share, keep);
+            self.divide([middle, right, to], share, keep);
         }
-    } else {
-        divide([from, left, middle], probe, ceiling, narrowest, cells);
-        divide([middle, right, to], probe, ceiling, narrowest, cells);
     }
 }

@@ -32,6 +32,8 @@ fn every_dialect_gives_the_same_points() {
         "\"note\",\"SPLINE_Y\",\"SPLINE_X\"\n\"a, b\",\"-2\",\"1,5\"\n\"two\nlines\",4,\"1234,25\"\nc,\"0,125\",5\n",
         "sep=;\nqx;qy;tx;ty\nm;m;m;m\n0;0;+1.5;−2\n0;0;1 234.25;4\nqx;qy;tx;ty\n0;0;5;0.125;\n",
         "posX, posY, label\n1.5, -2, start\n1234.25, 4, \n5, 0.125, end\n",
+        "x,y,note\n１.５,-2,\"two\nlines\"\n1234.25,4,a\n5,0.125,b\n",
+        "```\n| x | y |\n|---|---|\n| 1.5 | -2 |\n| 1234.25 | 4 |\n| 5 | 0.125 |\n```\n",
         ",x,y\n0,1.5,-2\n1,1234.25,4\n2,5,0.125\n",
     ];
     dialects.iter().for_each(|text| assert_eq!(points(text, |_| {}), POINTS));
@@ -106,5 +108,9 @@ fn what_is_ambiguous_or_damaged_is_never_guessed() {
     fault("1,oops\n3,4\n4,5\n", &["a.csv:1:3:"]);
     fault("x y z\n1 2 3\n4 6\n7 8 9\n", &["a.csv:3:1:", "2 cells"]);
     fault("x,y\n", &["no row"]);
+    for first_row in ["NaN,2", ",2", "#N/A,2", "about 1,2"] {
+        fault(&format!("{first_row}\n3,4\n4,5\n"), &["a.csv:1:1:"]);
+        fault(&format!("x,y\n{first_row}\n3,4\n4,5\n"), &["a.csv:2:1:"]);
+    }
     assert_eq!(points("x\ty\n1,234\t2\n", |options| options.decimal = Some(DecimalMark::Point)), [[1234.0, 2.0, 0.0]]);
 }
