@@ -1,5 +1,90 @@
-//! x
+//! Moves things along paths in Bevy: a spline through keyframes, a speed that can depend on the path's shape,
+//! and files that reload while the game runs.
+//!
+//! ```text
+//! keyframe entities, RON, CSV, SVG → Shape → Path → (+ Motion) → Timetable → (+ Playback) → Transform
+//! ```
+//!
+//! # Quick start
+//!
+//! ```no_run
+//! use bevy::prelude::*;
+//! use bevy_keypath::prelude::*;
+//!
+//! fn main() {
+//!     App::new().add_plugins((DefaultPlugins, KeypathPlugin::default())).add_systems(Startup, setup).run();
+//! }
+//!
+//! fn setup(mut commands: Commands) {
+//!     let keys = children![Keyframe::at(-200.0, 0.0), Keyframe::at(0.0, 120.0).named("gate"), Keyframe::at(200.0, 0.0)];
+//!     let path = commands.spawn((MotionPath::default(), keys)).id();
+//!     let motion = Motion::new(Rule::curvature(0.5)).lasting(4.0).repeating(Repeat::Loop).facing(Facing::Tangent2d);
+//!     commands.spawn((Follows(path), motion)).observe(|reached: On<KeyReached>| info!("{:?}", reached.name));
+//! }
+//! ```
+//!
+//! To take either from a file, use [`PathHandle`] in place of the keys, or [`MotionHandle`] in place of the motion:
+//!
+//! ```ron
+//! (rule: Curvature(power: 0.5), pace: Duration(4), repeat: Loop, facing: Tangent2d)
+//! ```
+//!
+//! # Where to look
+//!
+//! | To | See |
+//! |---|---|
+//! | Make a path | [`MotionPath`] and [`Keyframe`], [`Shape`], [`PathHandle`] |
+//! | Say how fast | [`Motion`], [`Rule`], [`Pace`], [`Repeat`] |
+//! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
+//! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
+//! | Hear what it passes | [`KeyReached`], [`LapCompleted`], [`Finished`] |
+//! | Feed a physics body | [`FollowerPose`], [`PoseOnly`] |
+//! | Ask about a path, with or without an `App` | [`Path`], [`Timetable`], [`bake`] |
+//! | Read tables and SVG, and fit keys to them | [`PathFile`], [`fit`] |
+//!
+//! The project's `docs` folder is the full manual.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | The engine, the plugin and the asset loaders. No renderer or window. |
+//! | `gizmos` | `PathGizmo`, which draws paths, keys, frame marks and curvature combs. |
+//! | `svg` | Paths from SVG. |
+//! | `editor` | The `editor` module, an egui editor for any game. Includes `gizmos`. |
+//! | `cli` | The `keypath` program, without a window. Includes `svg`. |
+//! | `studio` | All of it, with the demo's window and hot reload. |
+//!
+//! # System order
+//!
+//! The [`KeypathSystems`] run in `PostUpdate`, before transforms are propagated: `BuildPaths`, `BuildTimetables`,
+//! `Move`, `SendEvents`. So what `Update` changes shows in the same frame. Observers run in `SendEvents`; a message
+//! reader in `Update` sees the events a frame later. [`KeypathPlugin::in_schedule`] moves all four.
+//!
+//! # Questions
+//!
+//! **Why is nothing moving?** Look in the log or in [`KeypathErrors`]. A follower also waits while its files load, and
+//! while its path has fewer than two keys. Keys must be direct children of the [`MotionPath`]. The default motion
+//! runs once, for five seconds.
+//!
+//! **Why does saving a file change nothing?** Hot reload needs Bevy's `file_watcher` feature. A [`Motion`] component
+//! wins over a [`MotionHandle`] on the same entity.
+//!
+//! **Why is my sprite behind the background?** It took the path's z. Add `Placement::default().keeping_z()`.
+//!
+//! **Why does it point sideways?** Sprites are taken to face +X, and 3D models −Z. Set [`Motion::forward`].
+//!
+//! **Why does it slide backwards on a ping-pong?** Rotation follows the path. Set [`Motion::turn_around`].
+//!
+//! **Why is it upside down?** [`Facing::Upright`] goes over a vertical stretch as a coaster does. [`Facing::Yaw`] never tips.
+//!
+//! **Why does the curve swing wide or loop?** A long gap lies beside a short one. Add a key, or use
+//! [`KnotSpacing::Centripetal`]. `keypath check` points at such segments.
+//!
+//! **Why is spawning a crowd slow?** Each different [`Motion`] builds its own timetable. Give them all one, and vary
+//! their [`Playback`] instead.
 
+// Each module imports only from those above it.
 mod error;
 mod limits;
 
@@ -47,3 +132,12 @@ pub mod prelude {
         Placement, Playback, PoseOnly, Repeat, Rule, Seek, Shape, Spline, Timetable,
     };
 }
+
+/// Compiles the Rust in the README and the manual as tests.
+#[cfg(all(doctest, feature = "studio"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/games.md")]
+#[doc = include_str!("../docs/rules.md")]
+#[doc = include_str!("../docs/shapes.md")]
+#[doc = include_str!("../docs/editor.md")]
+struct Manual;

@@ -44,7 +44,8 @@ impl Vehicle {
         let squares = self.fastest_at_edges(path, &rough, start_speed, end_speed);
         let may_bind = |(index, cell): (usize, &Cell)| {
             let width = cell.end - edge(&rough, index);
-            let reachable = (squares[index] + 2.0 * self.accelerate * width).min(squares[index + 1] + 2.0 * self.brake * width);
+            let reachable =
+                (squares[index] + 2.0 * self.accelerate * width).min(squares[index + 1] + 2.0 * self.brake * width);
             cell.allowed[0].min(cell.allowed[1]) <= (1.0 + 4.0 * ROUGH) * reachable.min(self.top_speed * self.top_speed)
         };
         let binds: Vec<bool> = rough.iter().enumerate().map(may_bind).collect();
@@ -61,7 +62,13 @@ impl Vehicle {
     }
 
     /// The greatest speed² at each cell's edge: a pass forwards for accelerating, and one backwards for braking.
-    fn fastest_at_edges(&self, path: &Path, cells: &[Cell], start_speed: Option<f64>, end_speed: Option<f64>) -> Vec<f64> {
+    fn fastest_at_edges(
+        &self,
+        path: &Path,
+        cells: &[Cell],
+        start_speed: Option<f64>,
+        end_speed: Option<f64>,
+    ) -> Vec<f64> {
         let last = cells.len();
         let edge = |index: usize| edge(cells, index);
 
@@ -151,7 +158,12 @@ impl Vehicle {
         let mut reached = 0.0;
         for (index, segment) in path.segments().iter().enumerate() {
             // Watching the limit up to twice the top speed shows a bend coming before it bites.
-            let ruler = Ruler { path, segment: index, cornering: self.cornering, ceiling: 4.0 * self.top_speed * self.top_speed };
+            let ruler = Ruler {
+                path,
+                segment: index,
+                cornering: self.cornering,
+                ceiling: 4.0 * self.top_speed * self.top_speed,
+            };
             let mut keep = |[from, _, to]: [Probe; 3]| {
                 if to.distance > cells.last().map_or(0.0, |cell| cell.end) {
                     cells.push(Cell { end: to.distance, allowed: [from.allowed, to.allowed] });

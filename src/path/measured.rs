@@ -123,7 +123,7 @@ impl Path {
         self.0.segments[segment].tangent(t)
     }
 
-    /// One over the radius of the bend at `distance`. It is never negative or infinite.
+    /// One over the radius of the bend at `distance`. It is never negative, and exactly on a cusp it is 0.
     pub fn curvature(&self, distance: f64) -> f64 {
         let Spot { segment, t } = self.spot(distance);
         self.0.segments[segment].curvature(t)

@@ -136,11 +136,7 @@ fn map(path: &Path, marks: &[Frame]) -> String {
     }
     svg + &label(legend - DVec2::X * 6.0, "end", &format!("speed {}", short(slowest)))
         + &label(legend + DVec2::X * 107.0, "start", &short(fastest))
-        + &label(
-            DVec2::new(MAP[0].x + MAP[1].x, legend.y),
-            "end",
-            &format!("dots are frames, diamonds keys; axes {view}"),
-        )
+        + &label(DVec2::new(MAP[0].x + MAP[1].x, legend.y), "end", &format!("● frames, ◇ keys; axes {view}"))
 }
 
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.
