@@ -63,7 +63,11 @@ fn ours(count: usize, paths: usize, facing: Facing, playback: Playback) -> App {
     let paths: Vec<Entity> = (0..paths).map(|_| app.world_mut().spawn(shape()).id()).collect();
     let motion = Motion::new(Rule::curvature(0.5)).repeating(Repeat::Loop).facing(facing);
     let follower = |index: usize| {
-        (Follows(paths[index % paths.len()]), motion.clone(), playback.clone().starting_at(Seek::Share(random.f64())))
+        (
+            Follows(paths[index % paths.len()]),
+            motion.clone(),
+            playback.clone().starting_at(Seek::Progress(random.f64())),
+        )
     };
     app.world_mut().spawn_batch((0..count).map(follower));
     app

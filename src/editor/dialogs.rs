@@ -112,7 +112,11 @@ pub(super) fn show(context: &Context, workspace: &mut Workspace, document: &mut 
                     (Some(file), Some(part)) if workspace.report(document.save_as(part, &file)).is_some() => {
                         (workspace.dialog, workspace.status) =
                             (None, Some((format!("Saved {}", file.display()), false)));
-                        then.into_iter().for_each(|then| save(then, workspace, document, scene));
+                        match then {
+                            Some(then) if document.is_dirty() => save(then, workspace, document, scene),
+                            Some(Some(action)) => perform(action, workspace, document),
+                            _ => {}
+                        }
                     }
                     (Some(file), None) if file.to_string_lossy().ends_with("motion.ron") => {
                         attempt(Action::OpenMotion(file), workspace, document)
@@ -145,6 +149,11 @@ fn unsaved(
     scene: &Scene,
 ) -> bool {
     ui.heading("Save your edits first?");
+    scene
+        .paths
+        .iter()
+        .filter(|path| Some(path.0) == scene.path && scene.paths.len() > 1)
+        .for_each(|path| drop(ui.strong(&path.1)));
     ui.label(if action.is_some() {
         "They will be lost otherwise."
     } else {
@@ -154,7 +163,7 @@ fn unsaved(
     match (buttons, action) {
         ([true, ..], action) => save(action, workspace, document, scene),
         ([_, true, _], Some(action)) => perform(action, workspace, document),
-        ([_, true, _], None) => workspace.requests.push(Request::CloseAnyway),
+        ([_, true, _], None) => workspace.requests.push(Request::Discard),
         _ => {}
     }
     buttons[2]

@@ -1,7 +1,7 @@
 //! A path and a motion being edited, with their history. Nothing here draws.
 
-use super::files::Stored;
-use crate::{Error, Facing, Keyframes, Motion, Path, Repeat, Result, Shape, Timetable};
+use super::files::{Stored, Verdict};
+use crate::{Facing, Keyframes, Motion, Path, Repeat, Result, Shape, Timetable};
 use std::{
     collections::VecDeque,
     sync::{
@@ -24,8 +24,15 @@ pub(super) struct Contents {
 /// A version from outside that would replace unsaved edits, until the user chooses.
 #[derive(Clone, Default)]
 pub(super) struct Conflict {
-    pub shape: Option<Arc<Shape>>,
-    pub motion: Option<Motion>,
+    pub shape: Option<(Arc<Shape>, Sender)>,
+    pub motion: Option<(Motion, Sender)>,
+}
+
+/// Where a version from outside came from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sender {
+    File,
+    Game,
 }
 
 pub(super) struct Document {
@@ -85,11 +92,11 @@ impl Document {
     }
 
     pub fn is_shape_dirty(&self) -> bool {
-        *self.shape() != self.path_file.saved
+        self.path_file.would_lose(self.shape())
     }
 
     pub fn is_motion_dirty(&self) -> bool {
-        *self.motion() != self.motion_file.saved
+        self.motion_file.would_lose(self.motion())
     }
 
     pub fn is_dirty(&self) -> bool {
@@ -168,28 +175,53 @@ impl Document {
         (self.undo, self.redo, self.is_step_open) = (VecDeque::new(), Vec::new(), false);
     }
 
-    /// A shape from outside: a changed file, or the game's own doing. It replaces only a shape with no unsaved edits.
-    pub fn offer_shape(&mut self, theirs: Shape, is_from_file: bool) {
-        let theirs = Arc::new(theirs);
-        if theirs == self.path_file.saved || (theirs == *self.shape() && !is_from_file) {
-            return;
+    /// Replaces the shape in the whole history too, so that undoing something else cannot bring the old one back.
+    fn replace_shape(&mut self, shape: Arc<Shape>) -> Result<()> {
+        self.install(Contents { shape: shape.clone(), motion: self.motion().clone() })?;
+        self.rewrite_history(|contents| contents.shape = shape.clone());
+        Ok(())
+    }
+
+    /// The same for the motion.
+    pub fn replace_motion(&mut self, motion: Motion) {
+        self.install(Contents { shape: self.shape().clone(), motion: motion.clone() }).ok();
+        self.rewrite_history(|contents| contents.motion = motion.clone());
+    }
+
+    fn rewrite_history(&mut self, rewrite: impl Fn(&mut Contents)) {
+        let mut undo = Vec::from(std::mem::take(&mut self.undo));
+        for steps in [&mut undo, &mut self.redo] {
+            steps.iter_mut().for_each(&rewrite);
+            steps.dedup();
+            steps.pop_if(|step| *step == self.contents);
         }
-        if self.is_shape_dirty() && theirs != *self.shape() {
-            self.conflict.shape = Some(theirs);
-        } else if self.install(Contents { shape: theirs.clone(), motion: self.motion().clone() }).is_ok() {
-            self.path_file.saved = theirs;
+        (self.undo, self.is_step_open) = (undo.into(), false);
+    }
+
+    /// A shape from outside. It replaces only a shape with no unsaved edits.
+    pub fn offer_shape(&mut self, theirs: Shape, sender: Sender) {
+        let theirs = Arc::new(theirs);
+        match self.path_file.judge(self.shape(), &theirs, sender) {
+            Verdict::Take if self.replace_shape(theirs.clone()).is_ok() => self.path_file.note(theirs, sender),
+            // The file's version must not be forgotten for one of the game's.
+            Verdict::Ask if sender == Sender::File || !self.has_file_conflict() => {
+                self.conflict.shape = Some((theirs, sender))
+            }
+            _ => {}
         }
     }
 
     /// The same for the motion.
-    pub fn offer_motion(&mut self, theirs: Motion, is_from_file: bool) {
-        if theirs == self.motion_file.saved || (theirs == *self.motion() && !is_from_file) {
-            return;
-        }
-        if self.is_motion_dirty() && theirs != *self.motion() {
-            self.conflict.motion = Some(theirs);
-        } else if self.install(Contents { shape: self.shape().clone(), motion: theirs.clone() }).is_ok() {
-            self.motion_file.saved = theirs;
+    pub fn offer_motion(&mut self, theirs: Motion, sender: Sender) {
+        match self.motion_file.judge(self.motion(), &theirs, sender) {
+            Verdict::Take => {
+                self.replace_motion(theirs.clone());
+                self.motion_file.note(theirs, sender);
+            }
+            Verdict::Ask if sender == Sender::File || !self.has_file_conflict() => {
+                self.conflict.motion = Some((theirs, sender))
+            }
+            _ => {}
         }
     }
 
@@ -197,14 +229,26 @@ impl Document {
         self.conflict.shape.is_some() || self.conflict.motion.is_some()
     }
 
+    pub fn has_file_conflict(&self) -> bool {
+        matches!(
+            self.conflict,
+            Conflict { shape: Some((_, Sender::File)), .. } | Conflict { motion: Some((_, Sender::File)), .. }
+        )
+    }
+
     /// Taking their version is an edit like any other, so undo brings ours back.
-    pub fn resolve_conflict(&mut self, take_theirs: bool) -> Result<(), Error> {
+    pub fn resolve_conflict(&mut self, take_theirs: bool) -> Result<()> {
         let Conflict { shape, motion } = std::mem::take(&mut self.conflict);
-        let ours = self.contents.clone();
-        self.path_file.saved = shape.clone().unwrap_or(self.path_file.saved.clone());
-        self.motion_file.saved = motion.clone().unwrap_or(self.motion_file.saved.clone());
+        let mut theirs = self.contents.clone();
+        if let Some((shape, sender)) = shape {
+            self.path_file.note(shape.clone(), sender);
+            theirs.shape = shape;
+        }
+        if let Some((motion, sender)) = motion {
+            self.motion_file.note(motion.clone(), sender);
+            theirs.motion = motion;
+        }
         self.end_step();
-        let theirs = Contents { shape: shape.unwrap_or(ours.shape), motion: motion.unwrap_or(ours.motion) };
         let outcome = if take_theirs { self.commit(theirs) } else { Ok(()) };
         self.end_step();
         outcome

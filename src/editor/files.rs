@@ -1,6 +1,6 @@
 //! A document's two files: opening, saving, and noticing when someone else changes them.
 
-use super::document::Document;
+use super::document::{Document, Sender};
 use crate::{
     Error, ImportOptions, PathFile, Result,
     format::{motion_from_bytes, read_file, write_atomically},
@@ -36,6 +36,8 @@ impl Part {
 /// A value as it was last loaded or saved, and its file.
 pub(super) struct Stored<T> {
     pub saved: T,
+    /// The latest version that the user did not make, whether from the file or from the game.
+    given: T,
     pub disk: Disk,
 }
 
@@ -51,9 +53,43 @@ pub(super) struct Disk {
     pub is_broken: bool,
 }
 
-impl<T> Stored<T> {
+/// What to do with a version from outside.
+pub(super) enum Verdict {
+    Ignore,
+    Take,
+    Ask,
+}
+
+impl<T: Clone + PartialEq> Stored<T> {
+    pub fn new(saved: T, disk: Disk) -> Self {
+        Self { given: saved.clone(), saved, disk }
+    }
+
     pub fn unnamed(saved: T) -> Self {
-        Self { saved, disk: Disk::default() }
+        Self::new(saved, Disk::default())
+    }
+
+    /// Whether `ours` holds work that exists nowhere else.
+    pub fn would_lose(&self, ours: &T) -> bool {
+        *ours != self.saved && *ours != self.given
+    }
+
+    pub fn judge(&self, ours: &T, theirs: &T, sender: Sender) -> Verdict {
+        let is_at_stake = self.would_lose(ours) && theirs != ours;
+        match sender {
+            // Our own save coming back, or a change to comments alone.
+            _ if *theirs == self.saved && (is_at_stake || sender == Sender::File) => Verdict::Ignore,
+            Sender::Game if theirs == ours => Verdict::Ignore,
+            _ if is_at_stake => Verdict::Ask,
+            _ => Verdict::Take,
+        }
+    }
+
+    pub fn note(&mut self, theirs: T, sender: Sender) {
+        if sender == Sender::File {
+            self.saved = theirs.clone();
+        }
+        self.given = theirs;
     }
 }
 
@@ -66,17 +102,18 @@ fn is_ron(file: &Path) -> bool {
 }
 
 impl Disk {
-    /// A file as it is now.
-    pub fn at(file: &Path) -> Self {
-        if !is_ron(file) {
-            return Self { imported_from: Some(file.to_owned()), ..Self::default() };
-        }
-        Self {
-            file: Some(file.to_owned()),
-            stamp: stamp(file),
-            bytes: read_file(file).unwrap_or_default(),
-            ..Self::default()
-        }
+    /// A file that has not been looked at yet, and may be newer than the asset that was loaded from it.
+    pub fn unread(file: &Path) -> Self {
+        let (file, imported_from) =
+            if is_ron(file) { (Some(file.to_owned()), None) } else { (None, Some(file.to_owned())) };
+        Self { file, imported_from, ..Self::default() }
+    }
+
+    /// A file that has just been read or written.
+    fn at(file: &Path) -> Self {
+        let mut disk = Self::unread(file);
+        disk.changes(true);
+        disk
     }
 
     /// The file's name and new bytes, if they differ from those last seen. Only `thorough` distrusts the time stamp.
@@ -103,7 +140,7 @@ impl Document {
     pub fn open_path(&mut self, file: &Path, options: &ImportOptions) -> Result<Vec<String>> {
         let opened = PathFile::open(file, options)?;
         self.set_shape(opened.shape().clone()).map_err(|error| opened.locate(error))?;
-        self.path_file = Stored { saved: self.shape().clone(), disk: Disk::at(file) };
+        self.path_file = Stored::new(self.shape().clone(), Disk::at(file));
         self.conflict.shape = None;
         self.forget_history();
         Ok(opened.notes().to_vec())
@@ -127,10 +164,8 @@ impl Document {
 
     pub fn open_motion(&mut self, file: &Path) -> Result<()> {
         let motion = crate::Motion::open(file)?;
-        self.end_step();
-        self.set_motion(motion.clone());
-        self.end_step();
-        (self.motion_file, self.conflict.motion) = (Stored { saved: motion, disk: Disk::at(file) }, None);
+        self.replace_motion(motion.clone());
+        (self.motion_file, self.conflict.motion) = (Stored::new(motion, Disk::at(file)), None);
         Ok(())
     }
 
@@ -145,9 +180,9 @@ impl Document {
             .disk
             .changes(thorough)
             .map(read_shape)
-            .map(|read| read.map(|shape| self.offer_shape(shape, true)));
+            .map(|read| read.map(|shape| self.offer_shape(shape, Sender::File)));
         let motion = self.motion_file.disk.changes(thorough).map(|(name, bytes)| motion_from_bytes(&name, bytes));
-        let motion = motion.map(|read| read.map(|motion| self.offer_motion(motion, true)));
+        let motion = motion.map(|read| read.map(|motion| self.offer_motion(motion, Sender::File)));
         for (part, outcome) in [(Part::Path, &shape), (Part::Motion, &motion)] {
             self.disk_mut(part).is_broken = outcome.as_ref().map_or(self.disk(part).is_broken, Result::is_err);
         }
@@ -161,7 +196,7 @@ impl Document {
             return Err(Error::new("it has no name yet; use Save as"));
         };
         let refuse = |cause: &str| Err(Error::new(format!("not saved: {cause}")).in_file(file.display().to_string()));
-        if self.has_conflict() {
+        if self.has_file_conflict() {
             return refuse("it was changed outside the editor; choose a version first");
         }
         if self.disk(part).is_broken {
@@ -187,17 +222,28 @@ impl Document {
             Error::new(format!("not saved: {}", error.message())).in_file(file.display().to_string())
         })?;
         match part {
-            Part::Path => (self.path_file.saved, self.conflict.shape) = (self.shape().clone(), None),
-            Part::Motion => (self.motion_file.saved, self.conflict.motion) = (self.motion().clone(), None),
+            Part::Path => {
+                (self.path_file, self.conflict.shape) = (Stored::new(self.shape().clone(), Disk::at(&file)), None)
+            }
+            Part::Motion => {
+                (self.motion_file, self.conflict.motion) = (Stored::new(self.motion().clone(), Disk::at(&file)), None)
+            }
         }
-        *self.disk_mut(part) = Disk::at(&file);
         Ok(())
     }
 
-    /// The parts that a plain Save should write: those with edits, and a path that has no file on disk yet.
+    /// What a plain Save should write, those that have names first. With no changes at all, that is a path that is
+    /// not on disk yet.
     pub fn parts_to_save(&self) -> Vec<Part> {
-        let is_on_disk = self.path_file.disk.file.as_deref().is_some_and(Path::exists);
-        let wanted = [(Part::Path, self.is_shape_dirty() || !is_on_disk), (Part::Motion, self.is_motion_dirty())];
-        wanted.into_iter().filter_map(|(part, is_wanted)| is_wanted.then_some(part)).collect()
+        let has_name = |part: Part| self.disk(part).file.is_some();
+        let shape_differs = self.is_shape_dirty() || (has_name(Part::Path) && *self.shape() != self.path_file.saved);
+        let motion_differs =
+            self.is_motion_dirty() || (has_name(Part::Motion) && *self.motion() != self.motion_file.saved);
+        let is_missing = self.path_file.disk.file.as_ref().map_or(!motion_differs, |file| !file.exists());
+        let wanted = [(Part::Path, shape_differs || is_missing), (Part::Motion, motion_differs)];
+        let mut parts: Vec<Part> =
+            wanted.into_iter().filter_map(|(part, is_wanted)| is_wanted.then_some(part)).collect();
+        parts.sort_by_key(|&part| !has_name(part));
+        parts
     }
 }

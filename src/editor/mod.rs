@@ -24,6 +24,7 @@ mod motion_panel;
 mod overlay;
 mod point_plot;
 mod rule_panel;
+mod session;
 mod shape_panel;
 mod tap_panel;
 #[cfg(test)]
@@ -33,6 +34,8 @@ mod view;
 mod widgets;
 mod workspace;
 
+/// The version of `bevy_egui`, and through it of `egui`, that the editor uses.
+pub use bevy_egui;
 pub use rule_panel::rule_ui;
 
 use crate::{ImportOptions, KeypathSystems, Result};
@@ -78,7 +81,8 @@ pub struct Editor {
     asset_folder: PathBuf,
     /// The windows that the user has asked to close.
     closing: Vec<Entity>,
-    may_close: bool,
+    /// The paths whose edits the user has given up for that.
+    discarded: Vec<Entity>,
 }
 
 impl Editor {
@@ -138,6 +142,12 @@ impl Editor {
     pub fn has_unsaved_edits(&self, path: Entity) -> bool {
         self.links.iter().any(|link| link.entity == path && link.document.is_dirty())
     }
+
+    /// The paths that must be asked about before the window closes.
+    fn unsaved(&self) -> impl Iterator<Item = Entity> {
+        let dirty = self.links.iter().filter(|link| link.document.is_dirty());
+        dirty.map(|link| link.entity).filter(|entity| !self.discarded.contains(entity))
+    }
 }
 
 impl Plugin for EditorPlugin {
@@ -153,8 +163,8 @@ impl Plugin for EditorPlugin {
                     .after(KeypathSystems::SendEvents)
                     .after(TransformSystems::Propagate),
             )
-            .add_systems(PreUpdate, link::hold_back_closing)
-            .add_systems(EguiPrimaryContextPass, link::run.in_set(EditorSystems));
+            .add_systems(PreUpdate, session::hold_back_closing)
+            .add_systems(EguiPrimaryContextPass, session::run.in_set(EditorSystems));
     }
 
     fn finish(&self, app: &mut App) {

@@ -107,7 +107,7 @@ fn conversions(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, 
     let mut converted = None;
     ui.horizontal_wrapped(|ui| {
         let to_keys = if matches!(shape, Shape::Keyframes(_)) { "Fewer keys" } else { "To keys" };
-        let loses = "Keeps the curve, but not the keys' names, times and holds.";
+        let loses = "Keeps the curve, but not the keys' names, times and holds, or other components on key entities.";
         if ui.button(to_keys).on_hover_text(loses).clicked() {
             converted = Some(edits::as_few_keys(&path, tolerance));
         }

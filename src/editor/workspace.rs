@@ -45,7 +45,8 @@ pub(super) enum Request {
     EditMotionOf(Entity),
     Play(bool),
     Scrub(f64),
-    CloseAnyway,
+    /// Let the window close without this document's edits.
+    Discard,
     StayOpen,
 }
 

@@ -140,7 +140,7 @@ impl Spline {
                 Miss { size, parameter, target, along, is_sample }
             };
             let mut previous = at_knot(index);
-            let mut lead = 0.0;
+            let (mut lead, mut furthest) = (0.0, previous);
             let samples = (from as usize + 1..to.ceil() as usize).map(|along| {
                 let sample = trace.sample(along);
                 let parameter = self.parameter_at(sample.time).unwrap_or_else(|| {
@@ -163,7 +163,16 @@ impl Spline {
             for miss in samples.chain([at_knot(index + 1)]) {
                 looked_at += 1;
                 let stray = self.stray([previous, miss], watch, trace.tolerance);
-                if !report(index, miss) || !stray.is_none_or(|stray| report(index, stray)) {
+                let mut retreat = None;
+                if miss.parameter >= furthest.parameter {
+                    furthest = miss;
+                } else {
+                    // Points that go back the way they came all lie on a path that does not. Noise does not count.
+                    let size = self.position(miss.parameter).distance(self.position(furthest.parameter)) / 4.0;
+                    let turn = if furthest.along > from { furthest } else { miss };
+                    retreat = (size > trace.tolerance && turn.along < to).then_some(Miss { size, ..turn });
+                }
+                if !report(index, miss) || ![stray, retreat].into_iter().flatten().all(|miss| report(index, miss)) {
                     return looked_at;
                 }
                 previous = miss;

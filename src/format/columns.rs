@@ -142,6 +142,16 @@ pub(super) fn is_header(names: &[String]) -> bool {
     axes.contains(&0) && axes.contains(&1)
 }
 
+pub(super) fn names_a_time(names: &[String]) -> bool {
+    names.iter().any(|name| Name::new(name).is_time())
+}
+
+/// A column that could be the height, though it is not named like the x and the y.
+pub(super) fn possible_height(header: &[String]) -> Option<usize> {
+    let is_height = |word: &str| ["z", "alt", "altitude", "ele", "elevation", "height"].contains(&word);
+    header.iter().position(|name| matches!(&Name::new(name).words[..], [word] if is_height(word)))
+}
+
 fn time_columns(names: &[Name]) -> Vec<usize> {
     let all: Vec<usize> = (0..names.len()).filter(|&index| names[index].is_time()).collect();
     let plain: Vec<usize> = all.iter().copied().filter(|&index| names[index].words.len() == 1).collect();

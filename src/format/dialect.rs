@@ -1,7 +1,7 @@
 //! How a table is laid out: what separates its cells, and where its header and its rows are.
 
 use super::{
-    columns::is_header,
+    columns::{is_header, names_a_time},
     number::is_number,
     rows::{self, comment, is_blank, split},
     text::at_offset,
@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 
 /// Lines looked at to learn the layout, not counting comments.
 const SAMPLED_LINES: usize = 300;
+/// Rows of numbers further down than this are data, whatever follows them.
+const TITLE_LINES: usize = 20;
 /// In order of preference. A space stands for any run of white space.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MISSING_VALUES: [&str; 9] = ["nan", "inf", "-inf", "infinity", "n/a", "na", "null", "none", "-"];
@@ -73,11 +75,33 @@ fn find_separator(lines: &[Line]) -> Option<u8> {
     candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, separator)| separator)
 }
 
-/// The header's index and names, among the lines `above` the first whole row, which is `width` cells wide.
-fn find_header(above: &[Line], separator: u8, width: usize) -> Option<(usize, Vec<String>)> {
+/// Whether it is written like a sentence, with a space after its comma where `row` has none.
+fn is_prose(line: &Line, row: &Line) -> bool {
+    let starts_with_words = line.cells.first().is_some_and(|cell| cell.contains(' ') && !is_number(cell));
+    starts_with_words && line.text.contains(", ") && !row.text.contains(", ") && !names_a_time(&line.cells)
+}
+
+/// Ways to read a line's names that its table's separator does not give: after a label, or between wide gaps.
+fn loose_names(text: &str) -> impl Iterator<Item = Vec<String>> {
+    let after_label = text.split_once(':').filter(|(label, _)| !label.contains([',', ';', '\t', '[', '(']));
+    let labelled = after_label.into_iter().flat_map(|(_, names)| SEPARATORS.map(|other| split(names, other)));
+    labelled.chain([text.split("  ").map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect()])
+}
+
+/// The header's index and names, among the lines `above` the first whole `row`.
+fn find_header(above: &[Line], separator: u8, row: &Line) -> Option<(usize, Vec<String>)> {
+    let width = row.cells.len();
     let with_x_and_y = |(index, line): (usize, &Line)| {
         // A header in a comment may be spelt with another separator. Then only its width vouches for it.
-        let own = split(line.text, separator);
+        let mut own = split(line.text, separator);
+        // R gives its column of quoted row names no heading.
+        if own.len() + 1 == width
+            && line.text.starts_with('"')
+            && row.text.starts_with('"')
+            && !row.text.trim_end().ends_with('"')
+        {
+            own.insert(0, String::new());
+        }
         let may_differ = if separator == b' ' {
             !line.is_comment && own.len() < width
         } else {
@@ -85,13 +109,16 @@ fn find_header(above: &[Line], separator: u8, width: usize) -> Option<(usize, Ve
         };
         let others = SEPARATORS.into_iter().map(|other| split(line.text, other)).filter(|names| names.len() == width);
         let own = Some(own).filter(|names| names.len() == width || may_differ);
-        own.into_iter().chain(others).find(|names| is_header(names)).map(|names| (index, names))
+        let loose = loose_names(line.text).filter(|names| names.len() == width);
+        loose.chain(own).chain(others).find(|names| is_header(names)).map(|names| (index, names))
     };
     // Names that mean nothing to us still make a header, if they stand right above the rows and are as many.
     let unfamiliar = || {
-        let line = above.last().filter(|line| separator != b' ' || !line.is_comment)?;
-        Some((above.len() - 1, split(line.text, separator)))
-            .filter(|(_, names)| names.len() == width && numbers_in(names) == 0)
+        let line = above.last().filter(|line| !is_prose(line, row))?;
+        let names = split(line.text, separator);
+        // Any remark can have as many words as a row has cells.
+        let is_remark = separator == b' ' && line.is_comment && !names_a_time(&names);
+        (names.len() == width && numbers_in(&names) == 0 && !is_remark).then_some((above.len() - 1, names))
     };
     above.iter().enumerate().rev().find_map(with_x_and_y).or_else(unfamiliar)
 }
@@ -109,8 +136,12 @@ impl Dialect {
         let mut counts: Vec<(usize, usize)> = lines.iter().map(count).filter(|count| count.0 >= 2).collect();
         counts.sort_unstable();
         let usual @ (_, width) = counts[counts.len() / 2];
-        let first_whole = lines.iter().position(|line| count(line) == usual).unwrap_or(0);
-        let header = find_header(&lines[..first_whole], separator, width);
+        // Numbers above a plain header belong to a title.
+        let names = lines.iter().position(|line| is_header(&line.cells) && numbers_in(&line.cells) == 0);
+        let whole_from = |start: usize| (start..lines.len()).find(|&index| count(&lines[index]) == usual);
+        let first_whole =
+            names.filter(|&index| index < TITLE_LINES).and_then(whole_from).or(whole_from(0)).unwrap_or(0);
+        let header = find_header(&lines[..first_whole], separator, &lines[first_whole]);
 
         // A damaged first row must be reported, not taken for a title or for units.
         let is_units = |line: &Line| {
@@ -119,6 +150,8 @@ impl Dialect {
         let is_row = |line: &Line| match &line.cells[..] {
             [] => false,
             _ if header.is_some() => !is_units(line),
+            [only] if line.offset == lines[0].offset && only.parse() == Ok(rows_after(&text[line.offset..])) => false,
+            _ if is_prose(line, &lines[first_whole]) => false,
             [first, ..] if is_number(first) || is_missing(first) => line.cells.len() <= width + 1,
             cells => separator != b' ' && cells.len() == width && numbers_in(cells) > 0,
         };
@@ -137,6 +170,11 @@ impl Dialect {
             is_renamed: false,
         })
     }
+}
+
+/// Point files often start with this number.
+fn rows_after(text: &str) -> usize {
+    rows::lines(text).skip(1).filter(|(_, line)| !is_blank(line) && comment(line).is_none()).count()
 }
 
 fn is_missing(cell: &str) -> bool {

@@ -13,6 +13,8 @@ mod ron_write;
 mod rows;
 #[cfg(feature = "svg")]
 mod svg;
+#[cfg(feature = "svg")]
+mod svg_survey;
 mod table;
 mod text;
 

@@ -45,6 +45,9 @@ pub(super) fn for_each_row(text: &str, separator: u8, mut row: impl FnMut(usize,
             return Err(Error::new("a line is longer than the limit of 1 MB; a table has one point a line"));
         }
         if !line.contains('"') {
+            let is_data =
+                line.trim_start().starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter));
+            let line = line.split_once(" # ").filter(|_| is_data).map_or(line, |(row, _remark)| row);
             cells.clear();
             match separator {
                 b' ' => cells.extend(line.split([' ', '\t', '\n']).filter(|cell| !cell.is_empty())),

@@ -2,6 +2,7 @@
 
 use super::{
     ImportOptions,
+    svg_survey::{self, Guide},
     text::{at_offset, quoted},
 };
 use crate::{
@@ -27,9 +28,21 @@ struct Part {
     ids: Vec<String>,
 }
 
+struct Drawing {
+    parts: Vec<Part>,
+    guides: Vec<Guide>,
+    faults: Vec<String>,
+}
+
 pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Bezier> {
-    let mut parts = Vec::new();
-    collect(parse(text)?.root(), DAffine2::from_scale(DVec2::new(1.0, -1.0)), &mut Vec::new(), &mut parts);
+    let Drawing { mut parts, guides, faults } = parse(text)?;
+    notes.extend(faults);
+    let is_asked_for = |id: &String| options.id.as_ref() == Some(id) && !parts.iter().any(|part| part.ids.contains(id));
+    let wanted: Vec<&Guide> =
+        guides.iter().filter(|guide| guide.is_followed || parts.is_empty() || is_asked_for(&guide.id)).collect();
+    if !wanted.is_empty() {
+        parts = parse(&with_guides_drawn(text, &wanted))?.parts;
+    }
     let mut ids: Vec<&str> = parts.iter().filter_map(|part| part.ids.last()).map(String::as_str).collect();
     ids.dedup();
     let some_ids = ids.iter().take(12).map(|id| quoted(id)).collect::<Vec<String>>().join(", ");
@@ -72,7 +85,15 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
     Ok(Bezier { closed: curve.closed || options.closed, ..curve })
 }
 
-fn parse(text: &str) -> Result<usvg::Tree> {
+/// The drawing with a use of each guide at its end, whose id is the guide's and a space.
+fn with_guides_drawn(text: &str, guides: &[&Guide]) -> String {
+    let end = tags(text).filter(|(_, tag)| tag.starts_with("</")).last().map_or(text.len(), |(offset, _)| offset);
+    let escape = |id: &str| id.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
+    let uses: String = guides.iter().map(|guide| format!("<use id='{0} ' href='#{0}'/>", escape(&guide.id))).collect();
+    [&text[..end], &uses, &text[end..]].concat()
+}
+
+fn parse(text: &str) -> Result<Drawing> {
     if text.len() > MOST_BYTES {
         return Err(Error::new(format!(
             "the drawing is larger than the limit of {} MB; export only the path",
@@ -87,7 +108,12 @@ fn parse(text: &str) -> Result<usvg::Tree> {
     for _ in 0..32 {
         let xml_options = roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: 2_000_000, ..Default::default() };
         let missing = match roxmltree::Document::parse_with_options(&mended, xml_options) {
-            Ok(document) if document.root_element().tag_name().namespace().is_some() => return convert(&document),
+            Ok(document) if document.root_element().tag_name().namespace().is_some() => {
+                let (mut parts, y_up) = (Vec::new(), DAffine2::from_scale(DVec2::new(1.0, -1.0)));
+                collect(convert(&document)?.root(), y_up, &mut Vec::new(), &mut parts);
+                let (guides, faults) = (svg_survey::guides(&document), svg_survey::faults(&document, skipped_lines));
+                return Ok(Drawing { parts, guides, faults });
+            }
             Ok(_) => "xmlns='http://www.w3.org/2000/svg'".to_owned(),
             // Some files declare a prefix only in their DOCTYPE, which the XML reader does not apply.
             Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefix == "xlink" => {
@@ -108,8 +134,12 @@ fn parse(text: &str) -> Result<usvg::Tree> {
 }
 
 fn convert(document: &roxmltree::Document) -> Result<usvg::Tree> {
-    let options =
-        usvg::Options { style_sheet: Some(STYLE.into()), max_depth: 2 * DEEPEST as u32, ..Default::default() };
+    let options = usvg::Options {
+        style_sheet: Some(STYLE.into()),
+        max_depth: 2 * DEEPEST as u32,
+        font_size: 16.0,
+        ..Default::default()
+    };
     // Nothing outside the file is read: no image, and no font.
     let image_href =
         ImageHrefResolver { resolve_data: Box::new(|_, _, _, _| None), resolve_string: Box::new(|_, _, _| None) };
@@ -157,7 +187,7 @@ fn collect(group: &Group, outer: DAffine2, ids: &mut Vec<String>, parts: &mut Ve
     let transform = outer * DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(as_written));
     for node in group.children() {
         let depth = ids.len();
-        ids.extend((!node.id().is_empty()).then(|| node.id().to_owned()));
+        ids.extend((!node.id().is_empty()).then(|| node.id().trim_end().to_owned()));
         match node {
             Node::Group(inner) => collect(inner, transform, ids, parts),
             Node::Path(path) => parts.extend(subpaths(path, transform).map(|curve| Part { curve, ids: ids.clone() })),

@@ -255,7 +255,12 @@ fn pick_columns(dialect: &mut Dialect, options: &ImportOptions, notes: &mut Vec<
         return columns;
     }
     if !dialect.header.is_empty() {
-        return columns::recognise(&dialect.header);
+        let columns = columns::recognise(&dialect.header)?;
+        if let (&[x, y], Some(z)) = (&columns.axes[..], columns::possible_height(&dialect.header)) {
+            let name = quoted(&dialect.header[z]);
+            notes.push(format!("{name} was passed over; if it is z, say `--columns {},{},{}`", x + 1, y + 1, z + 1));
+        }
+        return Ok(columns);
     }
     let axes: Vec<usize> = (0..width).filter(|&column| is_number(&dialect.first_row[column])).collect();
     let starts_with_epoch = number(&dialect.first_row[axes[0]], DecimalMark::Point).is_some_and(|first| first >= EPOCH);

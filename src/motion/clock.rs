@@ -91,19 +91,28 @@ impl Clock {
         repeat == Repeat::PingPong && self.pass & 1 == 1
     }
 
-    /// Jumps to `time` in this pass, meeting nothing.
-    pub fn seek(&mut self, time: f64) {
+    /// Jumps to `time` in this pass of `duration` seconds, meeting nothing. One that has finished right there stays so.
+    pub fn seek(&mut self, time: f64, duration: f64) {
+        self.phase = match self.phase {
+            Phase::FinishedForwards if time >= duration => self.phase,
+            _ if 0.0 < time && time < duration => Phase::Moving,
+            _ => Phase::OnTheEdge,
+        };
         (self.time, self.reported) = (time, 0);
-        self.phase = if time > 0.0 { Phase::Moving } else { Phase::OnTheEdge };
     }
 
     /// Jumps to any pass. If `sets_off`, a key right there is still to be reported.
-    pub fn move_to(&mut self, pass: i64, time: f64, sets_off: bool) {
-        if !(self.is_finished() && self.pass == pass && !sets_off) {
-            self.seek(time);
-        }
-        (self.pass, self.time) = (pass, time);
-        self.phase = if sets_off { Phase::Fresh } else { self.phase };
+    pub fn move_to(&mut self, pass: i64, time: f64, duration: f64, sets_off: bool) {
+        self.seek(time, duration);
+        (self.pass, self.phase) = (pass, if sets_off { Phase::Fresh } else { self.phase });
+    }
+
+    pub fn unfinish(&mut self) {
+        self.phase = if self.is_finished() { Phase::OnTheEdge } else { self.phase };
+    }
+
+    pub fn with_laps(self, laps: u64) -> Self {
+        Self { laps, ..self }
     }
 
     /// Keeps the follower's share of the distance when its timetable is replaced.

@@ -60,8 +60,9 @@ impl Turn {
         self.sweep
     }
 
+    /// A tiny radius beside large ones is lost in rounding, so it is kept from reaching zero.
     pub fn radius(&self, t: f64) -> f64 {
-        horner(&self.radius, t - 0.5)
+        horner(&self.radius, t - 0.5).max(1e-14 * self.radius[0])
     }
 
     pub fn speed(&self, t: f64) -> f64 {

@@ -4,7 +4,7 @@ use super::{
     Behind, DrivenDistance, FollowerPose, LookAt, Placement, Playback,
     batch::{Batch, Step},
     events::Notice,
-    tracks::{Ticket, Tracks},
+    tracks::{Ticket, Tracks, changed_indices},
 };
 use bevy::{
     ecs::change_detection::ContiguousMut,
@@ -57,6 +57,10 @@ pub(super) fn advance(
         let (playbacks, mut playback_ticks) = ContiguousMut::bypass_change_detection_split(playbacks);
         let (transforms, mut transform_ticks) = ContiguousMut::bypass_change_detection_split(transforms);
         let now = transform_ticks.this_run();
+        // An inspector, or assigning a whole `Playback`, goes round the methods that would say so.
+        for index in changed_indices(playback_ticks.changed(), playback_ticks.last_run(), now) {
+            playbacks[index].disturb();
+        }
         let (playback_ticks, transform_ticks) = (playback_ticks.changed_mut(), transform_ticks.changed_mut());
         let is_plain = extras == (false, false, false, false);
         let mut rest = Batch { entities, playbacks, playback_ticks, tickets, transforms, transform_ticks, is_plain };

@@ -21,14 +21,14 @@ pub(super) fn drive(
     time: Res<Time>,
     mut leaders: Local<Vec<Entity>>,
 ) {
-    let tray = &mut outbox.0[0];
+    let (tray, seconds) = (&mut outbox.0[0], time.delta_secs_f64());
     for (entity, &DrivenDistance(distance)) in &driven {
         let Ok((mut playback, ticket)) = followers.get_mut(entity) else { continue };
         let before = playback.total_distance();
         let distance = if distance.is_nan() { before } else { distance.clamp(-limits::MAGNITUDE, limits::MAGNITUDE) };
         let moved = playback.last_asked().map_or(0.0, |asked| distance - asked);
-        let speed = if time.delta_secs_f64() > 0.0 { moved / time.delta_secs_f64() } else { 0.0 };
-        let along = Along { distance, speed, jumped: false, may_overshoot: false };
+        let speed = if seconds > 0.0 { moved / seconds } else { 0.0 };
+        let along = Along { distance, speed, jumped: false, seconds, is_carriage: false };
         go(entity, playback.bypass_change_detection(), &ticket, along, &tracks, tray);
     }
 
@@ -51,7 +51,7 @@ pub(super) fn drive(
                 playback.bypass_change_detection().journey.timetable = None;
                 continue;
             };
-            let along = Along { distance: distance - behind.gap(), speed, jumped, may_overshoot: true };
+            let along = Along { distance: distance - behind.gap(), speed, jumped, seconds, is_carriage: true };
             go(trailer, playback.bypass_change_detection(), &ticket, along, &tracks, tray);
         }
     }

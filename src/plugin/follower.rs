@@ -34,7 +34,8 @@ impl Component for Motion {
 /// Keeps this entity a fixed distance behind a follower, as a carriage is behind an engine.
 ///
 /// It takes the leader's path and motion, and needs no [`Follows`]. The leader may itself be behind another.
-/// Before the start of an open path it waits on the start's tangent. It gets its own key and lap events.
+/// Until it first enters an open path, it lies on the start's tangent. It gets its own key and lap events.
+/// To change the gap, insert a new one.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[relationship(relationship_target = Trailers)]
 #[require(Playback, Transform, Ticket)]

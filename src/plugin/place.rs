@@ -31,7 +31,7 @@ pub(super) struct Job {
 
 pub(super) fn place(
     mut outbox: ResMut<Outbox>,
-    tracks: Res<Tracks>,
+    mut tracks: ResMut<Tracks>,
     followers: Query<Wishes>,
     mut lineage: Lineage,
     mut poses: Query<&mut FollowerPose>,
@@ -65,6 +65,7 @@ pub(super) fn place(
             again
         });
     }
+    tracks.note_that_followers_have_stepped();
 }
 
 /// The velocity that the path's own movement gives to the point where the follower is.

@@ -2,10 +2,7 @@
 
 use super::cursor::Cursor;
 use crate::{Pose, Repeat, Timetable, motion::Clock};
-use bevy::{
-    ecs::{lifecycle::HookContext, world::DeferredWorld},
-    prelude::*,
-};
+use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// A place to jump to, within the current lap.
@@ -19,7 +16,7 @@ pub enum Seek {
     /// Distance along the path.
     Distance(f64),
     /// A share of the length, from 0 to 1.
-    Share(f64),
+    Progress(f64),
     /// The first key with this name.
     Key(String),
 }
@@ -40,7 +37,7 @@ impl Seek {
         match self {
             Self::Time(seconds) => confined(*seconds, timetable.duration()),
             Self::Distance(distance) => confined(*distance, length).map(|distance| timetable.time_at(distance)),
-            Self::Share(share) => confined(*share, 1.0).map(|share| timetable.time_at(share * length)),
+            Self::Progress(share) => confined(*share, 1.0).map(|share| timetable.time_at(share * length)),
             Self::Key(name) => timetable.key_time(timetable.path().key_named(name)?),
         }
     }
@@ -53,11 +50,10 @@ impl Seek {
 ///
 /// ```
 /// # use bevy_keypath::prelude::*;
-/// let playback = Playback::default().with_speed(0.5).starting_at(Seek::Share(0.25));
+/// let playback = Playback::default().with_speed(0.5).starting_at(Seek::Progress(0.25));
 /// ```
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Default)]
-#[component(on_insert = forget_shortcuts)]
 pub struct Playback {
     pub(super) cursor: Cursor,
     pub(super) journey: OutOfLine,
@@ -75,13 +71,6 @@ pub struct Playback {
     /// Whether its last step included a seek or a restart.
     #[reflect(ignore)]
     pub(super) jumped: bool,
-}
-
-/// One that was cloned from another follower remembers that follower's lane.
-fn forget_shortcuts(mut world: DeferredWorld, context: HookContext) {
-    if let Some(mut playback) = world.get_mut::<Playback>(context.entity) {
-        playback.disturb();
-    }
 }
 
 /// What only a full step needs, with what every such step needs first.
@@ -213,7 +202,7 @@ impl Playback {
     }
 
     /// Its distance as a share of the path's length.
-    pub fn share(&self) -> f64 {
+    pub fn progress(&self) -> f64 {
         let length = self.journey.timetable.as_ref().map_or(0.0, |timetable| timetable.path().length());
         if length > 0.0 { self.distance() / length } else { 0.0 }
     }

@@ -1,13 +1,19 @@
 //! One timetable for each path and motion in use, shared by their followers.
 
 use super::{
-    Behind, DrivenDistance, Follows, KeypathErrors, MotionHandle, Playback,
+    Behind, DrivenDistance, FollowerPose, Follows, KeypathErrors, LookAt, MotionHandle, Placement, Playback,
     builds::{BackgroundAbove, for_each_in_parallel, in_background, take_finished},
     errors::Culprit,
     space::Space,
 };
 use crate::{Error, Facing, Motion, Pace, Path, Rule, Timetable, motion::Piece};
-use bevy::{ecs::entity_disabling::Disabled, math::Affine3A, platform::collections::HashMap, prelude::*, tasks::Task};
+use bevy::{
+    ecs::{change_detection::Tick, entity_disabling::Disabled, query::Allow},
+    math::Affine3A,
+    platform::collections::HashMap,
+    prelude::*,
+    tasks::Task,
+};
 use std::{mem::Discriminant, sync::Arc};
 
 /// A follower's claim on a track. A track with no tickets left is dropped, however they went.
@@ -40,6 +46,8 @@ pub(super) struct Track {
     /// The path of the latest build, finished or not.
     pub built_on: Option<Path>,
     motion_changed: bool,
+    /// What keeps followers going while the motion is loading or broken: at first, what its first follower had before.
+    last_good: Option<Motion>,
     task: Option<Task<Built>>,
     pub space: Space,
 }
@@ -52,6 +60,7 @@ pub(super) struct Lane {
     pub pieces: Arc<[Piece]>,
     /// The path's place in the world, unless that is the origin.
     pub to_world: Option<Box<(Affine3A, Quat)>>,
+    /// Whether the path may have moved in the world since the last step.
     pub moved: bool,
     /// Whether it has the timetable that it had on the last step.
     pub is_steady: bool,
@@ -86,11 +95,16 @@ impl Tracks {
         users.for_each(|track| track.motion_changed = true);
     }
 
+    /// Only a step may do this: a game can skip steps while rebuilds go on.
+    pub fn note_that_followers_have_stepped(&mut self) {
+        self.lanes.iter_mut().for_each(|lane| (lane.is_steady, lane.moved) = (lane.timetable.is_some(), false));
+    }
+
     pub fn track(&self, ticket: &Ticket) -> Option<&Track> {
         self.tracks.get(ticket.slot as usize)?.as_ref()
     }
 
-    /// What a follower should play: its track's timetable, or its own while a new motion is loading or broken.
+    /// What a follower should play: its track's timetable, or its own while that is built in the background.
     pub fn timetable_for(&self, ticket: &Ticket, playback: &Playback) -> Option<Timetable> {
         let path = self.track(ticket)?.built_on.as_ref()?;
         let own = || playback.timetable().cloned().filter(|own| own.path().is(path));
@@ -121,6 +135,7 @@ impl Tracks {
             claims: Arc::default(),
             built_on: None,
             motion_changed: true,
+            last_good: None,
             task: None,
             space: Space::IDENTITY,
             path,
@@ -146,25 +161,33 @@ impl Tracks {
     }
 }
 
+/// Whatever a follower's track or its place depends on.
+type Bearing =
+    (Follows, Motion, MotionHandle, Behind, DrivenDistance, ChildOf, Placement, LookAt, FollowerPose, Disabled);
+
 pub(super) fn notice_removal(
-    removed: On<Remove, (Follows, Motion, MotionHandle, Behind, DrivenDistance, Disabled)>,
+    removed: On<Remove, Bearing>,
+    followers: Query<(), (With<Ticket>, Allow<Disabled>)>,
     mut tracks: ResMut<Tracks>,
 ) {
-    tracks.unassigned.push(removed.entity);
+    tracks.unassigned.extend(followers.contains(removed.entity).then_some(removed.entity));
 }
 
-/// Adds the entities whose `T` has changed. Scanning the ticks as a slice is many times faster than a `Changed` filter.
+/// Scanning ticks as a slice is many times faster than a `Changed` filter.
+pub(super) fn changed_indices(ticks: &[Tick], last_run: Tick, this_run: Tick) -> impl Iterator<Item = usize> {
+    let (now, since) = (this_run.get(), this_run.get().wrapping_sub(last_run.get()));
+    let is_new = move |tick: &Tick| now.wrapping_sub(tick.get()) < since;
+    let any = ticks.iter().fold(false, |any, tick| any | is_new(tick));
+    (0..if any { ticks.len() } else { 0 }).filter(move |&index| is_new(&ticks[index]))
+}
+
 fn extend_with_changed<T: Component>(changed: &mut Vec<Entity>, query: &Query<(Entity, Ref<T>)>) {
     let Ok(tables) = query.contiguous_iter() else {
         return changed.extend(query.iter().filter(|(_, value)| value.is_changed()).map(|(entity, _)| entity));
     };
     for (entities, values) in tables {
-        let (now, ticks) = (values.this_run_tick().get(), values.changed_ticks_slice());
-        let since = now.wrapping_sub(values.last_run_tick().get());
-        let is_new = |tick: &bevy::ecs::change_detection::Tick| now.wrapping_sub(tick.get()) < since;
-        if ticks.iter().fold(false, |any, tick| any | is_new(tick)) {
-            changed.extend(entities.iter().zip(ticks).filter(|(_, tick)| is_new(tick)).map(|(entity, _)| *entity));
-        }
+        let indices = changed_indices(values.changed_ticks_slice(), values.last_run_tick(), values.this_run_tick());
+        changed.extend(indices.map(|index| entities[index]));
     }
 }
 
@@ -192,22 +215,31 @@ pub(super) fn assign(
         playback.bypass_change_detection().disturb();
         match follows {
             _ if is_behind => {}
-            Some(follows) => *ticket = tracks.ticket(follows.0, motion, handle),
-            None => (*ticket, playback.journey.timetable) = (Ticket::default(), None),
+            Some(follows) => {
+                *ticket = tracks.ticket(follows.0, motion, handle);
+                if let Some(track) = tracks.tracks[ticket.slot as usize]
+                    .as_mut()
+                    .filter(|track| track.built_on.is_none() && track.last_good.is_none())
+                {
+                    track.last_good = playback.timetable().map(|timetable| timetable.motion().clone());
+                }
+            }
+            None => {
+                *ticket = Ticket::default();
+                playback.alight();
+            }
         }
     }
     tracks.unassigned = unassigned;
 }
 
-/// If the motion fails on this path, the last good one is kept going on it.
-fn build_one(path: &Path, motion: &Motion, last_good: Option<&Timetable>) -> Built {
-    match Timetable::new(path, motion) {
-        Ok(timetable) => (Some(timetable), None),
-        Err(error) => {
-            let other = last_good.filter(|old| old.motion() != motion && !old.path().is(path));
-            (other.and_then(|old| Timetable::new(path, old.motion()).ok()), Some(error))
-        }
-    }
+/// While the motion is missing, or if it fails on this path, the last good one is kept going on it.
+fn build_one(path: &Path, [motion, last_good]: &[Option<Motion>; 2]) -> Built {
+    let error = match motion.as_ref().map(|motion| Timetable::new(path, motion)) {
+        Some(Ok(timetable)) => return (Some(timetable), None),
+        failed => failed.and_then(Result::err),
+    };
+    (last_good.as_ref().filter(|_| last_good != motion).and_then(|old| Timetable::new(path, old).ok()), error)
 }
 
 pub(super) fn build(
@@ -220,7 +252,7 @@ pub(super) fn build(
 ) {
     tracks.drop_unclaimed(&mut errors);
     let Tracks { tracks, lanes, .. } = &mut *tracks;
-    let mut builds: Vec<(usize, Path, Motion, Built)> = Vec::new();
+    let mut builds: Vec<(usize, Path, [Option<Motion>; 2], Built)> = Vec::new();
     let mut settle = |slot: usize, lane: &mut Lane, (timetable, error): Built| {
         lane.is_steady = false;
         lane.timetable = timetable.or(lane.timetable.take());
@@ -232,7 +264,6 @@ pub(super) fn build(
     };
     for (slot, (track, lane)) in tracks.iter_mut().zip(lanes.iter_mut()).enumerate() {
         let Some(track) = track else { continue };
-        lane.is_steady = lane.timetable.is_some();
         let Ok(path) = paths.get(track.path) else {
             (track.built_on, track.task, lane.timetable) = (None, None, None);
             settle(slot, lane, (None, None));
@@ -249,15 +280,17 @@ pub(super) fn build(
             MotionSource::Value(motion) => Some(&**motion),
             MotionSource::Asset(id) => motions.as_ref().and_then(|motions| motions.get(*id)),
         };
-        let Some((path, motion)) = motion.map(|motion| (path.clone(), motion.clone())) else { continue };
-        let last_good = lane.timetable.clone();
+        if let Some(timetable) = &lane.timetable {
+            track.last_good = Some(timetable.motion().clone());
+        }
+        let (path, motions) = (path.clone(), [motion.cloned(), track.last_good.clone()]);
         if path.segments().len() > background_above.0 {
-            track.task = Some(in_background(move || build_one(&path, &motion, last_good.as_ref())));
+            track.task = Some(in_background(move || build_one(&path, &motions)));
         } else {
-            builds.push((slot, path, motion, (last_good, None)));
+            builds.push((slot, path, motions, (None, None)));
         }
     }
-    for_each_in_parallel(&mut builds, 2, |(_, path, motion, built)| *built = build_one(path, motion, built.0.as_ref()));
+    for_each_in_parallel(&mut builds, 2, |(_, path, motions, built)| *built = build_one(path, motions));
     builds.into_iter().for_each(|(slot, _, _, built)| settle(slot, &mut lanes[slot], built));
 
     for (track, lane) in tracks.iter_mut().zip(lanes).filter_map(|(track, lane)| Some((track.as_mut()?, lane))) {
@@ -267,7 +300,7 @@ pub(super) fn build(
             rides_a_follower |= is_follower;
             Some((*transform, parent.map(ChildOf::parent)))
         });
-        lane.moved = rides_a_follower || std::mem::replace(&mut track.space, space) != space;
+        lane.moved |= rides_a_follower | (std::mem::replace(&mut track.space, space) != space);
         let is_displaced = space != Space::IDENTITY;
         if is_displaced {
             **lane.to_world.get_or_insert_default() = (space.affine.as_affine3a(), space.rotation.as_quat());

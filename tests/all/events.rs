@@ -88,7 +88,7 @@ fn every_kind_of_seek_and_start_lands_in_its_place() {
     let seeks = [
         (Seek::Time(1.0), 2.5),
         (Seek::Distance(7.0), 7.0),
-        (Seek::Share(1.3), 3.0),
+        (Seek::Progress(1.3), 3.0),
         (Seek::key("c"), 10.0),
         (Seek::key("?"), 10.0),
         (Seek::Time(f64::NAN), 10.0),
@@ -96,7 +96,7 @@ fn every_kind_of_seek_and_start_lands_in_its_place() {
     for (seek, x) in seeks {
         game.playback(follower).seek(seek);
         near(game.step(0.0).at(follower), [x, 0.0], 1e-4);
-        close(game.playback(follower).share(), x / 10.0, 1e-5);
+        close(game.playback(follower).progress(), x / 10.0, 1e-5);
     }
     assert_eq!(game.heard(follower), "");
     game.playback(follower).restart();
@@ -195,4 +195,43 @@ fn carriages_keep_their_gaps_and_hear_their_own_keys() {
     for _ in 0..100 {
         close(f64::from(game.step(0.1).at(engine).distance(game.at(second))), 20.0 * 0.25_f64.sin(), 0.01);
     }
+}
+
+#[test]
+fn seeking_to_the_end_is_no_lap_and_finishes_once() {
+    let mut game = Game::new();
+    let followers = [Repeat::Once, Repeat::Loop].map(|repeat| game.on_line(steady().repeating(repeat).lasting(9.0)));
+    for _ in 0..3 {
+        followers.iter().for_each(|&follower| game.playback(follower).seek(Seek::Progress(1.0)));
+        game.step(0.1);
+    }
+    assert_eq!(game.heard(followers[0]), "finish");
+    assert!(!game.heard(followers[1]).contains("lap"));
+}
+
+#[test]
+fn carriages_enter_from_before_the_start_and_count_only_whole_laps() {
+    let mut game = Game::new();
+    let (line, round) = (three_keys(&mut game, [0.0; 3]), game.spawn(Shape::from(ring(10.0, 3))));
+    let trains = [(line, Repeat::Loop), (line, Repeat::PingPong), (round, Repeat::Loop)].map(|(path, repeat)| {
+        let engine = game.spawn((Follows(path), steady().lasting(1.0).repeating(repeat)));
+        game.spawn(Behind::new(engine, 2.0))
+    });
+    near(game.step(0.05).at(trains[0]), [-1.5, 0.0], 1e-5);
+    // A key that moves on every frame must not silence them.
+    let middle = game.key(line, 1);
+    for _ in 0..40 {
+        game.step(0.05).edit::<Transform>(middle).translation.x += 1e-3;
+    }
+    // On the ring, the first frame already put the carriage past key 0.
+    assert_eq!(trains.map(|carriage| game.heard(carriage)), ["0 1 2 lap 0 1", "0 1 1 0 lap", "1 2 lap 0 1 2 lap 0"]);
+}
+
+#[test]
+fn a_driven_follower_finishes_on_a_last_key_that_holds() {
+    let mut game = Game::new();
+    let path = three_keys(&mut game, [0.0, 0.0, 2.0]);
+    let follower = game.spawn((Follows(path), DrivenDistance(5.0)));
+    game.step(0.1).edit::<DrivenDistance>(follower).0 = 11.0;
+    assert_eq!(game.steps(2, 0.1).heard(follower), "2 lap finish");
 }

@@ -128,3 +128,15 @@ fn a_timed_fit_keeps_every_sample_at_its_own_time_through_pauses_and_repeats() {
     }
     refused(Recording::new([[0.0, 0.0], [9.0, 0.0]]).with_times([1.0, 1.0]).fit(0.5), &["same time"]);
 }
+
+#[test]
+fn a_fit_goes_back_where_the_points_do() {
+    let stops = [0.0, 100.0, 30.0, 150.0];
+    for steps in [1, 50] {
+        let leg = |leg: &[f64]| {
+            (1..=steps).map(|step| leg[0] + (leg[1] - leg[0]) * step as f64 / steps as f64).collect::<Vec<_>>()
+        };
+        let points = [0.0].into_iter().chain(stops.windows(2).flat_map(leg)).map(|x| [x, 0.0]);
+        close(Recording::new(points).fit(0.1).unwrap().keyframes.build().unwrap().length(), 290.0, 2.0);
+    }
+}

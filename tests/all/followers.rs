@@ -61,6 +61,9 @@ fn a_bad_motion_keeps_the_last_good_one() {
     let follower = game.on_line(steady());
     game.step(0.1).edit::<Motion>(follower).rule = Rule::Formula("0".into());
     near(game.steps(3, 0.1).at(follower), [4.0, 0.0], 1e-5);
+    let key = game.key(game.get::<Follows>(follower).0, 1);
+    game.edit::<Transform>(key).translation.x = 20.0;
+    near(game.step(0.1).at(follower), [9.0, 0.0], 1e-5);
 }
 
 #[test]
@@ -91,7 +94,7 @@ fn every_shape_is_a_live_component() {
     let path = game.spawn(Shape::from(Keyframes::through([[0.0, 0.0], [1.0, 0.0]])));
     let follower =
         game.spawn((Follows(path), Motion::new(Rule::curvature(0.5)).lasting(1.0).facing(Facing::Tangent2d)));
-    let share = game.step(0.4).playback(follower).share();
+    let share = game.step(0.4).playback(follower).progress();
     let mut random = fastrand::Rng::with_seed(50);
     for _ in 0..20 {
         let shape = random::shape(&mut random);
@@ -113,7 +116,7 @@ fn a_crowd_lands_where_the_timetable_says_on_every_frame() {
         .map(|_| {
             Playback::default()
                 .with_speed(random::between(&mut random, -9.0, 9.0))
-                .starting_at(Seek::Share(random.f64()))
+                .starting_at(Seek::Progress(random.f64()))
         })
         .map(|playback| game.spawn((Follows(path), motion.clone(), playback.without_key_events())))
         .collect();
@@ -242,4 +245,34 @@ fn a_timetable_drives_an_animation_clip() {
     let bee = game.spawn((Transform::default(), player, AnimationGraphHandle(graph), target));
     game.entity(bee).insert(AnimatedBy(bee));
     near(game.steps(3, 0.0).step(1.25).at(bee), timetable.position(1.25), 1e-3);
+}
+
+#[derive(Resource)]
+struct Frozen;
+
+#[test]
+fn a_game_may_skip_the_move_stage_while_paths_change() {
+    let mut game = Game::new();
+    game.configure_sets(PostUpdate, KeypathSystems::Move.run_if(not(resource_exists::<Frozen>)));
+    let path = game.spawn(eight());
+    let follower = game.spawn((Follows(path), steady().lasting(1.0)));
+    game.steps(9, 0.1).insert_resource(Frozen);
+    game.entity(path).insert(through(&[[0.0, 0.0], [10.0, 0.0]]));
+    game.steps(3, 0.1).world_mut().remove_resource::<Frozen>();
+    near(game.step(0.001).at(follower), [9.01, 0.0], 1e-4);
+}
+
+#[test]
+fn a_resting_follower_notices_what_is_done_to_it_from_outside() {
+    let mut game = Game::new();
+    let parent = game.spawn(Transform::from_xyz(50.0, 0.0, 0.0));
+    let follower = game.on_line((steady(), ChildOf(parent), Placement::offset(1.0, 0.0)));
+    game.steps(2, 0.1).playback(follower).pause();
+    let checkpoint = game.steps(2, 0.1).get::<Playback>(follower).clone();
+    game.entity(follower).remove::<(ChildOf, Placement)>();
+    near(game.steps(2, 0.1).at(follower), [2.0, 0.0], 1e-5);
+    *game.playback(follower).path_mut::<bool>("paused").unwrap() = false;
+    near(game.steps(2, 0.1).at(follower), [4.0, 0.0], 1e-5);
+    *game.playback(follower) = checkpoint;
+    near(game.step(0.1).at(follower), [2.0, 0.0], 1e-5);
 }

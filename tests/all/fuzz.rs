@@ -122,6 +122,15 @@ fn path_files() {
     });
 }
 
+/// Inputs on which longer runs have failed.
+#[test]
+fn past_finds() {
+    let finds = ["Tap(pieces: [Turn(angle: 90, degree: 2, radii: [1e-15, 60, 150, 90], knots: [0.3])])"];
+    for (find, seed) in finds.into_iter().flat_map(|find| (0..40).map(move |seed| (find, seed))) {
+        read_path("a.path.ron", find.as_bytes(), &mut Rng::with_seed(seed));
+    }
+}
+
 #[test]
 fn motion_files() {
     fuzz(&texts(["assets/motions", "tests/formats"], ".motion.ron"), |bytes, random| {

@@ -88,3 +88,26 @@ fn broken_drawings_are_refused() {
     refused(read(&drawing(&"<g>".repeat(50_000)), None, None), &["nested"]);
     refused(read("<html><p/></html>", None, None), &["not an SVG"]);
 }
+
+#[test]
+fn guides_that_are_only_defined_can_be_followed() {
+    let guide = "<defs><path id='m' d='M10 10h20'/></defs>";
+    close(path(guide).length(), 20.0, 1e-9);
+    let animated = drawing(&format!("{guide}<circle r='3'><animateMotion><mpath href='#m'/></animateMotion></circle>"));
+    assert!(read(&animated, None, None).unwrap().notes()[0].contains("--id with one such as `m`"));
+    let beside = drawing(&format!("{guide}<circle r='3'/>"));
+    close(read(&beside, None, Some("m")).unwrap().build().unwrap().length(), 20.0, 1e-9);
+}
+
+#[test]
+fn what_is_not_read_as_written_gets_a_note() {
+    for (body, words) in [
+        ("\n<path d='M10 10L30 10L40 x 50 50'/>", "line 2: a path is cut short"),
+        ("<path transform='scale(2' d='M10 10h20'/>", "`scale(2` is ignored"),
+        ("<path style='transform:translate(5px,5px)' d='M10 10h20'/>", "`translate(5px,5px)` is ignored"),
+        ("<svg viewBox='500000 5000000 50 50'><path d='M500010 5000010h20'/></svg>", "detail is lost"),
+    ] {
+        assert!(read(&drawing(body), None, None).unwrap().notes()[0].contains(words), "{body}");
+    }
+    assert!(read(&drawing("<path transform='scale(2)' d='M0 0h2'/>"), None, None).unwrap().notes().is_empty());
+}

@@ -34,6 +34,14 @@ fn every_dialect_gives_the_same_points() {
         "posX, posY, label\n1.5, -2, start\n1234.25, 4, \n5, 0.125, end\n",
         "x,y,note\n１.５,-2,\"two\nlines\"\n1234.25,4,a\n5,0.125,b\n",
         "```\n| x | y |\n|---|---|\n| 1.5 | -2 |\n| 1234.25 | 4 |\n| 5 | 0.125 |\n```\n",
+        "# columns: time x y\n0 1.5 -2\n1 1234.25 4\n2 5 0.125\n",
+        "Time  Pos X  Pos Y\n0 1.5 -2\n1 1234.25 4\n2 5 0.125\n",
+        "My track, lap 2\n1.5,-2\n1234.25,4\n5,0.125\n",
+        "Lap 2, 2024\n1.5,-2\n1234.25,4\n5,0.125\n",
+        "Frame rate,Count\n100,3\n\nx,y\n1.5,-2\n1234.25,4\n5,0.125\n",
+        "3\n1.5 -2\n1234.25 4\n5 0.125\n",
+        "\"x\" \"y\"\n\"1\" 1.5 -2\n\"2\" 1234.25 4\n\"3\" 5 0.125\n",
+        "x,y\n1.5,-2 # start\n1234.25,4 # bend, 2nd\n5,0.125\n",
         ",x,y\n0,1.5,-2\n1,1234.25,4\n2,5,0.125\n",
     ];
     dialects.iter().for_each(|text| assert_eq!(points(text, |_| {}), POINTS));
@@ -100,6 +108,9 @@ fn what_is_ambiguous_or_damaged_is_never_guessed() {
     fault("1305031098.5 1 2\n1305031098.6 3 4\n", &["--columns"]);
     fault("lat,lon\n48.1,11.5\n", &["`lat`, `lon`", "--columns"]);
     fault("left_x,left_y,right_x,right_y\n1,2,3,4\n", &["`left_x` and `right_x`", "--columns"]);
+    fault("# time lon lat\n0 11.5 48.1\n", &["`lon`, `lat`", "--columns"]);
+    let flat = read(b"pos_x,pos_y,Altitude\n1,2,3\n", |_| {}).unwrap();
+    assert!(flat.notes()[0].contains("`Altitude` was passed over; if it is z, say `--columns 1,2,3`"));
     fault("x_m,y_mm\n1,2\n", &["different units"]);
     fault("x\ty\n1,234\t2\n", &["2:1:", "--decimal"]);
     fault("x,y\n1,5,2,5\n3,5,4,5\n", &["a.csv:2:1:", "decimal commas"]);

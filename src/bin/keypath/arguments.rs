@@ -64,7 +64,7 @@ pub struct Pass {
     #[arg(long, value_name = "FILE")]
     pub motion: Option<PathBuf>,
     /// The number of frames, both ends included [default for plot: 61]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..), conflicts_with = "fps")]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..=100_000_000), conflicts_with = "fps")]
     pub frames: Option<u64>,
     /// Frames a second [default for bake: 60]
     #[arg(long, value_name = "F", value_parser = positive)]

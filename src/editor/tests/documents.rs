@@ -114,3 +114,20 @@ fn splitting_a_bezier_keeps_its_curve_and_an_anchor_carries_its_handles() {
         assert_eq!(moved, [anchor - 1, anchor, anchor + 1]);
     }
 }
+
+#[test]
+fn undoing_a_motion_edit_does_not_undo_a_reloaded_path() {
+    let (_folder, file, mut document) = opened("a.path.ron", ARCH);
+    document.set_motion(Motion::new(Rule::bend(0.5)));
+    fs::write(file, ARCH.replace("100", "7")).unwrap();
+    document.look_at_files(false).unwrap();
+    document.undo();
+    assert_eq!((key(&document, 1).at.y, document.is_dirty()), (7.0, false));
+}
+
+#[test]
+fn what_the_game_changed_is_no_unsaved_work_but_save_writes_it() {
+    let (_folder, _, mut document) = opened("a.path.ron", ARCH);
+    document.offer_shape(Shape::from_ron(&ARCH.replace("100", "7")).unwrap(), crate::editor::document::Sender::Game);
+    assert!(!document.is_dirty() && document.parts_to_save() == [Part::Path]);
+}

@@ -1,6 +1,6 @@
 use super::{Document, key, raise};
 use crate::{
-    editor::{Editor, link},
+    editor::{Editor, session},
     prelude::*,
 };
 use bevy::{prelude::*, window::WindowCloseRequested};
@@ -16,13 +16,14 @@ impl Game {
         app.add_plugins((MinimalPlugins, KeypathPlugin::default()))
             .init_resource::<Editor>()
             .add_message::<WindowCloseRequested>();
-        app.add_systems(PreUpdate, link::hold_back_closing);
+        app.add_systems(PreUpdate, session::hold_back_closing);
         let keys = children![Keyframe::at(0.0, 0.0), Keyframe::at(50.0, 50.0), Keyframe::at(100.0, 0.0)];
         let path = app.world_mut().spawn((MotionPath::default(), keys)).id();
         let follower = app.world_mut().spawn((Follows(path), Motion::default().lasting(9.0))).id();
         let frame = |ui: &mut egui::Ui, app: &mut App| {
             app.update();
-            app.world_mut().resource_scope(|world, mut editor: Mut<Editor>| link::step(world, &mut editor, ui.ctx()));
+            app.world_mut()
+                .resource_scope(|world, mut editor: Mut<Editor>| session::step(world, &mut editor, ui.ctx()));
         };
         (Self(Harness::builder().with_size([1280.0, 720.0]).build_ui_state(frame, app)), path, follower)
     }
@@ -75,4 +76,41 @@ fn closing_with_unsaved_work_asks_even_if_the_path_is_gone() {
         };
         assert_eq!((0..4).any(was_handed_back), closes);
     }
+}
+
+#[test]
+fn each_path_with_unsaved_work_is_asked_about() {
+    let (mut game, ..) = Game::new();
+    raise(game.document(), 70.0);
+    let other = game.world().spawn(Document::starter_shape()).id();
+    game.world().resource_mut::<Editor>().edit(other);
+    raise(&mut game.world().resource_mut::<Editor>().links[1].document, 1.0);
+    game.world().write_message(WindowCloseRequested { window: Entity::PLACEHOLDER });
+    for _ in 0..2 {
+        assert!(!game.world().resource::<Editor>().closing.is_empty());
+        game.0.get_by_label("Discard").click();
+    }
+    assert!(game.world().resource::<Editor>().closing.is_empty());
+}
+
+#[test]
+fn unsaved_motion_edits_do_not_pass_to_a_follower_of_another_kind() {
+    let (mut game, path, follower) = Game::new();
+    game.document().set_motion(Motion::new(Rule::bend(0.3)));
+    game.world().despawn(follower);
+    let [other, alike] =
+        [2.0, 9.0].map(|seconds| game.world().spawn((Follows(path), Motion::default().lasting(seconds))).id());
+    assert_eq!(
+        [other, alike].map(|follower| game.world().get::<Motion>(follower).unwrap().rule.clone()),
+        [Rule::Constant, Rule::bend(0.3)]
+    );
+}
+
+#[test]
+fn an_entity_that_gets_another_file_gets_another_document() {
+    let (mut game, path, _) = Game::new();
+    raise(game.document(), 70.0);
+    game.world().entity_mut(path).insert(PathHandle::default());
+    let editor = game.world().resource::<Editor>();
+    assert!(editor.links.len() == 2 && editor.links[0].document.is_dirty() && !editor.has_unsaved_edits(path));
 }
