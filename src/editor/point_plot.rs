@@ -38,6 +38,8 @@ pub(super) fn point_plot(
         .show_y(false)
         .x_grid_spacer(ticks(width / 2.5))
         .y_grid_spacer(ticks(height / 3.5))
+        .x_axis_formatter(tick_label)
+        .y_axis_formatter(tick_label)
         .y_axis_min_width(28.0)
         .show(ui, |plot| {
             plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max([-0.04 * width, lowest], [1.04 * width, height]));
@@ -66,6 +68,11 @@ pub(super) fn point_plot(
         }
     }
     edit
+}
+
+/// The plot's own labels round 0.005 to 0.01.
+fn tick_label(mark: GridMark, _: &std::ops::RangeInclusive<f64>) -> String {
+    crate::error::brief(mark.value + 0.0)
 }
 
 fn ticks(least: f64) -> impl Fn(GridInput) -> Vec<GridMark> {

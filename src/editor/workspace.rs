@@ -143,7 +143,8 @@ impl Workspace {
         });
         if now >= self.next_look_at_files {
             self.next_look_at_files = now + SECONDS_BETWEEN_LOOKS_AT_FILES;
-            if let Err(error) = document.look_at_files(false) {
+            // An app with panels of its own reports broken files there.
+            if let (Err(error), EditorMode::Full) = (document.look_at_files(false), self.mode) {
                 self.status = Some((format!("{error}. The editor keeps its own version."), true));
             }
         }

@@ -99,7 +99,10 @@ pub fn show(
             );
         }
     }
-    if let (1.., Projection::Orthographic(lens)) = (controls.demo.framing, &mut *lens) {
+    if controls.demo.framing > 0 && controls.editor.mode() == EditorMode::Full {
+        controls.demo.framing -= 1;
+        controls.editor.frame_all();
+    } else if let (1.., Projection::Orthographic(lens)) = (controls.demo.framing, &mut *lens) {
         controls.demo.framing -= 1;
         let (extent, area, window) = (
             controls.demo.scene.extent(),
@@ -153,7 +156,7 @@ impl Controls<'_, '_> {
         ui.separator();
         if ui.button("Open this path in the editor").clicked() {
             self.editor.set_mode(EditorMode::Full);
-            self.editor.frame_all();
+            self.demo.framing = 3;
             self.demo.animates = false;
         }
     }

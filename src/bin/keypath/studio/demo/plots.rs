@@ -29,6 +29,8 @@ fn plot<'a>(ui: &mut Ui, title: &str, least_top: f64, contents: impl FnOnce(&mut
         .y_axis_min_width(40.0)
         .x_grid_spacer(ticks())
         .y_grid_spacer(ticks())
+        .x_axis_formatter(|mark, _| crate::plot::short(mark.value))
+        .y_axis_formatter(|mark, _| crate::plot::short(mark.value))
         .grid_color(Color32::from_gray(70))
         .show(ui, contents);
 }
