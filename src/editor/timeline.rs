@@ -17,7 +17,11 @@ const MOST_KEYS: usize = 300;
 pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, scene: &Scene) {
     let (time, is_playing) = scene.clock.unwrap_or_default();
     let timetable = document.timetable.clone().ok();
-    let duration = timetable.as_ref().map_or(time, |timetable| timetable.duration());
+    // While an edit is faulty, the sprite plays on with the last good duration.
+    let last_good = ui.id().with("duration");
+    let known = timetable.as_ref().map(|timetable| timetable.duration());
+    let duration = known.or(ui.data(|data| data.get_temp(last_good))).unwrap_or(time);
+    ui.data_mut(|data| data.insert_temp(last_good, duration));
     ui.horizontal(|ui| {
         let play = Button::new(if is_playing { "Pause" } else { "Play" }).min_size(vec2(56.0, 40.0));
         workspace
