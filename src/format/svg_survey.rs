@@ -1,7 +1,8 @@
-//! What `usvg` passes over in silence: damaged attributes, and guides that are only defined.
+//! What `usvg` does not tell: damaged attributes, arcs too large for it, and guides that are only defined.
 
 use super::text::quoted;
-use svgtypes::{PathParser, Transform, ViewBox};
+use crate::limits;
+use svgtypes::{Length, PathParser, PathSegment, Transform, ViewBox};
 use usvg::roxmltree::{Document, Node};
 
 const MOST_NOTES: usize = 5;
@@ -20,6 +21,42 @@ pub(super) fn guides(document: &Document) -> Vec<Guide> {
     let defined = document.descendants().filter(|node| node.parent().is_some_and(|parent| parent.has_tag_name("defs")));
     let ids = defined.filter(|node| SHAPES.contains(&node.tag_name().name())).filter_map(|node| node.attribute("id"));
     ids.map(|id| Guide { id: id.into(), is_followed: followed.contains(id) }).collect()
+}
+
+/// The first element with an arc beyond the limit. The curves that stand for an arc grow in number with its radius.
+pub(super) fn oversized_arc<'a, 'text>(document: &'a Document<'text>) -> Option<Node<'a, 'text>> {
+    document.descendants().find(|node| {
+        let radii = ["r", "rx", "ry"].into_iter().filter_map(|name| node.attribute(name)?.parse::<Length>().ok());
+        radii
+            .map(|radius| radius.number)
+            .chain(node.attribute("d").map(widest_arc))
+            .any(|size| size > limits::MAGNITUDE)
+    })
+}
+
+/// About the most that a radius can come to. One too small to span its ends is scaled up until it does.
+fn widest_arc(data: &str) -> f64 {
+    use PathSegment::*;
+    let (mut reach, mut widest): (f64, f64) = (0.0, 0.0);
+    for segment in PathParser::from(data).map_while(Result::ok) {
+        reach = reach.max(match segment {
+            MoveTo { x, y, .. }
+            | LineTo { x, y, .. }
+            | CurveTo { x, y, .. }
+            | SmoothCurveTo { x, y, .. }
+            | Quadratic { x, y, .. }
+            | SmoothQuadratic { x, y, .. }
+            | EllipticalArc { x, y, .. } => x.abs().max(y.abs()),
+            HorizontalLineTo { x: to, .. } | VerticalLineTo { y: to, .. } => to.abs(),
+            ClosePath { .. } => 0.0,
+        });
+        if let EllipticalArc { rx, ry, .. } = segment {
+            let (short, long) = (rx.abs().min(ry.abs()), rx.abs().max(ry.abs()));
+            // An arc with no width is drawn as a line.
+            widest = if short > 1e-5 { widest.max(long * (reach / short).max(1.0)) } else { widest };
+        }
+    }
+    widest
 }
 
 /// A note for each of the first few elements that are not read as written.

@@ -111,3 +111,10 @@ fn what_is_not_read_as_written_gets_a_note() {
     }
     assert!(read(&drawing("<path transform='scale(2)' d='M0 0h2'/>"), None, None).unwrap().notes().is_empty());
 }
+
+#[test]
+fn vast_arcs_are_refused_before_they_become_curves() {
+    for body in ["<path d='M1 2a2 3 0 0 1 4 1e90'/>", "<path d='M0 0A1e-4 1e14 0 1 1 1e14 0'/>", "<circle r='1e38'/>"] {
+        refused(read(&drawing(body), None, None), &["a.svg:1:", "radius beyond the limit"]);
+    }
+}

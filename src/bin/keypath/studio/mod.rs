@@ -66,6 +66,7 @@ fn explain_failures_to_start() {
             return usual(panic);
         }
         let cause = panic.payload_as_str().and_then(|cause| cause.lines().next()).unwrap_or("no cause given");
+        let cause = if cause.contains("XOpenDisplayFailed") { "no X server answers at DISPLAY" } else { cause };
         note(format_args!(
             "keypath cannot open a window: it needs a display and a graphics driver ({cause}).\n{WITHOUT_A_WINDOW}"
         ));
