@@ -17,13 +17,18 @@ fn title(world: &World, entity: Entity, asset: Option<&bevy::asset::AssetPath>, 
     world.get::<Name>(entity).map(ToString::to_string).or(from_file).unwrap_or_else(|| format!("{kind} {entity}"))
 }
 
-fn scene(world: &mut World, editor: &Editor, link: Option<&Link>) -> Scene {
+fn editable_paths(world: &mut World, editor: &Editor) -> Vec<Entity> {
     let mut paths: Vec<Entity> =
         world.query_filtered::<Entity, (With<Path>, With<Source>)>().iter(world).take(1_000).collect();
     // A path that was despawned stays on the list for as long as it has edits to save.
     paths.extend(editor.links.iter().filter(|link| link.document.is_dirty()).map(|link| link.entity));
     paths.sort_by_key(|entity| entity.index());
     paths.dedup();
+    paths
+}
+
+fn scene(world: &mut World, editor: &Editor, link: Option<&Link>) -> Scene {
+    let paths = editable_paths(world, editor);
     let path_title = |entity: Entity| {
         title(world, entity, world.get::<PathHandle>(entity).and_then(|handle| handle.0.path()), "Path")
     };
@@ -79,7 +84,7 @@ pub(super) fn step(world: &mut World, editor: &mut Editor, context: &egui::Conte
         .filter(|current| unsaved.is_empty() || unsaved.contains(current))
         .filter(is_there)
         .or(unsaved.first().copied());
-    if let Some(path) = wanted.or_else(|| Some(scene(world, editor, None).paths.first()?.0)) {
+    if let Some(path) = wanted.or_else(|| editable_paths(world, editor).first().copied()) {
         editor.edit(path);
         if !editor.links.iter().any(|link| link.entity == path) {
             editor.links.extend(Link::of(world, path, &editor.asset_folder));

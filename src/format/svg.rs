@@ -109,15 +109,7 @@ fn parse(text: &str) -> Result<Drawing> {
         let xml_options = roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: 2_000_000, ..Default::default() };
         let missing = match roxmltree::Document::parse_with_options(&mended, xml_options) {
             Ok(document) if document.root_element().tag_name().namespace().is_some() => {
-                if let Some(node) = svg_survey::oversized_arc(&document) {
-                    let place = document.text_pos_at(node.range().start);
-                    let error = Error::new("an arc here has a radius beyond the limit of 1e15; scale the drawing down");
-                    return Err(error.at(place.row as usize + skipped_lines, place.col as usize));
-                }
-                let (mut parts, y_up) = (Vec::new(), DAffine2::from_scale(DVec2::new(1.0, -1.0)));
-                collect(convert(&document)?.root(), y_up, &mut Vec::new(), &mut parts);
-                let (guides, faults) = (svg_survey::guides(&document), svg_survey::faults(&document, skipped_lines));
-                return Ok(Drawing { parts, guides, faults });
+                return drawing(&document, skipped_lines);
             }
             Ok(_) => "xmlns='http://www.w3.org/2000/svg'".to_owned(),
             // Some files declare a prefix only in their DOCTYPE, which the XML reader does not apply.
@@ -136,6 +128,17 @@ fn parse(text: &str) -> Result<Drawing> {
         mended.insert_str(root + "<svg".len(), &format!(" {missing}"));
     }
     Err(Error::new("this is not an SVG drawing: it has no <svg> element with its namespaces"))
+}
+
+fn drawing(document: &roxmltree::Document, skipped_lines: usize) -> Result<Drawing> {
+    if let Some(node) = svg_survey::oversized_arc(document) {
+        let place = document.text_pos_at(node.range().start);
+        let error = Error::new("an arc here has a radius beyond the limit of 1e15; scale the drawing down");
+        return Err(error.at(place.row as usize + skipped_lines, place.col as usize));
+    }
+    let (mut parts, y_up) = (Vec::new(), DAffine2::from_scale(DVec2::new(1.0, -1.0)));
+    collect(convert(document)?.root(), y_up, &mut Vec::new(), &mut parts);
+    Ok(Drawing { parts, guides: svg_survey::guides(document), faults: svg_survey::faults(document, skipped_lines) })
 }
 
 fn convert(document: &roxmltree::Document) -> Result<usvg::Tree> {
