@@ -65,6 +65,11 @@ fn motion_of(world: &World, follower: Entity) -> Option<Motion> {
     }
 }
 
+fn is_loading(world: &World, follower: Entity) -> bool {
+    let asset = motion_asset(world, follower).zip(world.get_resource::<AssetServer>());
+    asset.is_some_and(|(handle, server)| server.load_state(handle).is_loading())
+}
+
 pub(super) fn share_a_motion(world: &World, a: Entity, b: Entity) -> bool {
     motion_asset(world, a) == motion_asset(world, b) && world.get::<Motion>(a) == world.get::<Motion>(b)
 }
@@ -161,6 +166,8 @@ impl Link {
             (None, _) => {
                 _ = followers(world, self.entity)
                     .take(MOST_FOLLOWERS)
+                    // Waiting keeps the choice from depending on which file loads first.
+                    .take_while(|&follower| !is_loading(world, follower))
                     .any(|follower| self.choose_follower(world, follower, folder))
             }
         }
