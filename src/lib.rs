@@ -86,6 +86,7 @@
 
 // Each module imports only from those above it.
 mod error;
+mod hash;
 mod limits;
 
 mod path;

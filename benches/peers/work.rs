@@ -44,7 +44,10 @@ pub fn eight_in_kurbo() -> kurbo::BezPath {
 
 /// A road that turns by up to 45° either way at each key, with uneven gaps.
 pub fn winding(keys: usize) -> Keyframes {
-    let mut random = fastrand::Rng::with_seed(8);
+    winding_from(&mut fastrand::Rng::with_seed(8), keys)
+}
+
+pub fn winding_from(random: &mut fastrand::Rng, keys: usize) -> Keyframes {
     let (mut place, mut heading) = (DVec2::ZERO, 0.0);
     Keyframes::through((0..keys).map(|_| {
         heading += (random.f64() - 0.5) * TAU / 4.0;

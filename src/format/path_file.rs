@@ -77,6 +77,16 @@ impl PathFile {
         self.shape
     }
 
+    /// Each route of a file that holds several, with the label that loads it as an asset.
+    pub(crate) fn routes(&self) -> Vec<(String, Shape)> {
+        #[cfg(feature = "svg")]
+        if let Kind::Svg = self.kind {
+            let routes = super::svg::routes(&self.text).unwrap_or_default();
+            return routes.into_iter().map(|(label, curve)| (label, curve.into())).collect();
+        }
+        Vec::new()
+    }
+
     /// What the user should know about how it was read, such as which columns and units were taken.
     pub fn notes(&self) -> &[String] {
         &self.notes

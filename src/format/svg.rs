@@ -10,6 +10,7 @@ use crate::{
     error::{Error, Result, suggestion},
 };
 use bevy::math::{DAffine2, DVec2, DVec3};
+use std::collections::HashSet;
 use usvg::{
     Group, ImageHrefResolver, Node, Resolvers, roxmltree,
     tiny_skia_path::{PathSegment, Point},
@@ -35,14 +36,7 @@ struct Drawing {
 }
 
 pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Bezier> {
-    let Drawing { mut parts, guides, faults } = parse(text)?;
-    notes.extend(faults);
-    let is_asked_for = |id: &String| options.id.as_ref() == Some(id) && !parts.iter().any(|part| part.ids.contains(id));
-    let wanted: Vec<&Guide> =
-        guides.iter().filter(|guide| guide.is_followed || parts.is_empty() || is_asked_for(&guide.id)).collect();
-    if !wanted.is_empty() {
-        parts = parse(&with_guides_drawn(text, &wanted))?.parts;
-    }
+    let parts = parts(text, |id| options.id.as_deref() == Some(id), notes)?;
     let mut ids: Vec<&str> = parts.iter().filter_map(|part| part.ids.last()).map(String::as_str).collect();
     ids.dedup();
     let some_ids = ids.iter().take(12).map(|id| quoted(id)).collect::<Vec<String>>().join(", ");
@@ -83,6 +77,30 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
     };
     let curve = chosen[part].curve.clone();
     Ok(Bezier { closed: curve.closed || options.closed, ..curve })
+}
+
+/// Every part by its number, and the first part of each element and group by its id.
+pub(super) fn routes(text: &str) -> Result<Vec<(String, Bezier)>> {
+    let (numbered, named) = (parts(text, |_| false, &mut Vec::new())?, parts(text, |_| true, &mut Vec::new())?);
+    let mut seen: HashSet<&String> = HashSet::new();
+    let by_id = numbered.iter().chain(&named).flat_map(|part| part.ids.iter().map(move |id| (id, part)));
+    let mut routes: Vec<(String, Bezier)> =
+        by_id.filter(|(id, _)| seen.insert(id)).map(|(id, part)| (id.clone(), part.curve.clone())).collect();
+    let by_number = numbered.iter().enumerate().map(|(number, part)| (number.to_string(), part.curve.clone()));
+    routes.extend(by_number.filter(|(number, _)| !seen.contains(number)));
+    Ok(routes)
+}
+
+/// What is drawn, with the guides that something follows and those whose ids are asked for.
+fn parts(text: &str, is_asked_for: impl Fn(&str) -> bool, notes: &mut Vec<String>) -> Result<Vec<Part>> {
+    let Drawing { parts, guides, faults } = parse(text)?;
+    notes.extend(faults);
+    let drawn: HashSet<&String> = parts.iter().flat_map(|part| &part.ids).collect();
+    let is_wanted = |guide: &&Guide| {
+        guide.is_followed || parts.is_empty() || (is_asked_for(&guide.id) && !drawn.contains(&guide.id))
+    };
+    let wanted: Vec<&Guide> = guides.iter().filter(is_wanted).collect();
+    Ok(if wanted.is_empty() { parts } else { parse(&with_guides_drawn(text, &wanted))?.parts })
 }
 
 /// The drawing with a use of each guide at its end, whose id is the guide's and a space.

@@ -1,11 +1,10 @@
 //! Frames of one pass, as a list.
 
-use super::{Motion, marching::Marcher, timing::Timing};
+use super::{marching::Marcher, settings::Motion, timetable::Timing};
 use crate::{
-    Path,
     error::{Result, brief, require},
     limits,
-    path::Spot,
+    path::{Path, Spot},
 };
 use bevy::math::DVec3;
 

@@ -1,9 +1,8 @@
 //! Harada and Nakamae's method 2: stepping along the curve by the slope of its implicit form.
 
 use crate::{
-    Path,
     error::{Error, Result},
-    path::{Implicit, Polynomial, Segment, Spot, bisect, longest},
+    path::{Implicit, Path, Polynomial, Segment, Spot, bisect, longest},
 };
 use bevy::math::DVec3;
 

@@ -1,13 +1,15 @@
 //! [`Motion`]: everything about how a follower moves, apart from the path.
 
-use super::{Facing, Forward, Rule};
-use crate::{
-    Error, IntoPoint,
-    error::{Result, require},
-    limits,
-    shape::{is_default, point},
+use super::{
+    facing::{Facing, Forward},
+    rules::Rule,
 };
-use bevy::{math::DVec3, reflect::Reflect};
+use crate::{
+    error::{Error, Result, require},
+    limits,
+    shape::{IntoPoint, is_default, point},
+};
+use bevy::{math::DVec3, reflect::{Reflect, std_traits::ReflectDefault}};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -23,7 +25,7 @@ use std::sync::Arc;
 /// # Ok::<(), bevy_keypath::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
-#[reflect(Clone, Debug, PartialEq)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Motion {
     /// How speed varies along the path.

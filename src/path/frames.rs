@@ -37,6 +37,8 @@ struct Station {
 #[derive(Clone, Debug)]
 pub(crate) struct Frames {
     stations: Vec<Station>,
+    /// Each segment's first station, then one past the last of all.
+    firsts: Vec<usize>,
     axis: DVec3,
 }
 
@@ -46,7 +48,9 @@ impl Frames {
         let tangent = path.tangent(0.0);
         let normal = upright(axis, tangent).unwrap_or_else(|| leaning_up(path, axis, tangent));
         let mut stations = vec![Station { distance: 0.0, tangent, normal, twist: 0.0, is_level: false }];
+        let mut firsts = Vec::with_capacity(path.segments().len() + 1);
         for (index, segment) in path.segments().iter().enumerate() {
+            firsts.push(stations.len());
             let mut visit = |t: f64, tangent: DVec3| {
                 let last = stations[stations.len() - 1];
                 let distance = path.distance_of(Spot { segment: index, t }).max(last.distance);
@@ -64,7 +68,8 @@ impl Frames {
         let (first, last) = (stations[0], stations[stations.len() - 1]);
         let seam = path.is_closed().then(|| angle_about(first.tangent, last.carry_to(first.tangent), first.normal));
 
-        let mut frames = Self { stations, axis };
+        firsts.push(stations.len());
+        let mut frames = Self { stations, firsts, axis };
         if policy == UpPolicy::Transported || !frames.stand_upright(seam) {
             let per_distance = seam.unwrap_or(0.0) / path.length().max(f64::MIN_POSITIVE);
             frames.stations.iter_mut().for_each(|station| station.twist = per_distance * station.distance);
@@ -72,10 +77,10 @@ impl Frames {
         frames
     }
 
-    /// The unit up direction at `distance`, where the tangent is `tangent`.
-    pub fn up(&self, distance: f64, tangent: DVec3) -> DVec3 {
-        let next =
-            self.stations.partition_point(|station| station.distance <= distance).clamp(1, self.stations.len() - 1);
+    /// The unit up direction at `distance` in `segment`, where the tangent is `tangent`.
+    pub fn up(&self, segment: usize, distance: f64, tangent: DVec3) -> DVec3 {
+        let inner = self.firsts[segment] + 1..self.firsts[segment + 1] - 1;
+        let next = inner.start + self.stations[inner].partition_point(|station| station.distance <= distance);
         let (from, to) = (self.stations[next - 1], self.stations[next]);
         let share =
             if to.distance > from.distance { (distance - from.distance) / (to.distance - from.distance) } else { 1.0 };
@@ -84,10 +89,6 @@ impl Frames {
             Some(exact) if from.is_level && to.is_level => exact * exact.dot(up).signum(),
             _ => up,
         }
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.stations[..])
     }
 
     fn level_stations(&self) -> Vec<usize> {

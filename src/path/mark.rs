@@ -1,6 +1,7 @@
 //! What a key leaves on the path that it made.
 
 use super::{Joints, MonotoneCubic};
+use crate::{error::Result, limits};
 use std::sync::Arc;
 
 /// A key as it lies on a built [`Path`](crate::Path). A Bézier's anchors and a TAP chain's joints are keys too.
@@ -19,6 +20,24 @@ pub struct Mark {
     pub scale: Option<f64>,
     /// The follower's roll here, in degrees.
     pub roll: Option<f64>,
+}
+
+impl Mark {
+    pub(crate) fn check(&self) -> Result<()> {
+        limits::check_not_negative(self.time.unwrap_or(0.0), "time")?;
+        limits::check_not_negative(self.hold, "hold")?;
+        limits::check_not_negative(self.scale.unwrap_or(1.0), "scale")?;
+        limits::check_finite(self.roll.unwrap_or(0.0), "roll")
+    }
+}
+
+/// Where a path's keys came from, which tells them apart from one version of the path to the next.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct KeyIds {
+    /// Stands for the file that held them; 0 for none. Keys of different files are never the same key.
+    pub file: u64,
+    /// A number for each key, if they have any.
+    pub keys: Vec<u64>,
 }
 
 /// A value by distance, from the marks that give one. On a closed path it runs on round the seam.

@@ -1,12 +1,12 @@
 //! [`Path`]: segments with their arc lengths.
 
-use super::{Accuracy, Integral, Mark, MonotoneCubic, Polynomial, Segment, mark::channel, nearest::BoxTree};
+use super::{Accuracy, Integral, Mark, MonotoneCubic, Polynomial, Segment, mark::{KeyIds, channel}, nearest::BoxTree};
 use crate::error::{Error, Result};
 use bevy::math::{
     DVec3, Vec3,
     curve::{Curve, Interval},
 };
-use bevy::reflect::Reflect;
+use bevy::reflect::{Reflect, ReflectDeserialize, ReflectSerialize};
 use std::sync::{Arc, OnceLock};
 
 /// The error allowed in the parametric speed. Lengths come out a good deal closer still.
@@ -35,9 +35,10 @@ pub(crate) struct Spot {
 /// # Ok::<(), bevy_keypath::Error>(())
 /// ```
 ///
-/// As a Bevy [`Curve`] it maps distance to position. The plugin puts one on every path entity.
+/// As a Bevy [`Curve`] it maps distance to position. The plugin puts one on every path entity. It saves by serde
+/// and in scenes, as its curves and marks.
 #[derive(Clone, Reflect)]
-#[reflect(opaque, Clone, Debug)]
+#[reflect(opaque, Clone, Debug, Serialize, Deserialize)]
 pub struct Path(Arc<Measured>);
 
 struct Measured {
@@ -47,6 +48,7 @@ struct Measured {
     flat: bool,
     end: DVec3,
     marks: Vec<Mark>,
+    key_ids: KeyIds,
     scale: Option<MonotoneCubic>,
     roll: Option<MonotoneCubic>,
     boxes: OnceLock<BoxTree>,
@@ -55,10 +57,22 @@ struct Measured {
 impl Path {
     /// Measures `segments`, which run to `end`. Each mark comes with the index of the segment that starts at it.
     pub(crate) fn new(
-        mut segments: Vec<Segment>,
+        segments: Vec<Segment>,
         end: DVec3,
         closed: bool,
         marks: impl IntoIterator<Item = (usize, Mark)>,
+    ) -> Result<Self> {
+        Self::measure(segments, end, closed, |arc| {
+            Ok(marks.into_iter().map(|(segment, mark)| Mark { distance: arc.before(segment), ..mark }).collect())
+        })
+    }
+
+    /// The same, with marks that are placed by distance once the segments are measured.
+    pub(crate) fn measure(
+        mut segments: Vec<Segment>,
+        end: DVec3,
+        closed: bool,
+        marks: impl FnOnce(&Integral) -> Result<Vec<Mark>>,
     ) -> Result<Self> {
         if segments.is_empty() {
             segments.push(Polynomial::line(end, end).into());
@@ -70,20 +84,32 @@ impl Path {
                 Error::new(format!("segment {index} cannot be measured; bring its numbers closer together in size"))
             })?;
         }
-        let marks: Vec<Mark> =
-            marks.into_iter().map(|(segment, mark)| Mark { distance: arc.before(segment), ..mark }).collect();
+        let marks = marks(&arc)?;
         let closed_length = closed.then_some(arc.total());
         Ok(Self(Arc::new(Measured {
             flat: segments.iter().filter_map(Segment::polynomial).all(Polynomial::is_flat),
             scale: channel(&marks, closed_length, |mark| mark.scale),
             roll: channel(&marks, closed_length, |mark| mark.roll),
             boxes: OnceLock::new(),
+            key_ids: KeyIds::default(),
             segments,
             arc,
             closed,
             end,
             marks,
         })))
+    }
+
+    /// Says where the keys of a path that has just been built came from.
+    pub(crate) fn with_key_ids(mut self, key_ids: KeyIds) -> Self {
+        if let Some(measured) = Arc::get_mut(&mut self.0) {
+            measured.key_ids = key_ids;
+        }
+        self
+    }
+
+    pub(crate) fn key_ids(&self) -> &KeyIds {
+        &self.0.key_ids
     }
 
     /// The arc length.
@@ -157,11 +183,13 @@ impl Path {
     }
 
     /// Whether it is one key and nothing more, as a path that is still being laid is.
+    #[inline]
     pub(crate) fn is_lone_key(&self) -> bool {
         self.0.marks.len() == 1 && self.length() == 0.0
     }
 
     /// Whether both are handles to one built path.
+    #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -174,6 +202,10 @@ impl Path {
     #[inline]
     pub(crate) fn arc(&self) -> &Integral {
         &self.0.arc
+    }
+
+    pub(super) fn end(&self) -> DVec3 {
+        self.0.end
     }
 
     pub(super) fn boxes(&self) -> &BoxTree {
@@ -214,6 +246,12 @@ impl Path {
         } else {
             self.0.segments.get(segment + 1).map_or(self.0.end, Segment::start)
         }
+    }
+
+    /// The point at `distance`, which past the ends of an open path lies on their tangents.
+    #[cold]
+    pub(crate) fn position_on_tangents(&self, distance: f64) -> DVec3 {
+        self.position(distance) + self.tangent(distance) * self.overshoot(distance)
     }
 
     /// How far `distance` lies past the ends of an open path; negative before its start.

@@ -28,10 +28,19 @@ impl Turn {
     pub const WIDEST: f64 = std::f64::consts::FRAC_PI_2;
 
     pub fn new(start: DVec2, heading: f64, sweep: f64, radius: Vec<f64>) -> Self {
+        Self::from_parts((start, heading + 0.5 * sweep, sweep, radius))
+    }
+
+    /// Its start, its heading half-way, its sweep and its radius.
+    pub fn parts(&self) -> (DVec2, f64, f64, Vec<f64>) {
+        (self.start, self.middle_heading, self.sweep, self.radius.clone())
+    }
+
+    pub fn from_parts((start, middle_heading, sweep, radius): (DVec2, f64, f64, Vec<f64>)) -> Self {
         let closed_form = closed_form(&radius, sweep);
         let mut turn = Self {
             start,
-            middle_heading: heading + 0.5 * sweep,
+            middle_heading,
             sweep,
             is_closed_form: closed_form.is_some(),
             antiderivative: closed_form.unwrap_or_else(|| series(&radius, sweep)),

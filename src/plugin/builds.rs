@@ -20,10 +20,10 @@ pub(super) fn take_finished<T>(task: &mut Option<Task<T>>) -> Option<T> {
     Some(result)
 }
 
-/// Calls `work` on every item, on Bevy's compute threads if there are at least `worth_sharing`.
-pub(super) fn for_each_in_parallel<T: Send>(items: &mut [T], worth_sharing: usize, work: impl Fn(&mut T) + Sync) {
+/// Calls `work` on every item, on Bevy's compute threads if there are several.
+pub(super) fn for_each_in_parallel<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
     let pool = ComputeTaskPool::get_or_init(TaskPool::default);
-    if items.len() < worth_sharing {
+    if items.len() < 2 {
         return items.iter_mut().for_each(work);
     }
     let (work, chunk) = (&work, items.len().div_ceil(8 * pool.thread_num().max(1)));

@@ -1,12 +1,13 @@
 //! What is wrong at the moment, for showing on screen.
 
-use crate::Error;
+use crate::error::Error;
 use bevy::{asset::UntypedAssetId, prelude::*};
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, mem::discriminant};
 
-/// The faults in files, paths and motions that are not yet mended. Each is also logged once.
+/// The faults in files, paths, motions and followers that are not yet mended. Each is also logged once.
 ///
 /// While a fault stands, followers keep the last good path and motion. It leaves this list with the next good save.
+/// The resource is marked as changed only when the list is.
 #[derive(Resource, Debug, Default)]
 pub struct KeypathErrors(BTreeMap<Culprit, Error>);
 
@@ -14,7 +15,8 @@ pub struct KeypathErrors(BTreeMap<Culprit, Error>);
 pub(super) enum Culprit {
     File(UntypedAssetId),
     Path(Entity),
-    Track(usize),
+    Timetable(usize),
+    Follower(Entity),
 }
 
 impl KeypathErrors {
@@ -27,26 +29,32 @@ impl KeypathErrors {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
+}
 
-    pub(super) fn report(&mut self, culprit: Culprit, error: Error) {
-        // Dragging a key changes a message's numbers on every frame, which is no news.
-        let words = |error: &Error| error.message().replace(|letter: char| !letter.is_alphabetic(), "");
-        let is_news = self.0.get(&culprit).is_none_or(|known| words(known) != words(&error));
+/// Makes `faults` the only ones whose culprits are of the same kind as `kind`.
+pub(super) fn publish(
+    errors: &mut impl DetectChangesMut<Inner = KeypathErrors>,
+    kind: Culprit,
+    faults: impl IntoIterator<Item = (Culprit, Error)>,
+) {
+    let faults: BTreeMap<Culprit, Error> = faults.into_iter().collect();
+    let listed = &mut errors.bypass_change_detection().0;
+    let is_of_kind = |culprit: &Culprit| discriminant(culprit) == discriminant(&kind);
+    if listed.iter().filter(|(culprit, _)| is_of_kind(culprit)).eq(&faults) {
+        return;
+    }
+    // Dragging a key changes a message's numbers on every frame, which is no news.
+    let words = |error: &Error| error.message().replace(|letter: char| !letter.is_alphabetic(), "");
+    for (culprit, error) in &faults {
         match culprit {
-            Culprit::Path(entity) if is_news => error!("path {entity}: {error}"),
-            Culprit::Track(_) if is_news => error!("{error}"),
+            _ if listed.get(culprit).is_some_and(|known| words(known) == words(error)) => {}
             // Bevy logs a failed load itself.
-            _ => {}
+            Culprit::File(_) => {}
+            Culprit::Path(entity) => error!("path {entity}: {error}"),
+            _ => error!("{error}"),
         }
-        self.0.insert(culprit, error);
     }
-
-    /// Drops the faults of files that nothing uses any more, which Bevy does not announce if they never loaded.
-    pub(super) fn forget_unused_files(&mut self, server: &AssetServer) {
-        self.0.retain(|culprit, _| !matches!(*culprit, Culprit::File(id) if !server.is_managed(id)));
-    }
-
-    pub(super) fn clear(&mut self, culprit: Culprit) {
-        self.0.remove(&culprit);
-    }
+    listed.retain(|culprit, _| !is_of_kind(culprit));
+    listed.extend(faults);
+    errors.set_changed();
 }

@@ -1,7 +1,7 @@
 //! Debug drawing of paths.
 
-use super::tracks::Tracks;
-use crate::Path;
+use super::timetables::Timetables;
+use crate::path::Path;
 use bevy::{gizmos::config::GizmoConfigStore, prelude::*};
 
 const MOST_POINTS: usize = 20_000;
@@ -51,7 +51,7 @@ pub(super) fn register(app: &mut App) {
     app.register_type::<PathGizmo>().add_systems(PostUpdate, draw);
 }
 
-fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTransform)>, tracks: Res<Tracks>) {
+fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTransform)>, timetables: Res<Timetables>) {
     for (entity, path, style, transform) in &paths {
         let to_world = |point: bevy::math::DVec3| transform.transform_point(point.as_vec3());
         gizmos.linestrip(path.polyline(24, MOST_POINTS).map(to_world), style.color);
@@ -61,14 +61,8 @@ fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTran
             gizmos.sphere(to_world(path.position(mark.distance)), 0.008 * size, Color::WHITE).resolution(12);
         }
 
-        let on_this_path = tracks
-            .tracks
-            .iter()
-            .zip(&tracks.lanes)
-            .filter(|(track, _)| track.as_ref().is_some_and(|track| track.path == entity));
-        for timetable in
-            on_this_path.filter_map(|(_, lane)| lane.timetable.as_ref()).filter(|_| style.frame_marks > 0.0)
-        {
+        let on_this_path = timetables.slots.iter().take_while(|_| style.frame_marks > 0.0).filter(|slot| slot.path == entity);
+        for timetable in on_this_path.filter_map(|slot| slot.timetable.as_ref()) {
             let step = f64::from(style.frame_marks).recip().max(timetable.duration() / MOST_MARKS as f64);
             for frame in 0..=(timetable.duration() / step) as usize {
                 let position = transform.transform_point(timetable.position(frame as f64 * step));

@@ -92,10 +92,7 @@ impl Key {
 
     pub(super) fn check(&self) -> Result<()> {
         limits::check_point(self.at, "at")?;
-        limits::check_not_negative(self.time.unwrap_or(0.0), "time")?;
-        limits::check_not_negative(self.hold, "hold")?;
-        limits::check_not_negative(self.scale.unwrap_or(1.0), "scale")?;
-        limits::check_finite(self.roll.unwrap_or(0.0), "roll")?;
+        self.mark().check()?;
         self.reach.map_or(Ok(()), |reach| reach.check("reach"))
     }
 

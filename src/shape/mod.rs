@@ -26,13 +26,13 @@ pub(crate) use key::key_builders;
 pub(crate) use tap::{Course, Profile};
 
 use crate::{Path, Result};
-use bevy::reflect::Reflect;
+use bevy::{ecs::VariantDefaults, reflect::{Reflect, std_traits::ReflectDefault}};
 
 /// Any shape that a `*.path.ron` file can hold.
 ///
 /// It is also a component, which makes its entity a path, and the asset that a path file loads as.
-#[derive(Clone, Debug, PartialEq, Reflect)]
-#[reflect(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Reflect, VariantDefaults)]
+#[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Shape {
     /// A spline through keys.
@@ -43,6 +43,13 @@ pub enum Shape {
     Tap(Tap),
     /// Cubic Bézier curves, end to end.
     Bezier(Bezier),
+}
+
+/// No keys yet.
+impl Default for Shape {
+    fn default() -> Self {
+        Self::Keyframes(Keyframes::default())
+    }
 }
 
 impl Shape {

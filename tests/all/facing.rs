@@ -138,3 +138,73 @@ fn keys_scale_the_follower_only_if_asked() {
     assert_eq!(game.step(0.5).get::<Transform>(plain).scale, Vec3::ONE);
     near(game.get::<Transform>(growing).scale, [2.0, 4.0, 2.0], 1e-5);
 }
+
+/// In degrees. `Quat::angle_between` is too coarse for so small an angle.
+fn angle(a: Vec3, b: DVec3) -> f64 {
+    a.as_dvec3().cross(b).length().atan2(a.as_dvec3().dot(b)).to_degrees()
+}
+
+#[test]
+fn rotations_are_within_the_promise_on_any_path_by_time_and_by_distance() {
+    let (mut game, mut random) = (Game::new(), fastrand::Rng::with_seed(62));
+    for _ in 0..60 {
+        let path = random::shape(&mut random).build().unwrap();
+        let (entity, rules) = (game.spawn(path.clone()), random::rules(&mut random));
+        let motion = Motion::new(random.choice(rules).unwrap()).lasting(1.0).with_up([0.0, 0.0, 1.0]);
+        let facings = [Facing::Tangent2d, Facing::Yaw, Facing::Upright, Facing::MinimalTwist];
+        let engines = facings.map(|facing| game.spawn((Follows(entity), motion.clone().facing(facing).with_forward(Forward::X))));
+        let carriages = engines.map(|engine| game.spawn(Behind::new(engine, 0.01 * path.length())));
+        for _ in 0..70 {
+            game.step(0.03 * random.f64());
+            for (index, &follower) in engines.iter().chain(&carriages).enumerate() {
+                let distance = game.playback(follower).distance();
+                // On a corner, either side is right.
+                let misses = [0.0, -1e-6, 1e-6].map(|aside| {
+                    let tangent = path.tangent(distance + aside * path.length());
+                    angle(game.rotation(follower) * Vec3::X, if index % 4 < 2 { tangent.with_z(0.0) } else { tangent })
+                });
+                assert!(misses.iter().any(|&miss| miss < 0.05), "{misses:?} under {:?}", facings[index % 4]);
+                near(game.at(follower), game.playback(follower).pose().unwrap().position, 5e-4 * path.length());
+            }
+        }
+        engines.into_iter().chain(carriages).for_each(|follower| game.entity(follower).despawn());
+    }
+}
+
+#[test]
+fn roll_and_bank_are_within_the_promise_of_their_closed_forms() {
+    let (mut game, mut random) = (Game::new(), fastrand::Rng::with_seed(63));
+    for _ in 0..40 {
+        // Gentle hills, so that upright has one meaning everywhere.
+        let key = |index: i32| {
+            let at = [30.0 * f64::from(index), random::between(&mut random, -9.0, 9.0), random::between(&mut random, -60.0, 60.0)];
+            Key::new(at).with_roll(random.choice([0.0, 35.0, -400.0, 2880.0]).unwrap())
+        };
+        let path = Keyframes::new((0..5).map(key)).build().unwrap();
+        let entity = game.spawn(path.clone());
+        let follower = game.spawn((Follows(entity), steady().facing(Facing::Upright).with_bank(20.0), DrivenDistance(0.0)));
+        for _ in 0..100 {
+            let distance = random.f64() * path.length();
+            game.edit::<DrivenDistance>(follower).0 = distance;
+            let tangent = path.tangent(distance);
+            let level = DVec3::Y.reject_from(tangent).normalize();
+            let roll = path.roll(distance).to_radians() + (20.0 * path.curvature_vector(distance).dot(tangent.cross(level))).atan();
+            let miss = angle(game.step(0.1).rotation(follower) * Vec3::Y, level * roll.cos() + tangent.cross(level) * roll.sin());
+            assert!(miss < 0.05, "{miss}");
+        }
+        game.entity(follower).despawn();
+    }
+}
+
+#[test]
+fn a_timetable_with_3d_facing_stays_under_2_kb_a_segment() {
+    let mut game = Game::new();
+    let coaster = PathFile::open(in_project("assets/paths/coaster.path.ron"), &default()).unwrap().build().unwrap();
+    for (path, facing) in [eight(), coaster, helix()].into_iter().flat_map(|path| [Facing::Upright, Facing::MinimalTwist].map(|facing| (path.clone(), facing))) {
+        let entity = game.spawn(path.clone());
+        let motion = Motion::new(Rule::curvature(0.5)).facing(facing).with_bank(0.02 * path.length());
+        let follower = game.spawn((Follows(entity), motion, DrivenDistance(1.0)));
+        let bytes = game.step(0.1).playback(follower).timetable().unwrap().memory_size() / path.marks().len();
+        assert!(bytes < 2048, "{bytes} for {path:?} under {facing:?}");
+    }
+}

@@ -6,6 +6,8 @@ mod assets;
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
+mod ecs;
+mod edits;
 mod events;
 mod facing;
 mod files;
@@ -14,9 +16,11 @@ mod followers;
 mod fuzz;
 mod geometry;
 mod methods;
+mod model;
 mod pitfalls;
 mod properties;
 mod rules;
+mod scenes;
 mod shapes;
 #[cfg(feature = "svg")]
 mod svg;

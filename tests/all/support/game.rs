@@ -58,7 +58,7 @@ impl Game {
             }
             std::thread::sleep(Duration::from_millis(5));
         }
-        panic!("it never happened");
+        panic!("it never happened; the errors are {:?}", self.errors());
     }
 
     pub fn spawn(&mut self, bundle: impl Bundle) -> Entity {
@@ -103,6 +103,11 @@ impl Game {
         self.get::<Children>(path)[index]
     }
 
+    /// To the nearest unit.
+    pub fn length(&self, path: Entity) -> Option<f64> {
+        self.world().get::<Path>(path).map(|path| path.length().round())
+    }
+
     pub fn at(&self, entity: Entity) -> Vec3 {
         self.get::<GlobalTransform>(entity).translation()
     }
@@ -120,4 +125,13 @@ impl Game {
     pub fn errors(&self) -> Vec<String> {
         self.world().resource::<bevy_keypath::KeypathErrors>().iter().map(ToString::to_string).collect()
     }
+}
+
+/// Keys along the x axis.
+pub fn along_x(xs: &[f64]) -> Shape {
+    Keyframes::through(xs.iter().map(|&x| [x, 0.0])).into()
+}
+
+pub fn speed(units_a_second: f64) -> Motion {
+    Motion::default().at_speed(units_a_second)
 }

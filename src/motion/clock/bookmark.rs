@@ -1,0 +1,189 @@
+//! Carrying a clock from one timetable to another.
+
+use super::{
+    course::Course,
+    driving::Destination,
+    exceptions::Exceptions,
+    passes::{Clock, Phase},
+};
+use crate::{
+    motion::{settings::Repeat, timetable::Timetable},
+    path::KeyMap,
+};
+use serde::{Deserialize, Serialize};
+
+/// What a clock meant on the timetable that it had: enough to find the same place on any other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bookmark {
+    pub time: f64,
+    duration: f64,
+    pub distance: f64,
+    pub length: f64,
+    pub is_ping_pong: bool,
+    /// The [divide](Course::divide) among its keys, falling and rising.
+    divides: [usize; 2],
+    resting_at: Option<Rest>,
+    keys: usize,
+    pub owner: u64,
+    pub signature: u64,
+}
+
+/// A follower that stands on a key.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Rest {
+    key: usize,
+    /// The seconds since the key's time of arrival, and until the time of leaving that place.
+    since: f64,
+    until: f64,
+}
+
+impl Bookmark {
+    /// `clock` runs along `course`, and stands for this time and distance.
+    pub fn new(clock: &Clock, course: Course, time: f64, distance: f64) -> Self {
+        let timetable = course.timetable;
+        let key = timetable.visits().partition_point(|visit| visit.arrive <= time).saturating_sub(1);
+        let is_on_it = timetable.path().marks()[key].distance == distance && time >= timetable.visits()[key].arrive;
+        let rest = || Rest { key, since: time - timetable.visits()[key].arrive, until: timetable.times_at_place_of(key)[1] - time };
+        Self {
+            duration: timetable.duration(),
+            length: timetable.path().length(),
+            is_ping_pong: timetable.motion().repeat == Repeat::PingPong,
+            divides: [false, true].map(|rising| course.divide(clock.at, rising, clock.phase == Phase::Fresh)),
+            resting_at: is_on_it.then(rest),
+            keys: course.keys(),
+            owner: timetable.owner(),
+            signature: timetable.signature(),
+            time,
+            distance,
+        }
+    }
+
+    /// Whether `timetable` is on a version of the same path.
+    pub fn has_owner_of(&self, timetable: &Timetable) -> bool {
+        self.owner == timetable.owner()
+    }
+
+    /// Whether, with no more to go by, `timetable` may be taken to have the same keys.
+    pub fn seems_to_have_keys_of(&self, timetable: &Timetable) -> bool {
+        self.keys == timetable.visits().len() && (self.has_owner_of(timetable) || self.signature == timetable.signature())
+    }
+
+    /// Whether `timetable` has the same length, the same times and the same passes to go by.
+    pub fn is_on_the_like_of(&self, timetable: &Timetable) -> bool {
+        self.signature == timetable.signature()
+    }
+
+    /// A path that had no length was no journey.
+    pub fn took_no_time(&self) -> bool {
+        self.duration == 0.0
+    }
+
+    /// The time at which a follower has the same share of the distance behind it, or waits at the same key.
+    fn time_on(&self, new: &Timetable, map: Option<&KeyMap>, rising: bool) -> f64 {
+        let is_same = self.duration == new.duration() && self.length == new.path().length();
+        let is_same = is_same && new.distance(self.time) == self.distance && (self.resting_at.is_none() || self.is_on_the_like_of(new));
+        if is_same && map.is_some_and(KeyMap::is_unchanged) {
+            return self.time;
+        }
+        if let Some(Rest { key, since, until }) = self.resting_at
+            && let Some(key) = map.and_then(|map| map.new_index(key)).filter(|&key| key < new.visits().len())
+        {
+            let (arrive, [earliest, leave]) = (new.visits()[key].arrive, new.times_at_place_of(key));
+            if leave > arrive || since + until > 0.0 {
+                return if rising { (arrive + since).min(leave) } else { (leave - until).max(earliest) };
+            }
+        }
+        let same_share_of_time = if self.duration > 0.0 { self.time / self.duration * new.duration() } else { 0.0 };
+        if self.length == 0.0 || self.time <= 0.0 || self.time >= self.duration {
+            return same_share_of_time;
+        }
+        // Where the rule rests or doubles back, distance alone does not say how far the follower has got.
+        let (length, wanted) = (new.path().length(), self.distance / self.length * new.path().length());
+        let is_there = (new.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length;
+        if is_there { same_share_of_time } else { new.time_at(wanted) }
+    }
+}
+
+impl Clock {
+    /// Takes a clock that plays `forwards` or not to another timetable. `map` pairs the keys, if any are the same.
+    pub fn carry_by_time(
+        &mut self,
+        (from, to): (&Bookmark, &Timetable),
+        map: Option<&KeyMap>,
+        forwards: bool,
+        exceptions: &mut Exceptions,
+    ) {
+        let (course, repeat) = (Course::by_time(to), to.motion().repeat);
+        let was_rising = forwards != (from.is_ping_pong && self.pass & 1 == 1);
+        if from.is_ping_pong != (repeat == Repeat::PingPong) {
+            self.pass = 0;
+        }
+        if self.is_finished() {
+            self.at = if self.phase == Phase::FinishedForwards { course.end() } else { 0.0 };
+            exceptions.clear();
+            return self.fit_passes(course);
+        }
+        self.fit_passes(course);
+        let rising = forwards != self.is_returning(repeat);
+        self.at = from.time_on(to, map, rising).max(0.0).min(course.end());
+        let Some(map) = map.filter(|_| rising == was_rising) else { return exceptions.clear() };
+
+        let before = from.divides[usize::from(rising)];
+        // It is not carried back into a hold that it has kept.
+        let last_met = course.divide(self.at, rising, false).wrapping_sub(usize::from(rising));
+        let is_kept = |old: usize| {
+            exceptions.has_reported(old, before, rising) && from.resting_at.is_none_or(|rest| rest.key != old)
+        };
+        if last_met < course.keys() && map.old_index(last_met).is_some_and(is_kept) {
+            let far = course.stay(last_met, rising)[1];
+            self.at = if rising { self.at.max(far) } else { self.at.min(far) };
+        }
+        let after = course.divide(self.at, rising, self.phase == Phase::Fresh);
+        *exceptions = exceptions.after_edit(map, [before, after], course.keys(), rising);
+    }
+
+    /// Takes a driven clock that last went the way of `rising` to `place` on another timetable.
+    pub fn carry_by_distance(
+        &mut self,
+        (from, to): (&Bookmark, &Timetable),
+        map: Option<&KeyMap>,
+        (place, rising): (Destination, bool),
+        exceptions: &mut Exceptions,
+    ) {
+        let course = Course::by_distance(to);
+        let pass = self.pass;
+        self.fit_passes(course);
+        let is_same_pass = pass == self.pass && from.is_ping_pong == (to.motion().repeat == Repeat::PingPong);
+        let Some(map) = map.filter(|_| is_same_pass && place.pass(course).abs_diff(pass) <= 1) else {
+            exceptions.clear();
+            return self.jump(course, place, self.phase == Phase::Fresh);
+        };
+        // What lies between here and a place over the seam ahead is met on the next move.
+        let at = place.point(course, pass);
+        let has_no_seam = course.last_pass().is_some_and(|last| pass == if rising { last } else { 0 });
+        self.at = match rising {
+            _ if has_no_seam && self.phase != Phase::Moving => at,
+            true => at.min(course.end()),
+            false => at.max(0.0),
+        };
+        if 0.0 < self.at && self.at < course.end() && self.phase != Phase::Fresh {
+            self.phase = Phase::Moving;
+        }
+        let divides = [from.divides[usize::from(rising)], course.divide(self.at, rising, self.phase == Phase::Fresh)];
+        *exceptions = exceptions.after_edit(map, divides, course.keys(), rising);
+    }
+
+    /// Brings the pass within those that `course` has. One that had finished goes on if there are now more.
+    fn fit_passes(&mut self, course: Course) {
+        let last = course.last_pass();
+        self.pass = last.map_or(self.pass, |last| self.pass.clamp(0, last));
+        let has_more = match self.phase {
+            Phase::FinishedForwards => last != Some(self.pass),
+            Phase::FinishedBackwards => last.is_none(),
+            _ => false,
+        };
+        if has_more {
+            self.phase = Phase::OnTheEdge;
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The line that a clock runs along: a timetable's seconds, or its path's distance.
+
+use crate::motion::{rules::Visit, settings::Repeat, timetable::Timetable};
+
+/// One pass, with its keys at their times or at their distances.
+#[derive(Clone, Copy)]
+pub(crate) struct Course<'a> {
+    pub timetable: &'a Timetable,
+    is_by_distance: bool,
+}
+
+impl<'a> Course<'a> {
+    pub fn by_time(timetable: &'a Timetable) -> Self {
+        Self { timetable, is_by_distance: false }
+    }
+
+    pub fn by_distance(timetable: &'a Timetable) -> Self {
+        Self { timetable, is_by_distance: true }
+    }
+
+    /// Where a pass ends.
+    pub fn end(self) -> f64 {
+        if self.is_by_distance { self.timetable.length() } else { self.timetable.duration() }
+    }
+
+    /// By distance there is no way back to count as a pass of its own, so a ping-pong has only one.
+    pub(super) fn repeat(self) -> Repeat {
+        match self.timetable.motion().repeat {
+            repeat if self.is_by_distance && (repeat == Repeat::PingPong || self.end() == 0.0) => Repeat::Once,
+            repeat => repeat,
+        }
+    }
+
+    /// The last pass, if there is one.
+    pub(super) fn last_pass(self) -> Option<i64> {
+        match self.repeat() {
+            Repeat::Once => Some(0),
+            Repeat::Times(count) => Some(i64::from(count) - 1),
+            Repeat::Loop | Repeat::PingPong => None,
+        }
+    }
+
+    pub fn has_pass(self, pass: i64) -> bool {
+        self.last_pass().is_none_or(|last| (0..=last).contains(&pass))
+    }
+
+    /// Points closer than this are one, so that ten steps of 0.1 s do finish a pass of 1 s.
+    pub(super) fn slack(self) -> f64 {
+        (1e-9 * self.end()).min(1e-7)
+    }
+
+    pub(super) fn keys(self) -> usize {
+        self.timetable.visits().len()
+    }
+
+    pub(super) fn visit(self, key: usize) -> Visit {
+        if self.is_by_distance {
+            let distance = self.timetable.path().marks()[key].distance;
+            Visit { arrive: distance, leave: distance }
+        } else {
+            self.timetable.visits()[key]
+        }
+    }
+
+    /// Where a follower comes to `key` and where it leaves it, in its direction of travel.
+    pub(super) fn stay(self, key: usize, rising: bool) -> [f64; 2] {
+        let Visit { arrive, leave } = self.visit(key);
+        if rising { [arrive, leave] } else { [leave, arrive] }
+    }
+
+    /// The points between which it runs. A ping-pong turns in the middle of an end key's hold, so it waits there once.
+    pub(super) fn edges(self) -> [f64; 2] {
+        let end = self.end();
+        if self.repeat() != Repeat::PingPong || self.keys() < 2 {
+            return [0.0, end];
+        }
+        let (first, last) = (self.visit(0), self.visit(self.keys() - 1));
+        [
+            if first.arrive == 0.0 { 0.5 * first.leave } else { 0.0 },
+            if last.leave >= end { 0.5 * (last.arrive + end) } else { end },
+        ]
+    }
+
+    fn count_keys(self, is_early: impl Fn(Visit) -> bool) -> usize {
+        if self.is_by_distance {
+            let marks = self.timetable.path().marks();
+            marks.partition_point(|mark| is_early(Visit { arrive: mark.distance, leave: mark.distance }))
+        } else {
+            self.timetable.visits().partition_point(|&visit| is_early(visit))
+        }
+    }
+
+    /// The index that divides the keys that a follower at `at` has come to from the rest. Rising, it has come to those
+    /// below the index. If it `sets_off`, a key right there is still to come.
+    pub(super) fn divide(self, at: f64, rising: bool, sets_off: bool) -> usize {
+        let limit = if rising == sets_off { (at - self.slack()).next_down() } else { at + self.slack() };
+        self.count_keys(|visit| if rising { visit.arrive } else { visit.leave } <= limit)
+    }
+
+    /// The open stretch round `at` in which no edge lies, and no key if it is to be `with_keys`.
+    pub(super) fn calm_stretch(self, at: f64, with_keys: bool) -> [f64; 2] {
+        let [low, high] = self.edges();
+        let between_keys = || {
+            let next = self.count_keys(|visit| visit.arrive <= at);
+            match next.checked_sub(1).map(|key| self.visit(key)) {
+                Some(visit) if at < visit.leave => [visit.arrive, visit.leave],
+                last => [last.map_or(low, |visit| visit.leave), if next < self.keys() { self.visit(next).arrive } else { high }],
+            }
+        };
+        let [from, to] = if with_keys { between_keys() } else { [low, high] };
+        [from.max(low) + 4.0 * self.slack(), to.min(high) - 4.0 * self.slack()]
+    }
+}

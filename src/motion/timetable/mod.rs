@@ -1,0 +1,15 @@
+//! A motion solved on a path, in a form that is quick to look up.
+
+mod index;
+mod orientation;
+mod pieces;
+mod rotations;
+mod style;
+mod table;
+mod timing;
+
+pub use table::Timetable;
+
+pub(crate) use style::Style;
+pub(crate) use pieces::Piece;
+pub(super) use timing::Timing;

@@ -1,0 +1,354 @@
+//! [`Timetable`]: where a follower is at any time.
+
+use super::{
+    index::Indexed,
+    orientation::Orientation,
+    pieces::{self, Piece, TOLERANCE},
+    rotations::Rotations,
+    style::Style,
+    timing::Timing,
+};
+use crate::{
+    error::Result,
+    hash::mix,
+    motion::{
+        facing::Pose,
+        rules::{Rule, Visit},
+        settings::{Motion, Repeat},
+    },
+    path::{Path, newton},
+};
+use bevy::math::{
+    Quat, Vec3, Vec3A, Vec4Swizzles,
+    curve::{Curve, Interval},
+};
+use bevy::reflect::Reflect;
+use std::sync::{Arc, OnceLock};
+
+/// `Limits` promises 5e-4 of the length, of which its grid uses about a fifth.
+const LIMITS_TOLERANCE: f64 = 2e-5;
+
+/// One pass of a [`Motion`] along a [`Path`]. It is immutable, and cloning it is cheap.
+///
+/// All the work is done when it is built: a look-up costs the same whatever the shape, the rule and the number of
+/// keys. Times outside `0..=duration` are clamped.
+///
+/// # Accuracy
+///
+/// At any time the position is within 1e-6 of the path's length of the exact one (5e-4 under
+/// [`Rule::Limits`]), apart from `f32` rounding far from the origin and instants of infinite speed. A follower's
+/// rotation is within 0.05° of the exact one at its distance, apart from the very point of a cusp.
+///
+/// ```
+/// # use bevy_keypath::prelude::*;
+/// let path = Keyframes::through([[0.0, 0.0], [10.0, 0.0]]).build()?;
+/// let timetable = Timetable::new(&path, &Motion::new(Rule::accelerate(0.0, 1.0)).lasting(2.0))?;
+/// assert!((timetable.position(1.0).x - 2.5).abs() < 1e-5);
+/// # Ok::<(), bevy_keypath::Error>(())
+/// ```
+///
+/// As a Bevy [`Curve`] it maps seconds to position, so it can drive an `AnimationClip`.
+#[derive(Clone, Reflect)]
+#[reflect(opaque, Clone, Debug)]
+#[type_path = "bevy_keypath::motion::timetable"]
+pub struct Timetable(Arc<Built>);
+
+/// What every step reads comes first, since with many paths each cache line is a wait.
+#[repr(C)]
+struct Built {
+    by_time: Indexed<Piece>,
+    length: f64,
+    style: Style,
+    /// Under a facing that does not turn, only followers with an offset need it.
+    rotations: OnceLock<Rotations>,
+    /// Only followers that go by a distance need it. `None` inside if the path is too wild to tabulate twice.
+    by_distance: OnceLock<Option<Indexed<Piece>>>,
+    path: Path,
+    visits: Vec<Visit>,
+    orientation: Orientation,
+    motion: Motion,
+    only_forwards: bool,
+    owner: u64,
+    signature: u64,
+}
+
+impl Timetable {
+    /// Solves `motion` on `path`, in time linear in the number of keys.
+    pub fn new(path: &Path, motion: &Motion) -> Result<Self> {
+        Self::owned_by(0, path, motion)
+    }
+
+    /// Timetables with one `owner` are built on versions of one path, so their keys can be matched.
+    pub(crate) fn owned_by(owner: u64, path: &Path, motion: &Motion) -> Result<Self> {
+        let timing = Timing::new(path, motion)?;
+        let tolerance = if matches!(motion.rule, Rule::Limits { .. }) { LIMITS_TOLERANCE } else { TOLERANCE };
+        let times = timing.visits.iter().flat_map(|visit| [visit.arrive, visit.leave]);
+        let passes = match motion.repeat {
+            Repeat::Once => 1,
+            Repeat::Times(count) => u64::from(count),
+            Repeat::Loop => 0,
+            Repeat::PingPong => u64::MAX,
+        };
+        let timetable = Self(Arc::new(Built {
+            by_time: pieces::fit(&timing, tolerance).map_err(|error| motion.origin.blame(error))?,
+            length: path.length(),
+            style: Style::of(motion),
+            by_distance: OnceLock::new(),
+            rotations: OnceLock::new(),
+            only_forwards: timing.law.only_forwards(),
+            path: path.clone(),
+            motion: motion.clone(),
+            orientation: Orientation::new(path, motion),
+            owner: mix(owner, path.key_ids().file),
+            signature: times.chain([timing.duration, path.length()]).map(f64::to_bits).fold(passes, mix),
+            visits: timing.visits,
+        }));
+        if timetable.style().is_framed() {
+            timetable.rotations();
+        }
+        Ok(timetable)
+    }
+
+    /// Builds the tables that otherwise wait for the first follower that needs them.
+    pub(crate) fn complete(&self) {
+        self.rotations();
+        self.by_distance();
+    }
+
+    #[inline(always)]
+    fn rotations(&self) -> &Rotations {
+        self.0.rotations.get_or_init(|| Rotations::new(self.path(), &self.0.orientation))
+    }
+
+    #[inline(always)]
+    fn by_distance(&self) -> Option<&Indexed<Piece>> {
+        self.0.by_distance.get_or_init(|| pieces::fit(&Timing::at_unit_speed(self.path()), TOLERANCE).ok()).as_ref()
+    }
+
+    /// The path that it was built on.
+    #[inline]
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// The motion that it was built from.
+    #[inline]
+    pub fn motion(&self) -> &Motion {
+        &self.0.motion
+    }
+
+    /// The seconds that one pass takes, holds included.
+    #[inline]
+    pub fn duration(&self) -> f64 {
+        self.0.by_time.end
+    }
+
+    /// The position at `time`. This is the fast look-up.
+    #[inline]
+    pub fn position(&self, time: f64) -> Vec3 {
+        let (piece, x) = read(&self.0.by_time, time);
+        piece.value(x).xyz()
+    }
+
+    /// The distance along the path at `time`. An overshooting ease takes it below zero or past the length.
+    pub fn distance(&self, time: f64) -> f64 {
+        let (pieces, time) = (&self.0.by_time.pieces, self.0.by_time.clamp(time));
+        let index = self.0.by_time.search(time);
+        let distance = pieces[index].distance + f64::from(pieces[index].value(pieces[index].share(time)).w);
+        match pieces.get(index + 1) {
+            Some(next) if self.0.only_forwards => distance.min(next.distance).max(pieces[index].distance),
+            _ => distance,
+        }
+    }
+
+    /// The speed at `time`, to about 0.1%, or 1% on a path of hundreds of keys. It is negative while an ease runs backwards.
+    pub fn speed(&self, time: f64) -> f64 {
+        let (piece, x) = read(&self.0.by_time, time);
+        let speed = (f64::from(piece.slope(x).w) * f64::from(piece.per_second)).clamp(-1e30, 1e30);
+        if self.0.only_forwards { speed.max(0.0) } else { speed }
+    }
+
+    /// When `distance` is first reached.
+    pub fn time_at(&self, distance: f64) -> f64 {
+        let (pieces, marks) = (&self.0.by_time.pieces, self.path().marks());
+        let key = marks.partition_point(|mark| mark.distance < distance);
+        if marks.get(key).is_some_and(|mark| mark.distance == distance) {
+            return self.0.visits[key].arrive;
+        }
+        let next = match distance < self.path().length() {
+            false if distance.is_nan() => 0,
+            false => return self.duration(),
+            true if self.0.only_forwards => pieces.partition_point(|piece| piece.distance < distance),
+            true => pieces.iter().take_while(|piece| piece.distance < distance).count(),
+        };
+        let Some(index) = next.checked_sub(1) else { return 0.0 };
+        let (piece, wanted) = (&pieces[index], distance - pieces[index].distance);
+        let gained = f64::from(piece.value(1.0).w);
+        if wanted >= gained {
+            return piece.end;
+        }
+        let x = newton(0.0, 1.0, wanted / gained, 1e-6, |x| {
+            (f64::from(piece.value(x as f32).w) - wanted, f64::from(piece.slope(x as f32).w))
+        });
+        piece.start + x * (piece.end - piece.start)
+    }
+
+    /// When the key with this index in [`Path::marks`] is reached.
+    pub fn key_time(&self, key: usize) -> Option<f64> {
+        self.0.visits.get(key).map(|visit| visit.arrive)
+    }
+
+    /// Everything about a follower at `time`.
+    pub fn pose(&self, time: f64) -> Pose {
+        self.pose_with(self.distance(time), self.speed(time))
+    }
+
+    /// Everything about a follower as it first reaches `distance`, which is clamped or wrapped as by [`Path`].
+    pub fn pose_at_distance(&self, distance: f64) -> Pose {
+        let distance = self.path().confine(distance);
+        self.pose_with(distance, self.speed(self.time_at(distance)))
+    }
+
+    /// `count` poses at equal distances, for placing things. They include both ends of an open path.
+    pub fn even_poses(&self, count: usize) -> impl ExactSizeIterator<Item = Pose> {
+        let gaps = count.saturating_sub(usize::from(!self.path().is_closed())).max(1);
+        (0..count).map(move |index| self.pose_at_distance(self.path().length() * (index as f64 / gaps as f64)))
+    }
+
+    /// The bytes that it takes, not counting the path, which its timetables share.
+    pub fn memory_size(&self) -> usize {
+        let by_distance = self.0.by_distance.get().and_then(Option::as_ref).map_or(0, Indexed::bytes);
+        let rotations = self.0.rotations.get().map_or(0, Rotations::bytes);
+        size_of::<Built>() + self.0.by_time.bytes() + size_of_val(&self.0.visits[..]) + by_distance + rotations
+    }
+
+    pub(crate) fn pose_with(&self, distance: f64, speed: f64) -> Pose {
+        let (path, spot) = (self.path(), self.path().spot(distance));
+        let segment = &path.segments()[spot.segment];
+        let tangent = segment.tangent(spot.t);
+        let rotation = || self.0.orientation.sharpened(self.rotation(distance), tangent).as_quat();
+        Pose {
+            distance,
+            position: (path.position_of(spot) + tangent * path.overshoot(distance)).as_vec3(),
+            rotation: if self.motion().facing.turns() { rotation() } else { Quat::IDENTITY },
+            tangent: tangent.as_vec3(),
+            velocity: (tangent * speed).as_vec3(),
+            curvature: segment.curvature(spot.t).min(1e30) as f32,
+            scale: path.scale(distance) as f32,
+        }
+    }
+
+    /// The piece that holds `time`, which lies within the pass.
+    #[inline(always)]
+    pub(crate) fn piece_at(&self, time: f64) -> &Piece {
+        self.0.by_time.find(time)
+    }
+
+    /// The piece that holds `distance`, with distance in the place of time. There is none off the path.
+    #[inline(always)]
+    pub(crate) fn piece_at_distance(&self, distance: f64) -> Option<&Piece> {
+        self.by_distance().filter(|_| self.holds(distance)).map(|table| table.find(distance))
+    }
+
+    /// The path's length, one pointer nearer.
+    #[inline(always)]
+    pub(crate) fn length(&self) -> f64 {
+        self.0.length
+    }
+
+    /// Whether `distance` lies on the path.
+    #[inline(always)]
+    pub(crate) fn holds(&self, distance: f64) -> bool {
+        (0.0 <= distance) & (distance <= self.0.length)
+    }
+
+    #[inline(always)]
+    fn confine(&self, distance: f64) -> f64 {
+        if self.holds(distance) { distance } else { std::hint::cold_path(); self.path().confine(distance) }
+    }
+
+    /// The rotation at `distance`. Under a facing that does not turn, it gives only the directions of offsets.
+    #[inline(always)]
+    pub(crate) fn rotation(&self, distance: f64) -> Quat {
+        self.rotations().at(self.confine(distance))
+    }
+
+    /// The axis about which `rotation`, the one at `distance`, is turning, in radians for each unit of distance.
+    #[inline(always)]
+    pub(crate) fn spin(&self, distance: f64, rotation: Quat) -> Vec3A {
+        if self.holds(distance) || self.path().is_closed() {
+            self.rotations().spin(self.confine(distance), rotation)
+        } else {
+            Vec3A::ZERO
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn orientation(&self) -> &Orientation {
+        &self.0.orientation
+    }
+
+    #[inline(always)]
+    pub(crate) fn style(&self) -> Style {
+        self.0.style
+    }
+
+    /// Whether both are handles to one built timetable.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    #[inline]
+    pub(crate) fn visits(&self) -> &[Visit] {
+        &self.0.visits
+    }
+
+    /// When a follower comes to the place of `key` and when it leaves, with any other keys that lie there.
+    pub(crate) fn times_at_place_of(&self, key: usize) -> [f64; 2] {
+        let marks = self.path().marks();
+        let first = marks.partition_point(|mark| mark.distance < marks[key].distance);
+        let last = marks.partition_point(|mark| mark.distance <= marks[key].distance) - 1;
+        [self.0.visits[first].arrive, self.0.visits[last].leave]
+    }
+
+    pub(crate) fn is_built_from(&self, owner: u64, path: &Path) -> bool {
+        self.path().is(path) && self.0.owner == mix(owner, path.key_ids().file)
+    }
+
+    /// Equal for timetables on versions of one path.
+    pub(crate) fn owner(&self) -> u64 {
+        self.0.owner
+    }
+
+    /// Equal for timetables that reach every key at the same times, and repeat alike.
+    pub(crate) fn signature(&self) -> u64 {
+        self.0.signature
+    }
+}
+
+#[inline(always)]
+fn read(table: &Indexed<Piece>, at: f64) -> (&Piece, f32) {
+    let at = table.clamp(at);
+    let piece = table.find(at);
+    (piece, piece.share(at))
+}
+
+impl Curve<Vec3> for Timetable {
+    fn domain(&self) -> Interval {
+        Interval::new(0.0, (self.duration() as f32).max(f32::MIN_POSITIVE)).unwrap_or(Interval::UNIT)
+    }
+
+    fn sample_unchecked(&self, seconds: f32) -> Vec3 {
+        self.position(f64::from(seconds))
+    }
+}
+
+impl std::fmt::Debug for Timetable {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Timetable")
+            .field("duration", &self.duration())
+            .field("path", self.path())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,136 @@
+//! The asset loaders.
+
+use crate::{
+    error::Error,
+    format::{ImportOptions, PathFile, motion_from_bytes},
+    limits,
+    motion::Motion,
+    shape::Shape,
+};
+use bevy::{
+    asset::{AssetLoader, AssetPath, LoadContext, UntypedAssetId, VisitAssetDependencies, io::Reader},
+    platform::collections::HashMap,
+    prelude::*,
+    tasks::futures_lite::AsyncReadExt,
+};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+impl Asset for Shape {}
+
+impl VisitAssetDependencies for Shape {
+    fn visit_dependencies(&self, _: &mut impl FnMut(UntypedAssetId)) {}
+}
+
+impl Asset for Motion {}
+
+impl VisitAssetDependencies for Motion {
+    fn visit_dependencies(&self, _: &mut impl FnMut(UntypedAssetId)) {}
+}
+
+/// What the loader knows of each path file that is in use.
+#[derive(Resource, Clone, Default)]
+pub(crate) struct Loads(Arc<Mutex<HashMap<AssetPath<'static>, Load>>>);
+
+#[derive(Default)]
+pub(super) struct Load {
+    /// The settings of its handle. Bevy forgets them when it retries a failed reload, and when it loads a label.
+    pub options: ImportOptions,
+    pub labels: Vec<String>,
+}
+
+impl Loads {
+    pub(super) fn lock(&self) -> MutexGuard<'_, HashMap<AssetPath<'static>, Load>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn options_for(&self, file: &AssetPath<'static>, given: &ImportOptions) -> ImportOptions {
+        let mut loads = self.lock();
+        let load = loads.entry(file.clone()).or_default();
+        if *given != ImportOptions::default() {
+            load.options = given.clone();
+        }
+        load.options.clone()
+    }
+}
+
+// `*.meta` files name a loader by its type path.
+#[derive(TypePath)]
+#[type_path = "bevy_keypath::plugin::assets"]
+struct PathLoader(Loads);
+
+#[derive(TypePath)]
+#[type_path = "bevy_keypath::plugin::assets"]
+struct MotionLoader;
+
+/// The file's name and bytes. One byte past the limit is enough to refuse it.
+async fn read(reader: &mut dyn Reader, context: &LoadContext<'_>) -> Result<(String, Vec<u8>), Error> {
+    let (name, mut bytes) = (context.path().to_string(), Vec::new());
+    match reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await {
+        Ok(_) => Ok((name, bytes)),
+        Err(cause) => Err(Error::new(format!("cannot be read: {cause}")).in_file(name)),
+    }
+}
+
+impl AssetLoader for PathLoader {
+    type Asset = Shape;
+    type Settings = ImportOptions;
+    type Error = Error;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        options: &ImportOptions,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Shape, Error> {
+        let (name, bytes) = read(reader, context).await?;
+        let file = PathFile::from_bytes(&name, &bytes, &self.0.options_for(context.path(), options))?;
+        // A shape that cannot be built fails here, where its lines are known and the old one still stands.
+        file.build()?;
+        file.notes().iter().for_each(|note| info!("{name}: {note}"));
+        let routes = file.routes();
+        self.0.lock().entry(context.path().clone()).or_default().labels =
+            routes.iter().map(|(label, _)| label.clone()).collect();
+        for (label, shape) in routes {
+            context.add_labeled_asset(label, shape);
+        }
+        Ok(file.into_shape())
+    }
+
+    /// A `Handle<Shape>` finds this loader by type, so it need not claim `csv` and `svg` from other crates.
+    fn extensions(&self) -> &[&str] {
+        &["path.ron", "path.csv", "path.svg"]
+    }
+}
+
+impl AssetLoader for MotionLoader {
+    type Asset = Motion;
+    type Settings = ();
+    type Error = Error;
+
+    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Motion, Error> {
+        let (name, bytes) = read(reader, context).await?;
+        motion_from_bytes(&name, &bytes)
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &["motion.ron"]
+    }
+}
+
+pub(crate) fn register(app: &mut App) {
+    if !app.world().contains_resource::<AssetServer>() || app.world().contains_resource::<Loads>() {
+        return;
+    }
+    if !app.world().contains_resource::<Assets<Shape>>() {
+        app.init_asset::<Shape>();
+    }
+    if !app.world().contains_resource::<Assets<Motion>>() {
+        app.init_asset::<Motion>();
+    }
+    let loads = Loads::default();
+    app.register_asset_reflect::<Shape>()
+        .register_asset_reflect::<Motion>()
+        .register_asset_loader(PathLoader(loads.clone()))
+        .register_asset_loader(MotionLoader)
+        .insert_resource(loads);
+}

@@ -1,0 +1,82 @@
+//! Sharing the followers out among threads: first those that go by themselves, then the carriages.
+
+use super::{
+    batch::{Engine, Mover},
+    query::{Follower, Step, Table, with_columns},
+    survey::Survey,
+};
+use crate::plugin::{
+    placing::{Block, FollowerPose},
+    playback::{Behind, Lead, PendingEvent, PendingEvents, Playback},
+    timetables::Timetables,
+};
+use bevy::{
+    ecs::{query::ArchetypeFilter, system::SystemChangeTick},
+    prelude::*,
+    tasks::ComputeTaskPool,
+};
+
+/// Fewer followers than this are done sooner on one thread than shared out.
+const LEAST_BATCH: usize = 8_192;
+/// A follower with a timetable to itself waits for memory, and takes about this many times as long.
+const COST_OF_A_TIMETABLE: usize = 8;
+
+pub(crate) fn move_followers(
+    (step, ticks): (Step, SystemChangeTick),
+    (mut leaders, mut carriages): (Query<Follower, Without<Behind>>, Query<Follower, With<Behind>>),
+    mut former_followers: Query<&mut FollowerPose, Without<Playback>>,
+    (mut timetables, survey): (ResMut<Timetables>, Res<Survey>),
+    mut pending: ResMut<PendingEvents>,
+    mut lists: Local<Vec<Vec<PendingEvent>>>,
+) {
+    let (mover, earlier) = (survey.mover(&step, &timetables, ticks.this_run()), pending.0.len());
+    move_all(mover, &step, &mut leaders, &|_| None, (&mut pending.0, &mut lists));
+    let find_engine = |engine: Entity| {
+        let ((playback, ..), (_, assignment, _, (follows, ..))) = leaders.get(engine).ok()?;
+        follows.then(|| (assignment.slot.index, Lead::of_engine(engine, playback)))
+    };
+    move_all(mover, &step, &mut carriages, &find_engine, (&mut pending.0, &mut lists));
+    for pose in &mut former_followers {
+        pose.map_unchanged(|pose| &mut pose.velocity).set_if_neq(Vec3::ZERO);
+    }
+    match step.cast() {
+        Some(_) => pending.0.truncate(earlier),
+        None => timetables.retired.clear(),
+    }
+}
+
+/// Each batch has a list of its own for events, so that their order does not depend on the threads.
+fn move_all<F: ArchetypeFilter>(
+    mover: Mover,
+    step: &Step,
+    followers: &mut Query<Follower, F>,
+    find_engine: &(dyn Fn(Entity) -> Engine + Sync),
+    (events, lists): (&mut Vec<PendingEvent>, &mut Vec<Vec<PendingEvent>>),
+) {
+    let (count, block) = (followers.iter().len(), &mut Block::default());
+    if let Some(cast) = step.cast() {
+        let mut cast = followers.iter_many_mut(cast);
+        while let Some(follower) = cast.fetch_next() {
+            with_columns(follower, |columns| mover.run(columns, block, find_engine, events));
+        }
+        return;
+    }
+    let Ok(tables) = followers.contiguous_iter_mut() else {
+        // A disabling component in a sparse set leaves gaps in the tables.
+        return followers.iter_mut().for_each(|follower| with_columns(follower, |columns| mover.run(columns, block, find_engine, events)));
+    };
+    let cost = count + COST_OF_A_TIMETABLE * count.min(mover.spaces.timetables.slots.len());
+    let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
+        return tables.map(Table::new).for_each(|mut table| mover.run(table.columns(), block, find_engine, events));
+    };
+    let size = count.div_ceil((cost / LEAST_BATCH).min(4 * pool.thread_num()));
+    let mut tables: Vec<Table> = tables.map(Table::new).collect();
+    lists.resize_with(lists.len().max(count / size + tables.len()), Vec::new);
+    pool.scope(|scope| {
+        let batches = tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
+        for (batch, list) in batches.zip(lists.iter_mut()) {
+            scope.spawn(async move { mover.run(batch, &mut Block::default(), find_engine, list) });
+        }
+    });
+    lists.iter_mut().for_each(|list| events.append(list));
+}

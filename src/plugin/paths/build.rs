@@ -1,0 +1,167 @@
+//! Keeping each path entity's [`Path`] in step with its keys or its shape.
+
+use super::{
+    authored::shape_of,
+    keyframe::{Keyframe, MotionPath},
+    source::Source,
+};
+use crate::{
+    error::{Error, Result},
+    hash::mix,
+    path::{KeyIds, Path},
+    plugin::{
+        builds::{BackgroundAbove, for_each_in_parallel, in_background, take_finished},
+        entity_table::EntityTable,
+        errors::{Culprit, KeypathErrors, publish},
+    },
+    shape::Shape,
+};
+use bevy::{ecs::query::QueryData, prelude::*};
+use std::sync::Arc;
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct PathEntity {
+    entity: Entity,
+    source: &'static mut Source,
+    shape: Option<Ref<'static, Shape>>,
+    motion_path: Option<Ref<'static, MotionPath>>,
+    children: Option<Ref<'static, Children>>,
+    has_path: Has<Path>,
+}
+
+type Keys<'w, 's> = Query<'w, 's, (Entity, &'static ChildOf, Ref<'static, Keyframe>, Ref<'static, Transform>)>;
+
+struct Build {
+    entity: Entity,
+    shape: Arc<Shape>,
+    key_ids: KeyIds,
+    result: Option<Result<Path>>,
+}
+
+impl Build {
+    fn run(&mut self) -> Result<Path> {
+        Ok(self.shape.build()?.with_key_ids(std::mem::take(&mut self.key_ids)))
+    }
+}
+
+fn tick<T>(component: &Ref<T>) -> u64 {
+    u64::from(component.last_changed().get())
+}
+
+/// For each parent, a hash of which enabled keys it has and when they last changed.
+fn stamp_keys(keys: &Keys, stamps: &mut EntityTable<u64>) {
+    stamps.clear();
+    let mut add = |(parent, stamp): (Entity, u64)| {
+        if parent != Entity::PLACEHOLDER {
+            let row = stamps.row(parent).unwrap_or_else(|| stamps.push(parent, 0));
+            stamps.rows[row].1 = stamps.rows[row].1.wrapping_add(stamp);
+        }
+    };
+    // A path's keys mostly lie side by side, so they are summed in runs.
+    let last = keys.iter().fold((Entity::PLACEHOLDER, 0), |run: (Entity, u64), (key, child_of, keyframe, transform)| {
+        let stamp = mix(mix(0, key.to_bits()), tick(&keyframe) << 32 | tick(&transform));
+        if child_of.parent() == run.0 {
+            return (run.0, run.1.wrapping_add(stamp));
+        }
+        add(run);
+        (child_of.parent(), stamp)
+    });
+    add(last);
+}
+
+impl PathEntityItem<'_, '_> {
+    fn stamp(&self, key_stamps: &EntityTable<u64>) -> u64 {
+        match (&self.shape, &self.motion_path) {
+            (Some(shape), _) => mix(1, tick(shape)),
+            (None, Some(motion_path)) => {
+                let keys = key_stamps.get(self.entity).copied().unwrap_or(0);
+                mix(keys, tick(motion_path) << 32 | self.children.as_ref().map_or(0, tick))
+            }
+            (None, None) => 0,
+        }
+    }
+
+    /// Reads its shape again, and returns the build that it needs, if any.
+    fn reread(&mut self, keys: &Query<(&Keyframe, &Transform)>, commands: &mut Commands) -> Option<Build> {
+        let mut key_ids = KeyIds { file: self.source.file.as_ref().map_or(0, |file| file.hash), keys: Vec::new() };
+        let authored = (self.shape.as_deref(), self.motion_path.as_deref(), self.children.as_deref());
+        let key = |child: Entity| keys.get(child).ok().inspect(|_| key_ids.keys.push(child.to_bits()));
+        let Some(shape) = shape_of(authored, key) else {
+            // One that the game has put there stays. One that came from keys, on this entity or its original, goes.
+            let (built, is_keyed) = (self.source.built.take(), self.motion_path.is_some());
+            commands.entity(self.entity).queue_silenced(move |mut entity: EntityWorldMut| {
+                let is_ours = |path: &Path| {
+                    built.is_some_and(|built| built.is(path)) || (is_keyed && !path.key_ids().keys.is_empty())
+                };
+                if entity.get::<Path>().is_some_and(is_ours) {
+                    entity.remove::<Path>();
+                }
+            });
+            (self.source.shape, self.source.fault) = (None, None);
+            return None;
+        };
+        if self.source.shape.as_deref() == Some(&shape) {
+            return None;
+        }
+        let shape = self.source.shape.insert(Arc::new(shape)).clone();
+        Some(Build { entity: self.entity, shape, key_ids, result: None })
+    }
+
+    fn finish(&mut self, result: Result<Path>, commands: &mut Commands) {
+        self.source.fault = result.as_ref().err().cloned().map(Box::new);
+        if let Ok(path) = result {
+            commands.entity(self.entity).try_insert(self.source.built.insert(path).clone());
+        }
+    }
+
+    fn fault(&self) -> Option<(Culprit, Error)> {
+        self.source.fault.as_deref().map(|fault| (Culprit::Path(self.entity), fault.clone()))
+    }
+}
+
+pub(crate) fn build(
+    mut commands: Commands,
+    mut paths: Query<PathEntity>,
+    (all_keys, keys): (Keys, Query<(&Keyframe, &Transform)>),
+    mut errors: ResMut<KeypathErrors>,
+    background_above: Res<BackgroundAbove>,
+    mut key_stamps: Local<EntityTable<u64>>,
+) {
+    stamp_keys(&all_keys, &mut key_stamps);
+    let (mut builds, mut faults) = (Vec::new(), Vec::new());
+    for mut path in &mut paths {
+        let finished = take_finished(&mut path.source.bypass_change_detection().task);
+        let stamp = path.stamp(&key_stamps);
+        // A running build is left to finish, or a long drag would never show.
+        let is_stale = path.source.stamp != stamp && path.source.task.is_none();
+        if let Some(result) = finished {
+            path.finish(result, &mut commands);
+        } else if let Some(built) = path.source.built.as_ref().filter(|_| !path.has_path) {
+            commands.entity(path.entity).try_insert(built.clone());
+        }
+        if is_stale {
+            path.source.stamp = stamp;
+            match path.reread(&keys, &mut commands) {
+                Some(mut build) if build.shape.size() > background_above.0 => {
+                    path.source.task = Some(in_background(move || build.run()));
+                }
+                Some(build) => {
+                    builds.push(build);
+                    continue;
+                }
+                None => {}
+            }
+        }
+        faults.extend(path.fault());
+    }
+
+    for_each_in_parallel(&mut builds, |build| build.result = Some(build.run()));
+    for Build { entity, result, .. } in builds {
+        if let (Ok(mut path), Some(result)) = (paths.get_mut(entity), result) {
+            path.finish(result, &mut commands);
+            faults.extend(path.fault());
+        }
+    }
+    publish(&mut errors, Culprit::Path(Entity::PLACEHOLDER), faults);
+}

@@ -1,0 +1,18 @@
+//! From entities, components and files to a [`Path`](crate::Path) on each path entity.
+
+mod authored;
+mod build;
+mod handle;
+mod keyframe;
+mod source;
+
+pub use handle::PathHandle;
+pub use keyframe::{Keyframe, KeyframeBundle, MotionPath};
+
+pub(super) use build::build;
+pub(super) use handle::apply_files;
+#[cfg(feature = "editor")]
+pub(crate) use {
+    authored::{set_shape, shape_of},
+    source::Source,
+};

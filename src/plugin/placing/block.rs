@@ -1,0 +1,64 @@
+//! A few followers on their way through the stages of placing.
+
+use crate::{
+    motion::{Piece, Timetable},
+    plugin::stepping::Stepped,
+};
+use bevy::prelude::*;
+
+/// Followers are placed this many at a time, stage by stage. A short loop lets the processor work on several at once,
+/// and wait for several timetables at once, where one long function would do them in turn.
+pub(crate) const BLOCK: usize = 128;
+
+/// The slot of a follower that has no place.
+pub(crate) const NOWHERE: u32 = u32::MAX;
+
+/// What the stages hand on, for each follower of a block.
+pub(crate) struct Block<'a> {
+    pub slots: [u32; BLOCK],
+    pub stepped: [Stepped; BLOCK],
+    /// The piece of its timetable that it is in, unless it is off the path.
+    pub(super) pieces: [Option<&'a Piece>; BLOCK],
+    pub(super) distances: [f64; BLOCK],
+    /// At first in its path's space, and in the end in its parent's.
+    pub(super) positions: [Vec3A; BLOCK],
+    pub(super) rotations: [Quat; BLOCK],
+    /// From the path to it, in the path's space.
+    pub(super) offsets: [Vec3A; BLOCK],
+    /// In the world.
+    pub(super) velocities: [Vec3A; BLOCK],
+    /// Whether a target turns it, although its facing does not.
+    pub(super) is_aimed: [bool; BLOCK],
+    pub(super) is_mirrored: [bool; BLOCK],
+}
+
+impl Default for Block<'_> {
+    fn default() -> Self {
+        Self {
+            slots: [NOWHERE; BLOCK],
+            stepped: [Stepped::default(); BLOCK],
+            pieces: [None; BLOCK],
+            distances: [0.0; BLOCK],
+            positions: [Vec3A::ZERO; BLOCK],
+            rotations: [Quat::IDENTITY; BLOCK],
+            offsets: [Vec3A::ZERO; BLOCK],
+            velocities: [Vec3A::ZERO; BLOCK],
+            is_aimed: [false; BLOCK],
+            is_mirrored: [false; BLOCK],
+        }
+    }
+}
+
+/// A follower that has a place.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    /// In the block and in its columns.
+    pub index: usize,
+    pub slot: u32,
+    pub timetable: &'a Timetable,
+}
+
+/// The stages take any such iterator. Where all share a timetable, the compiler reads it once for the whole loop.
+pub(super) trait Rows<'a>: Iterator<Item = Row<'a>> + Clone {}
+
+impl<'a, T: Iterator<Item = Row<'a>> + Clone> Rows<'a> for T {}

@@ -1,0 +1,15 @@
+//! From a follower's state to its `Transform` and its pose.
+
+mod block;
+mod columns;
+mod components;
+mod space;
+mod stances;
+mod writing;
+
+pub use components::{FollowerPose, LookAt, Placement, PoseOnly};
+
+pub(super) use block::{BLOCK, Block, NOWHERE};
+pub(super) use columns::{Column, Columns};
+pub(super) use space::{Anchor, Anchors, Spaces};
+pub(super) use writing::place;

@@ -1,0 +1,161 @@
+//! Where an entity is in this very frame, which `GlobalTransform` does not know until the frame's end.
+
+use crate::plugin::{entity_table::EntityTable, timetables::Timetables};
+use bevy::{math::DVec3, prelude::*};
+
+/// A map from one space to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Mapping {
+    pub matrix: Mat3A,
+    pub translation: Vec3A,
+    pub rotation: Quat,
+    /// Whether it scales alike along every axis, and so bends no direction.
+    pub is_even: bool,
+}
+
+impl Mapping {
+    pub const IDENTITY: Self = Self { matrix: Mat3A::IDENTITY, translation: Vec3A::ZERO, rotation: Quat::IDENTITY, is_even: true };
+
+    #[inline(always)]
+    pub fn point(&self, point: Vec3A) -> Vec3A {
+        self.matrix * point + self.translation
+    }
+}
+
+/// An entity's own space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Space {
+    pub(super) to_world: Mapping,
+    pub(super) from_world: Mapping,
+    /// In `f64`, so that the way between two spaces far from the world's origin is still precise.
+    pub(super) origin: DVec3,
+}
+
+impl Space {
+    const WORLD: Self = Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO };
+
+    fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
+        let (outer, turn) = (&self.to_world, Mat3A::from_quat(rotation));
+        let origin = self.origin + outer.matrix.as_dmat3() * translation.as_dvec3();
+        let to_world = Mapping {
+            matrix: outer.matrix * turn * Mat3A::from_diagonal(scale),
+            translation: origin.as_vec3a(),
+            rotation: outer.rotation * rotation,
+            is_even: outer.is_even && scale.x > 0.0 && scale.abs_diff_eq(Vec3::splat(scale.x), 1e-5 * scale.x),
+        };
+        let matrix = Mat3A::from_diagonal(scale.recip()) * turn.transpose() * self.from_world.matrix;
+        let translation = matrix * -to_world.translation;
+        Self { from_world: Mapping { matrix, translation, rotation: to_world.rotation.conjugate(), ..to_world }, to_world, origin }
+    }
+
+    pub(super) fn to(&self, other: &Self) -> Mapping {
+        let (out, back) = (&self.to_world, &other.from_world);
+        Mapping {
+            matrix: back.matrix * out.matrix,
+            translation: back.matrix * (self.origin - other.origin).as_vec3a(),
+            rotation: back.rotation * out.rotation,
+            is_even: out.is_even && back.is_even,
+        }
+    }
+}
+
+/// The spaces that one step places followers in.
+#[derive(Clone, Copy)]
+pub(crate) struct Spaces<'a> {
+    pub anchors: &'a Anchors,
+    /// Where targets are looked for.
+    pub sights: &'a Anchors,
+    /// Those of the step before, with one over the time since, if that came right before this one.
+    pub last_step: Option<(&'a Anchors, f32)>,
+    pub timetables: &'a Timetables,
+}
+
+impl Spaces<'_> {
+    #[inline(always)]
+    pub(super) fn get(&self, index: u32) -> &Space {
+        &self.anchors.spaces[index as usize]
+    }
+
+    /// The index of the space of the path in a timetable's slot.
+    #[inline(always)]
+    pub(super) fn of_slot(&self, slot: u32) -> u32 {
+        self.timetables.slot(slot).map_or(0, |slot| self.anchors.index_of(slot.path))
+    }
+
+    /// From each point in that path's space to the velocity that the path's own movement gives it.
+    pub(super) fn drift_of_slot(&self, slot: u32) -> Mapping {
+        let now = self.get(self.of_slot(slot));
+        let before = self.last_step.and_then(|(anchors, per_second)| {
+            Some((&anchors.spaces[anchors.table.get(self.timetables.slot(slot)?.path)?.space as usize], per_second))
+        });
+        let (before, per_second) = before.unwrap_or((now, 0.0));
+        let matrix = (now.to_world.matrix - before.to_world.matrix) * per_second;
+        Mapping { matrix, translation: (now.origin - before.origin).as_vec3a() * per_second, ..Mapping::IDENTITY }
+    }
+
+    /// Whether every path and parent lies at the world's origin, unturned and unscaled.
+    pub(super) fn are_plain(&self) -> bool {
+        self.anchors.spaces.len() == 1 && self.last_step.is_none_or(|(anchors, _)| anchors.spaces.len() == 1)
+    }
+}
+
+/// An entity that followers are placed by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Anchor {
+    /// An index in [`Anchors::spaces`]. Entities with no transform of their own to speak of share their parent's.
+    pub space: u32,
+    /// The nearest follower among itself and its ancestors.
+    pub carrier: Option<Entity>,
+    /// The nearest among its ancestors alone.
+    pub outer_carrier: Option<Entity>,
+    pub has_transform: bool,
+}
+
+impl Anchor {
+    pub const WORLD: Self = Self { space: 0, carrier: None, outer_carrier: None, has_transform: false };
+}
+
+/// The space of each path, parent and target in one step.
+pub(crate) struct Anchors {
+    pub table: EntityTable<Anchor>,
+    pub spaces: Vec<Space>,
+}
+
+impl Default for Anchors {
+    fn default() -> Self {
+        Self { table: EntityTable::default(), spaces: vec![Space::WORLD] }
+    }
+}
+
+impl Anchors {
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.spaces.truncate(1);
+    }
+
+    pub fn add(&mut self, entity: Entity, parent: Anchor, transform: Option<&Transform>, is_follower: bool) {
+        let space = match transform {
+            None => 0,
+            Some(transform) if *transform == Transform::IDENTITY => parent.space,
+            Some(transform) => {
+                self.spaces.push(self.spaces[parent.space as usize].child(transform));
+                self.spaces.len() as u32 - 1
+            }
+        };
+        let carrier = is_follower.then_some(entity).or(parent.carrier);
+        self.table.push(entity, Anchor { space, carrier, outer_carrier: parent.carrier, has_transform: transform.is_some() });
+    }
+
+    /// The index of an entity's space; for one that is not there, the world's.
+    #[inline(always)]
+    pub fn index_of(&self, entity: Entity) -> u32 {
+        self.table.get(entity).map_or(0, |anchor| anchor.space)
+    }
+
+    /// Where `target` is, unless it is missing or `viewer` carries it.
+    pub fn sight(&self, target: Entity, viewer: Entity) -> Option<DVec3> {
+        let anchor = self.table.get(target).filter(|anchor| anchor.has_transform)?;
+        let mut carriers = std::iter::successors(anchor.carrier, |&carrier| self.table.get(carrier)?.outer_carrier);
+        carriers.all(|carrier| carrier != viewer).then(|| self.spaces[anchor.space as usize].origin)
+    }
+}

@@ -1,0 +1,36 @@
+//! What the plugin keeps on a follower besides its state. None of it is saved or cloned, and all is checked before use.
+
+use crate::motion::Style;
+use bevy::prelude::*;
+
+/// Names a shared timetable. Slots are used again, but serial numbers are not.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SlotId {
+    pub index: u32,
+    pub serial: u32,
+}
+
+/// The shared timetable for a follower's path and motion.
+#[derive(Component, Clone, Copy, Debug, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct Assignment {
+    pub slot: SlotId,
+    /// When its `Follows` and its motion had last changed, when the slot was chosen.
+    pub stamp: [u32; 2],
+}
+
+impl Default for Assignment {
+    fn default() -> Self {
+        Self { slot: SlotId { index: u32::MAX, serial: 0 }, stamp: [0; 2] }
+    }
+}
+
+/// What the plugin last did to a follower's `Transform`.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct Imprint {
+    /// The style that it was placed in.
+    pub style: Style,
+    /// While it rests, a hash of the place that it was given.
+    pub resting_place: Option<[u8; 6]>,
+}

@@ -1,0 +1,97 @@
+//! The step of a follower that goes by its own clock.
+
+use super::{
+    controls::Playback,
+    seek::Seek,
+    key_maps::KeyMaps,
+    state::{Mover, NOT_CALM, Report, Status},
+};
+use crate::motion::{
+    Timetable,
+    clock::{Clock, Course, Phase},
+};
+use bevy::log::warn_once;
+
+impl Playback {
+    /// Plays `seconds` of game time and returns its new time, if it is under way and nothing happens in them, as in most
+    /// steps. Otherwise it is left as it was for [`step`](Self::step).
+    #[inline(always)]
+    pub(crate) fn step_calmly(&mut self, timetable: &Timetable, seconds: f64) -> Option<f64> {
+        let state = &mut self.state;
+        let rate = f64::from_bits(self.speed.to_bits() ^ u64::from(state.returning) << 63);
+        let at = state.clock.at + seconds * rate;
+        let is_as_it_was = state.is_on(timetable) && state.mover == Mover::Time && state.is_calm_of_keys == self.key_events;
+        (is_as_it_was && !self.paused && rate != 0.0 && state.calm.holds(at)).then(|| {
+            state.clock.at = at;
+            at
+        })
+    }
+
+    /// Whether a step would leave it just as it is.
+    #[inline(always)]
+    pub(crate) fn rests_on(&self, timetable: &Timetable) -> bool {
+        self.state.is_on(timetable) && self.state.status == Status::Steady && !self.is_driven() && self.rate() == 0.0
+    }
+
+    /// Plays `seconds` of game time, whatever happens in them. True if it jumped or took up another timetable.
+    #[inline(never)]
+    pub(crate) fn step(&mut self, timetable: &Timetable, seconds: f64, key_maps: &mut KeyMaps, report: Report) -> bool {
+        let (course, speed) = (Course::by_time(timetable), self.speed());
+        let is_new = !self.state.is_on(timetable) || self.is_driven();
+        if speed != 0.0 || self.is_driven() {
+            self.state.backwards = speed < 0.0;
+        }
+        if is_new {
+            self.take_up(timetable, key_maps);
+        }
+        if std::mem::replace(&mut self.state.status, Status::Steady) != Status::Steady || is_new {
+            self.state.calm = NOT_CALM;
+            self.obey_controls(course);
+        }
+        let played = if self.paused { 0.0 } else { seconds * speed };
+        self.state.travel(course, (self.key_events, report), |clock, journal| clock.play(course, played, journal));
+        self.state.returning = self.state.clock.is_returning(timetable.motion().repeat);
+        is_new || self.state.status == Status::Jumped
+    }
+
+    fn take_up(&mut self, timetable: &Timetable, key_maps: &mut KeyMaps) {
+        let (forwards, state) = (!self.state.backwards, &mut self.state);
+        state.stop_driving(Some(timetable));
+        if !state.is_on(timetable) {
+            state.change_timetable(timetable, key_maps, |clock, bookmark, map, exceptions| {
+                if bookmark.took_no_time() && timetable.duration() > 0.0 {
+                    *clock = Clock::default();
+                } else {
+                    clock.carry_by_time((bookmark, timetable), map, forwards, exceptions);
+                }
+            });
+        }
+        // A state saved in version 1 has no bookmark, only a time and the last key that it reported.
+        let is_at_the_end = state.clock.has_finished_going(true) || state.clock.at > timetable.duration();
+        state.clock.at = if is_at_the_end { timetable.duration() } else { state.clock.at.max(0.0) };
+        state.rare.iter_mut().for_each(|rare| state.clock.drop_idle(Course::by_time(timetable), &mut rare.exceptions));
+    }
+
+    /// Carries out any start or seek that was waiting.
+    fn obey_controls(&mut self, course: Course) {
+        let state = &mut self.state;
+        let resolve = |seek: &Seek| {
+            let time = seek.time(course.timetable);
+            if time.is_none() {
+                warn_once!("{seek:?} was ignored, as the follower's path has no such place");
+            }
+            time
+        };
+        if state.clock.phase == Phase::Unstarted {
+            state.backwards = self.speed < 0.0;
+            let start = state.rare.as_ref().and_then(|rare| rare.start.as_ref()).and_then(resolve);
+            let time = start.unwrap_or(if state.backwards { course.end() } else { 0.0 });
+            state.clock = Clock::starting_at(time, course, state.backwards);
+            state.note_jump();
+        }
+        if let Some(time) = state.rare.as_mut().and_then(|rare| rare.seek.take()).as_ref().and_then(resolve) {
+            state.clock.seek(course, time);
+            state.note_jump();
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Moving a follower's state on by one step.
+
+mod stepper;
+mod trains;
+
+pub(super) use stepper::{Follower, Stepped, Stepper};
+pub(super) use trains::Trains;

@@ -1,0 +1,170 @@
+//! The slots that hold the shared timetables.
+
+use crate::{
+    error::Error,
+    hash::mix,
+    motion::{Motion, Pace, Rule, Timetable},
+    path::Path,
+    plugin::playback::{RetiredPaths, SlotId},
+};
+use bevy::{platform::collections::HashMap, prelude::*, tasks::Task};
+use std::mem::Discriminant;
+
+/// A motion, as a follower asks for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Wanted<'a> {
+    Asset(AssetId<Motion>),
+    Value(&'a Motion),
+}
+
+pub(super) enum MotionSource {
+    /// With the latest revision that its timetable is up to date with, once the asset has been there.
+    Asset(AssetId<Motion>, Option<u64>),
+    Value(Box<Motion>),
+}
+
+/// Enough to tell most motions apart without comparing the whole of them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fingerprint {
+    Asset(AssetId<Motion>),
+    Value(Discriminant<Rule>, u64),
+}
+
+/// What a step needs to know of a slot.
+pub(crate) struct Slot {
+    pub timetable: Option<Timetable>,
+    pub path: Entity,
+    /// 0 while it is free.
+    serial: u32,
+    /// False if its path is one key and nothing more.
+    is_playable: bool,
+    is_used: bool,
+}
+
+/// A timetable, and why it is not the one that was asked for.
+pub(super) type Built = (Option<Timetable>, Option<Box<Error>>);
+
+/// What building needs to know of a slot.
+pub(super) struct Recipe {
+    pub motion: MotionSource,
+    /// The path of the latest build, finished or not.
+    pub built_on: Option<Path>,
+    /// Its last timetable while it has no path, or at first one that a follower brought. It may spare a build.
+    pub spare: Option<Timetable>,
+    pub task: Option<Task<Built>>,
+    pub fault: Option<Box<Error>>,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Timetables {
+    pub slots: Vec<Slot>,
+    pub(super) recipes: Vec<Option<Recipe>>,
+    pub retired: RetiredPaths,
+    free: Vec<usize>,
+    index: HashMap<(Entity, Fingerprint), Vec<usize>>,
+    last_serial: u32,
+}
+
+impl Wanted<'_> {
+    /// A motion with a NaN in it is not equal to itself, but must still find its slot again.
+    fn is(self, other: Self) -> bool {
+        let is_unequal_to_itself = |wanted: Self| !wanted.eq(&wanted);
+        self == other || (is_unequal_to_itself(self) && format!("{self:?}") == format!("{other:?}"))
+    }
+
+    fn fingerprint(self) -> Fingerprint {
+        let motion = match self {
+            Self::Asset(asset) => return Fingerprint::Asset(asset),
+            Self::Value(motion) => motion,
+        };
+        let pace = motion.pace.map_or(0.0, |(Pace::Duration(value) | Pace::Speed(value))| value);
+        let numbers = [pace, motion.angle_offset, motion.bank].map(|number| (number + 0.0).to_bits());
+        Fingerprint::Value(std::mem::discriminant(&motion.rule), numbers.into_iter().fold(0, mix))
+    }
+}
+
+impl MotionSource {
+    fn wanted(&self) -> Wanted<'_> {
+        match self {
+            Self::Asset(asset, _) => Wanted::Asset(*asset),
+            Self::Value(motion) => Wanted::Value(motion),
+        }
+    }
+}
+
+impl Slot {
+    pub(super) fn set(&mut self, timetable: Option<Timetable>) {
+        self.is_playable = timetable.as_ref().is_some_and(|timetable| !timetable.path().is_lone_key());
+        self.timetable = timetable;
+    }
+}
+
+impl Timetables {
+    #[inline(always)]
+    pub fn slot(&self, index: u32) -> Option<&Slot> {
+        self.slots.get(index as usize)
+    }
+
+    /// What the followers of a slot should play. On a lone key they wait.
+    #[inline(always)]
+    pub fn playable(&self, index: u32) -> Option<&Timetable> {
+        self.slot(index).filter(|slot| slot.is_playable)?.timetable.as_ref()
+    }
+
+    /// Keeps a slot for this step. False if it has been dropped.
+    #[inline(always)]
+    pub(super) fn keep(&mut self, id: SlotId) -> bool {
+        let slot = self.slots.get_mut(id.index as usize).filter(|slot| slot.serial == id.serial);
+        slot.map(|slot| slot.is_used = true).is_some()
+    }
+
+    pub(super) fn is_used(&self, index: usize) -> bool {
+        self.slots[index].is_used
+    }
+
+    /// The slot for this path and motion, which is kept for this step. A new one is given `spare`.
+    pub(super) fn find(&mut self, path: Entity, motion: Wanted, spare: Option<&Timetable>) -> SlotId {
+        let alike = self.index.entry((path, motion.fingerprint())).or_default();
+        let is_it = |&index: &usize| self.recipes[index].as_ref().is_some_and(|recipe| recipe.motion.wanted().is(motion));
+        let index = alike.iter().copied().find(is_it).unwrap_or_else(|| {
+            self.last_serial = self.last_serial.checked_add(1).unwrap_or(1);
+            let slot = Slot { timetable: None, path, serial: self.last_serial, is_playable: false, is_used: true };
+            let motion = match motion {
+                Wanted::Asset(asset) => MotionSource::Asset(asset, None),
+                Wanted::Value(motion) => MotionSource::Value(Box::new(motion.clone())),
+            };
+            let recipe = Some(Recipe { motion, built_on: None, spare: spare.cloned(), task: None, fault: None });
+            let index = self.free.pop().unwrap_or(self.slots.len());
+            if index == self.slots.len() {
+                self.slots.push(slot);
+                self.recipes.push(recipe);
+            } else {
+                (self.slots[index], self.recipes[index]) = (slot, recipe);
+            }
+            alike.push(index);
+            index
+        });
+        self.slots[index].is_used = true;
+        SlotId { index: index as u32, serial: self.slots[index].serial }
+    }
+
+    /// Drops the slots that nothing has kept since the last call.
+    pub(super) fn drop_unused(&mut self) {
+        let most = 2 * self.slots.len();
+        for (index, slot) in self.slots.iter_mut().enumerate() {
+            if std::mem::take(&mut slot.is_used) {
+                continue;
+            }
+            let Some(recipe) = self.recipes[index].take() else { continue };
+            let key = (slot.path, recipe.motion.wanted().fingerprint());
+            let alike = self.index.entry(key).or_default();
+            alike.retain(|&other| other != index);
+            if alike.is_empty() {
+                self.index.remove(&key);
+            }
+            slot.timetable.take().into_iter().for_each(|timetable| self.retired.add(&timetable, most));
+            slot.serial = 0;
+            self.free.push(index);
+        }
+    }
+}
