@@ -7,15 +7,21 @@ use crate::motion::{rules::Visit, settings::Repeat, timetable::Timetable};
 pub(crate) struct Course<'a> {
     pub timetable: &'a Timetable,
     is_by_distance: bool,
+    /// A key near which searches look first.
+    hint: usize,
 }
 
 impl<'a> Course<'a> {
     pub fn by_time(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: false }
+        Self { timetable, is_by_distance: false, hint: 0 }
     }
 
     pub fn by_distance(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: true }
+        Self { timetable, is_by_distance: true, hint: 0 }
+    }
+
+    pub fn near(self, key: u32) -> Self {
+        Self { hint: key as usize, ..self }
     }
 
     /// Where a pass ends.
@@ -53,6 +59,7 @@ impl<'a> Course<'a> {
         self.timetable.visits().len()
     }
 
+    #[inline]
     pub(super) fn visit(self, key: usize) -> Visit {
         if self.is_by_distance {
             let distance = self.timetable.path().marks()[key].distance;
@@ -81,33 +88,42 @@ impl<'a> Course<'a> {
         ]
     }
 
+    #[inline]
     fn count_keys(self, is_early: impl Fn(Visit) -> bool) -> usize {
-        if self.is_by_distance {
-            let marks = self.timetable.path().marks();
-            marks.partition_point(|mark| is_early(Visit { arrive: mark.distance, leave: mark.distance }))
-        } else {
-            self.timetable.visits().partition_point(|&visit| is_early(visit))
+        let (mut low, mut high) = (0, self.keys());
+        // A step seldom passes more than one key, so the hint and its neighbours mostly settle it.
+        let mut middle = self.hint;
+        for tries in 0.. {
+            if low == high {
+                break;
+            }
+            middle = if tries < 3 { middle.clamp(low, high - 1) } else { low + (high - low) / 2 };
+            if is_early(self.visit(middle)) { low = middle + 1 } else { high = middle }
         }
+        low
     }
 
     /// The index that divides the keys that a follower at `at` has come to from the rest. Rising, it has come to those
-    /// below the index. If it `sets_off`, a key right there is still to come.
+    /// below the index. If it `sets_off`, a key that it stands on is still to come.
     pub(super) fn divide(self, at: f64, rising: bool, sets_off: bool) -> usize {
-        let limit = if rising == sets_off { (at - self.slack()).next_down() } else { at + self.slack() };
-        self.count_keys(|visit| if rising { visit.arrive } else { visit.leave } <= limit)
+        if rising == sets_off {
+            self.count_keys(|visit| visit.leave < at - self.slack())
+        } else {
+            self.count_keys(|visit| visit.arrive <= at + self.slack())
+        }
     }
 
-    /// The open stretch round `at` in which no edge lies, and no key if it is to be `with_keys`.
-    pub(super) fn calm_stretch(self, at: f64, with_keys: bool) -> [f64; 2] {
+    /// The open stretch round `at` in which no edge lies, and no key if it is to be `with_keys`; and the key after it.
+    pub(super) fn calm_stretch(self, at: f64, with_keys: bool) -> ([f64; 2], usize) {
         let [low, high] = self.edges();
+        let next = if with_keys { self.count_keys(|visit| visit.arrive <= at) } else { 0 };
         let between_keys = || {
-            let next = self.count_keys(|visit| visit.arrive <= at);
             match next.checked_sub(1).map(|key| self.visit(key)) {
                 Some(visit) if at < visit.leave => [visit.arrive, visit.leave],
                 last => [last.map_or(low, |visit| visit.leave), if next < self.keys() { self.visit(next).arrive } else { high }],
             }
         };
         let [from, to] = if with_keys { between_keys() } else { [low, high] };
-        [from.max(low) + 4.0 * self.slack(), to.min(high) - 4.0 * self.slack()]
+        ([from.max(low) + 4.0 * self.slack(), to.min(high) - 4.0 * self.slack()], next)
     }
 }

@@ -42,6 +42,9 @@ pub(crate) struct Clock {
     /// The passes ended, in either direction.
     pub laps: u64,
     pub phase: Phase,
+    /// A key that it was lately near, which spares a search.
+    #[serde(skip)]
+    pub near_key: u32,
 }
 
 /// What a step tells, and what it must remember not to tell twice.
@@ -70,8 +73,9 @@ impl Clock {
     }
 
     /// The open stretch to any point of which it can be moved with nothing to report, rounded inwards.
-    pub fn calm_stretch(&self, course: Course, with_keys: bool) -> Option<[f32; 2]> {
-        let [from, to] = (self.phase == Phase::Moving).then(|| course.calm_stretch(self.at, with_keys))?;
+    pub fn calm_stretch(&mut self, course: Course, with_keys: bool) -> Option<[f32; 2]> {
+        let ([from, to], next) = (self.phase == Phase::Moving).then(|| course.calm_stretch(self.at, with_keys))?;
+        self.near_key = next as u32;
         let is_within = (0.0..=course.end()).contains(&self.at);
         is_within.then(|| [(from as f32).next_up(), (to as f32).next_down()])
     }

@@ -12,4 +12,5 @@ pub use table::Timetable;
 
 pub(crate) use style::Style;
 pub(crate) use pieces::Piece;
+pub(crate) use rotations::RotationPiece;
 pub(super) use timing::Timing;

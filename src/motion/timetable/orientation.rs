@@ -23,7 +23,7 @@ pub(crate) struct Orientation {
     bank: f64,
     faces_left: bool,
     /// The cosine and sine of the turn that follows the tangent's own, in 2D.
-    flat_turn: DVec2,
+    pub(super) flat_turn: DVec2,
     /// Takes the follower's own axes to Bevy's, in 3D.
     model: DQuat,
 }
@@ -84,13 +84,14 @@ impl Orientation {
         Some(self.solid_rotation(direction.try_normalize()?, up))
     }
 
-    /// The 2D rotation for travel along a unit vector. It needs no trigonometry.
+    /// The 2D rotation for travel in a direction. It needs no trigonometry.
     #[inline]
     fn flat_rotation(&self, direction: DVec2) -> DQuat {
-        let DVec2 { x, y } = self.flat_turn.rotate(direction);
+        let turned @ DVec2 { x, y } = self.flat_turn.rotate(direction);
         // Of the two half-angle formulas, this picks the one that does not cancel.
-        let half = if x >= 0.0 { DVec2::new(1.0 + x, y) } else { DVec2::new(y, 1.0 - x) }.normalize();
-        DQuat::from_xyzw(0.0, 0.0, half.y, half.x)
+        let long = turned.length() + x.abs();
+        let half = if x >= 0.0 { DVec2::new(long, y) } else { DVec2::new(y, long) };
+        half.try_normalize().map_or_else(|| self.flat_rotation(DVec2::X), |half| DQuat::from_xyzw(0.0, 0.0, half.y, half.x))
     }
 
     fn solid_rotation(&self, forward: DVec3, up: DVec3) -> DQuat {
@@ -109,7 +110,7 @@ impl Orientation {
     pub(super) fn exact(&self, path: &Path, frames: Option<&Frames>, spot: Spot, distance: f64) -> DQuat {
         let segment = &path.segments()[spot.segment];
         let tangent = segment.tangent(spot.t);
-        let Some(frames) = frames else { return self.flat_rotation(tangent.truncate().normalize_or(DVec2::X)) };
+        let Some(frames) = frames else { return self.flat_rotation(tangent.truncate()) };
         let up = frames.up(spot.segment, distance, tangent);
         if self.facing == Facing::Yaw {
             // On a vertical stretch, the follower's belly still points the way that it was going.
@@ -121,11 +122,11 @@ impl Orientation {
     }
 
     /// A fitted rotation, made to point exactly along `tangent`.
-    pub(super) fn sharpened(&self, fitted: Quat, tangent: DVec3) -> DQuat {
+    pub(super) fn sharpened(&self, fitted: impl Fn() -> Quat, tangent: DVec3) -> DQuat {
         match self.facing {
-            _ if self.is_flat => self.flat_rotation(tangent.truncate().normalize_or(DVec2::X)),
-            Facing::Yaw => self.level_rotation(tangent, (fitted * self.own_forward).as_dvec3()),
-            _ => self.solid_rotation(tangent, (fitted * self.own_up).as_dvec3()),
+            _ if self.is_flat => self.flat_rotation(tangent.truncate()),
+            Facing::Yaw => self.level_rotation(tangent, (fitted() * self.own_forward).as_dvec3()),
+            _ => self.solid_rotation(tangent, (fitted() * self.own_up).as_dvec3()),
         }
     }
 

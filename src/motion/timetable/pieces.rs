@@ -17,6 +17,8 @@ pub(super) const TOLERANCE: f64 = 4e-7;
 const EVENNESS: f64 = 1.5e-4;
 /// The same along the path, where the speed varies by place. Only on paths of hundreds of keys is it the tighter bound.
 const VARYING_EVENNESS: f64 = 2e-3;
+/// The greatest error in a piece's direction, in radians, as estimated from its tests, for it to serve as a heading.
+const HEADING_TOLERANCE: f64 = 6e-4;
 /// An error below this share of the tolerance is accepted whatever the piece's length, which ends the halving at stops.
 const NEGLIGIBLE: f64 = 1e-3;
 
@@ -35,7 +37,7 @@ pub(crate) struct Piece {
     /// One over its duration.
     pub per_second: f32,
     /// The distance that it covers, rounded down so that it stops short of a corner at its end. NaN if the motion may
-    /// run backwards.
+    /// run backwards. Its last bit says whether the piece [has a heading](Self::has_heading).
     gain: f32,
 }
 
@@ -47,6 +49,20 @@ impl Stretch for Piece {
 }
 
 impl Piece {
+    /// Stands for none.
+    pub const NONE: &Self = &Self { coefficients: [Vec4::ZERO; 6], start: 0.0, end: f64::NAN, distance: 0.0, per_second: 0.0, gain: 0.0 };
+
+    #[inline(always)]
+    pub fn is_none(&self) -> bool {
+        self.end.is_nan()
+    }
+
+    /// Whether the direction of its slope in x and y is that of the path, to within the promise for rotations.
+    #[inline(always)]
+    pub fn has_heading(&self) -> bool {
+        self.gain.to_bits() & 1 == 1
+    }
+
     /// The share of the piece's time that has passed at `time`.
     #[inline(always)]
     pub fn share(&self, time: f64) -> f32 {
@@ -55,16 +71,16 @@ impl Piece {
 
     #[inline(always)]
     pub fn value(&self, x: f32) -> Vec4 {
-        let [a, b, c, d, e, f] = self.coefficients;
+        let ([a, b, c, d, e, f], x) = (self.coefficients, Vec4::splat(x));
         let square = x * x;
         a + (b * x + ((c + d * x) + (e + f * x) * square) * square)
     }
 
-    /// The distance at which it has `value`. Rounding never takes that round a corner and back.
+    /// The distance once it has `gained` so much. Rounding never takes that round a corner and back.
     #[inline(always)]
-    pub fn distance_at(&self, value: Vec4) -> f64 {
+    pub fn distance_at(&self, gained: f32) -> f64 {
         // As comparisons, these are one instruction each, and a NaN bound leaves the value alone.
-        let (least, gained) = (0.0 * self.gain, if self.gain < value.w { self.gain } else { value.w });
+        let (least, gained) = (0.0 * self.gain, if self.gain < gained { self.gain } else { gained });
         self.distance + f64::from(if least > gained { least } else { gained })
     }
 
@@ -190,11 +206,14 @@ impl Fitter<'_> {
         let rounding = 8.0 * f64::EPSILON * from.value.abs().max_element();
         let allowed = |evenness: f64| self.tolerance.min((evenness * travelled).max(self.negligible)).max(rounding);
         let (along, across) = (allowed(self.evenness), allowed(EVENNESS));
-        let fits = |node: &Node| {
+        let errors = |node: &Node| {
             let x = (node.time - from.time) / width;
             let [a, b, c, d, e] = quintic;
             let miss = (a + (b + (c + (d + e * x) * x) * x) * x) * x - (node.value - from.value);
-            let drift = a + (2.0 * b + (3.0 * c + (4.0 * d + 5.0 * e * x) * x) * x) * x - node.rate * width;
+            [miss, a + (2.0 * b + (3.0 * c + (4.0 * d + 5.0 * e * x) * x) * x) * x - node.rate * width]
+        };
+        let fits = |node: &Node| {
+            let [miss, drift] = errors(node);
             let within = |error: DVec4, slack: f64| {
                 let sideways = error.xyz().cross(node.tangent);
                 error.xyz().length_squared().max(error.w * error.w) <= (slack * along).powi(2)
@@ -210,18 +229,26 @@ impl Fitter<'_> {
                 .all(|&time| fits(&self.node(time, branch)))
         };
         if quarters.iter().all(fits) && witnessed() {
-            return self.keep(from, to.time, quintic);
+            let speeds = [from, quarters[0], middle, quarters[1], to].map(|node| node.rate.xy().length_squared().copysign(node.rate.w));
+            let slowest = speeds.into_iter().fold(f64::INFINITY, f64::min).max(0.0).sqrt() * width;
+            // The slope's greatest error is 7.8 times a quintic's miss at a quarter, or 2.9 times its slope's there.
+            let is_true = |node: &Node| {
+                let [miss, drift] = errors(node).map(|error| error.xy().perp_dot(node.rate.xy()).abs());
+                (8.0 * miss + 3.0 * drift).powi(2) <= (HEADING_TOLERANCE * slowest).powi(2) * node.rate.xy().length_squared()
+            };
+            let is_brisk = slowest >= (0.5 * travelled).max(1e-15) && travelled <= 1e15;
+            return self.keep(from, to.time, quintic, is_brisk && quarters.iter().all(is_true));
         }
         // At a corner or an infinite speed no polynomial fits, and a line serves once it is short enough.
         let is_short = travelled <= 0.01 * self.tolerance.min(1e4 * self.negligible);
         if is_short || width <= 1e-14 * self.timing.law.duration() {
-            return self.keep(from, to.time, [whole, DVec4::ZERO, DVec4::ZERO, DVec4::ZERO, DVec4::ZERO]);
+            return self.keep(from, to.time, [whole, DVec4::ZERO, DVec4::ZERO, DVec4::ZERO, DVec4::ZERO], false);
         }
         self.fit([from, quarters[0], middle], branch)?;
         self.fit([middle, quarters[1], to], branch)
     }
 
-    fn keep(&mut self, from: Node, to: f64, [b, c, d, e, f]: [DVec4; 5]) -> Result<()> {
+    fn keep(&mut self, from: Node, to: f64, [b, c, d, e, f]: [DVec4; 5], has_heading: bool) -> Result<()> {
         if self.pieces.len() >= self.most {
             return Err(
                 Error::new("the motion changes too often to tabulate; smooth the rule or the path").within("rule")
@@ -231,8 +258,9 @@ impl Fitter<'_> {
         if end > start {
             let coefficients = [from.value.xyz().extend(0.0), b, c, d, e, f].map(|term| term.as_vec4());
             let per_second = (end - start).recip().min(1e38) as f32;
-            let gain = (((b + c + d + e + f).w as f32) * (1.0 - f32::EPSILON)).max(0.0);
+            let gain = (((b + c + d + e + f).w as f32) * (1.0 - 2.0 * f32::EPSILON)).max(0.0);
             let gain = if self.only_forwards { gain } else { f32::NAN };
+            let gain = f32::from_bits(gain.to_bits() & !1 | u32::from(has_heading));
             self.push(Piece { coefficients, start, end, distance: from.value.w, per_second, gain });
         }
         Ok(())

@@ -16,22 +16,49 @@ const NARROWEST: f64 = 1e-10;
 const MOST_ROLL: f64 = 360.0;
 
 #[derive(Clone, Copy)]
-struct Piece {
+pub(crate) struct RotationPiece {
     /// Rising in the share of the piece's distance.
     coefficients: [Vec4; 5],
     start: f64,
     end: f64,
 }
 
-impl Stretch for Piece {
+impl Stretch for RotationPiece {
     #[inline(always)]
     fn end(&self) -> f64 {
         self.end
     }
 }
 
+impl RotationPiece {
+    /// No turn, anywhere.
+    pub const NONE: &Self = &Self { coefficients: [Vec4::W, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO], start: 0.0, end: f64::INFINITY };
+
+    /// The share of the piece that lies before `distance`.
+    #[inline(always)]
+    pub fn share(&self, distance: f64) -> f32 {
+        ((distance - self.start) / (self.end - self.start)) as f32
+    }
+
+    #[inline(always)]
+    pub fn value(&self, x: f32) -> Quat {
+        let ([a, b, c, d, e], x) = (self.coefficients, Vec4::splat(x));
+        let fitted = a + b * x + (c + d * x + e * (x * x)) * (x * x);
+        // It is so near unit length that one Newton step does for a root and a division.
+        Quat::from_vec4(fitted * (1.5 - 0.5 * fitted.length_squared()))
+    }
+
+    /// The axis about which `rotation`, its value at `x`, is turning, in radians for each unit of distance.
+    #[inline(always)]
+    pub fn spin(&self, x: f32, rotation: Quat) -> Vec3A {
+        let [_, b, c, d, e] = self.coefficients;
+        let slope = b + (c * 2.0 + (d * 3.0 + e * (4.0 * x)) * x) * x;
+        Vec3A::from_vec4((Quat::from_vec4(slope) * rotation.conjugate()).into()) * (2.0 / (self.end - self.start)) as f32
+    }
+}
+
 /// A follower's rotation at every distance along one path.
-pub(super) struct Rotations(Indexed<Piece>);
+pub(super) struct Rotations(Indexed<RotationPiece>);
 
 impl Rotations {
     pub(super) fn new(path: &Path, orientation: &Orientation) -> Self {
@@ -51,29 +78,10 @@ impl Rotations {
         Self(Indexed::new(fitter.pieces, path.length()))
     }
 
+    /// The piece that holds `distance`, which lies on the path. At a corner it is that of the way out.
     #[inline(always)]
-    fn locate(&self, distance: f64) -> (&Piece, f32, f32) {
-        let piece = self.0.find(distance);
-        let width = piece.end - piece.start;
-        (piece, ((distance - piece.start) / width) as f32, width as f32)
-    }
-
-    /// The rotation at `distance`, which lies on the path. At a corner it is that of the way out.
-    #[inline(always)]
-    pub fn at(&self, distance: f64) -> Quat {
-        let (&Piece { coefficients: [a, b, c, d, e], .. }, x, _) = self.locate(distance);
-        let square = x * x;
-        let fitted = a + b * x + (c + d * x + e * square) * square;
-        // It is so near unit length that one Newton step does for a root and a division.
-        Quat::from_vec4(fitted * (1.5 - 0.5 * fitted.dot_into_vec(fitted)))
-    }
-
-    /// The axis about which `rotation`, the one at `distance`, is turning, in radians for each unit of distance.
-    #[inline(always)]
-    pub fn spin(&self, distance: f64, rotation: Quat) -> Vec3A {
-        let (&Piece { coefficients: [_, b, c, d, e], .. }, x, width) = self.locate(distance);
-        let slope = b + (c * 2.0 + (d * 3.0 + e * (4.0 * x)) * x) * x;
-        Vec3A::from_vec4((Quat::from_vec4(slope) * rotation.conjugate()).into()) * (2.0 / width.max(1e-30))
+    pub fn piece_at(&self, distance: f64) -> &RotationPiece {
+        self.0.find(distance)
     }
 
     pub fn bytes(&self) -> usize {
@@ -97,7 +105,7 @@ struct Fitter<'a> {
     narrowest: f64,
     /// Past this many pieces nothing more is halved. Only absurd rolls get there.
     most: usize,
-    pieces: Vec<Piece>,
+    pieces: Vec<RotationPiece>,
 }
 
 impl Fitter<'_> {
@@ -158,7 +166,7 @@ impl Fitter<'_> {
     fn push(&mut self, start: f64, end: f64, coefficients: [DVec4; 5]) {
         let start = self.pieces.last().map_or(start, |last| last.end);
         if end > start {
-            self.pieces.push(Piece { coefficients: coefficients.map(|term| term.as_vec4()), start, end });
+            self.pieces.push(RotationPiece { coefficients: coefficients.map(|term| term.as_vec4()), start, end });
         }
     }
 }

@@ -4,7 +4,7 @@ use super::{
     index::Indexed,
     orientation::Orientation,
     pieces::{self, Piece, TOLERANCE},
-    rotations::Rotations,
+    rotations::{RotationPiece, Rotations},
     style::Style,
     timing::Timing,
 };
@@ -19,7 +19,7 @@ use crate::{
     path::{Path, newton},
 };
 use bevy::math::{
-    Quat, Vec3, Vec3A, Vec4Swizzles,
+    Quat, Vec2, Vec3, Vec4Swizzles,
     curve::{Curve, Interval},
 };
 use bevy::reflect::Reflect;
@@ -59,7 +59,8 @@ struct Built {
     by_time: Indexed<Piece>,
     length: f64,
     style: Style,
-    /// Under a facing that does not turn, only followers with an offset need it.
+    flat_turn: Vec2,
+    /// Only a facing that turns in 3D needs it everywhere.
     rotations: OnceLock<Rotations>,
     /// Only followers that go by a distance need it. `None` inside if the path is too wild to tabulate twice.
     by_distance: OnceLock<Option<Indexed<Piece>>>,
@@ -89,21 +90,23 @@ impl Timetable {
             Repeat::Loop => 0,
             Repeat::PingPong => u64::MAX,
         };
+        let orientation = Orientation::new(path, motion);
         let timetable = Self(Arc::new(Built {
             by_time: pieces::fit(&timing, tolerance).map_err(|error| motion.origin.blame(error))?,
             length: path.length(),
-            style: Style::of(motion),
+            style: Style::of(motion, orientation.is_flat),
+            flat_turn: orientation.flat_turn.as_vec2(),
             by_distance: OnceLock::new(),
             rotations: OnceLock::new(),
             only_forwards: timing.law.only_forwards(),
             path: path.clone(),
             motion: motion.clone(),
-            orientation: Orientation::new(path, motion),
+            orientation,
             owner: mix(owner, path.key_ids().file),
             signature: times.chain([timing.duration, path.length()]).map(f64::to_bits).fold(passes, mix),
             visits: timing.visits,
         }));
-        if timetable.style().is_framed() {
+        if timetable.style().turns() && timetable.style().is_solid() {
             timetable.rotations();
         }
         Ok(timetable)
@@ -226,7 +229,11 @@ impl Timetable {
         let (path, spot) = (self.path(), self.path().spot(distance));
         let segment = &path.segments()[spot.segment];
         let tangent = segment.tangent(spot.t);
-        let rotation = || self.0.orientation.sharpened(self.rotation(distance), tangent).as_quat();
+        let fitted = || {
+            let (piece, share) = self.rotation_piece_at(distance);
+            piece.value(share)
+        };
+        let rotation = || self.0.orientation.sharpened(fitted, tangent).as_quat();
         Pose {
             distance,
             position: (path.position_of(spot) + tangent * path.overshoot(distance)).as_vec3(),
@@ -262,25 +269,16 @@ impl Timetable {
         (0.0 <= distance) & (distance <= self.0.length)
     }
 
+    /// The piece that holds the rotation at `distance`, and the share of it that lies before. Under a facing that does
+    /// not turn, it gives only the directions of offsets.
     #[inline(always)]
-    fn confine(&self, distance: f64) -> f64 {
-        if self.holds(distance) { distance } else { std::hint::cold_path(); self.path().confine(distance) }
-    }
-
-    /// The rotation at `distance`. Under a facing that does not turn, it gives only the directions of offsets.
-    #[inline(always)]
-    pub(crate) fn rotation(&self, distance: f64) -> Quat {
-        self.rotations().at(self.confine(distance))
-    }
-
-    /// The axis about which `rotation`, the one at `distance`, is turning, in radians for each unit of distance.
-    #[inline(always)]
-    pub(crate) fn spin(&self, distance: f64, rotation: Quat) -> Vec3A {
-        if self.holds(distance) || self.path().is_closed() {
-            self.rotations().spin(self.confine(distance), rotation)
-        } else {
-            Vec3A::ZERO
+    pub(crate) fn rotation_piece_at(&self, mut distance: f64) -> (&RotationPiece, f32) {
+        if !self.holds(distance) {
+            std::hint::cold_path();
+            distance = self.path().confine(distance);
         }
+        let piece = self.rotations().piece_at(distance);
+        (piece, piece.share(distance))
     }
 
     #[inline(always)]
@@ -291,6 +289,12 @@ impl Timetable {
     #[inline(always)]
     pub(crate) fn style(&self) -> Style {
         self.0.style
+    }
+
+    /// The cosine and sine of the turn that follows the path's own, in 2D.
+    #[inline(always)]
+    pub(crate) fn flat_turn(&self) -> Vec2 {
+        self.0.flat_turn
     }
 
     /// Whether both are handles to one built timetable.

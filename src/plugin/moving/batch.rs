@@ -4,8 +4,8 @@ use crate::{
     motion::Timetable,
     plugin::{
         placing::{BLOCK, Block, Columns, NOWHERE, Spaces, place},
-        playback::{Lead, PendingEvent},
-        stepping::{Follower, Stepped, Stepper, Trains},
+        playback::{Lead, PendingEvent, Playback},
+        stepping::{Stepped, Stepper, Trains},
     },
 };
 use bevy::{
@@ -34,11 +34,11 @@ impl<'a> Mover<'a> {
             match (columns.is_behind, columns.follows, columns.driven) {
                 (true, ..) => self.step_carriages(&mut columns, block, stepper, find_engine),
                 (false, true, None) => {
-                    self.step_leaders(&mut columns, block, |follower, timetable, _| stepper.play(follower, timetable));
+                    self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, _| stepper.play(entity, playback, changed, timetable));
                 }
-                (false, true, Some(driven)) => self.step_leaders(&mut columns, block, |follower, timetable, index| {
-                    let lead = Lead::of_game(driven[index].0, follower.1);
-                    stepper.drive(follower, timetable, &lead, 0.0)
+                (false, true, Some(driven)) => self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, index| {
+                    let lead = Lead::of_game(driven[index].0, playback);
+                    stepper.drive(entity, playback, changed, timetable, &lead, 0.0)
                 }),
                 (false, false, _) => {
                     columns.playbacks.values.iter_mut().for_each(|playback| playback.let_go());
@@ -54,7 +54,7 @@ impl<'a> Mover<'a> {
 
     /// `step` also gets each follower's index.
     #[inline(never)]
-    fn step_leaders(self, columns: &mut Columns, block: &mut Block, mut step: impl FnMut(Follower, &Timetable, usize) -> Stepped) {
+    fn step_leaders(self, columns: &mut Columns, block: &mut Block, mut step: impl FnMut(&Entity, &mut Playback, &mut Tick, &Timetable, usize) -> Stepped) {
         let count = columns.entities.len().min(BLOCK);
         let (entities, assignments) = (&columns.entities[..count], &columns.assignments[..count]);
         let (playbacks, changed) = (&mut columns.playbacks.values[..count], &mut columns.playbacks.changed[..count]);
@@ -66,7 +66,7 @@ impl<'a> Mover<'a> {
             }
             block.slots[index] = slot;
             block.stepped[index] = match timetable {
-                Some(timetable) => step((&entities[index], &mut playbacks[index], &mut changed[index]), timetable, index),
+                Some(timetable) => step(&entities[index], &mut playbacks[index], &mut changed[index], timetable, index),
                 None => Stepped::waiting(&mut playbacks[index]),
             };
         }
@@ -91,7 +91,7 @@ impl<'a> Mover<'a> {
             };
             block.slots[index] = *slot;
             block.stepped[index] = match timetable {
-                Some(timetable) => stepper.drive((entity, &mut playbacks[index], &mut changed[index]), timetable, lead, gap),
+                Some(timetable) => stepper.drive(entity, &mut playbacks[index], &mut changed[index], timetable, lead, gap),
                 None => Stepped::waiting(&mut playbacks[index]),
             };
         }

@@ -1,14 +1,14 @@
 //! A few followers on their way through the stages of placing.
 
 use crate::{
-    motion::{Piece, Timetable},
+    motion::{Piece, RotationPiece, Style, Timetable},
     plugin::stepping::Stepped,
 };
 use bevy::prelude::*;
 
 /// Followers are placed this many at a time, stage by stage. A short loop lets the processor work on several at once,
 /// and wait for several timetables at once, where one long function would do them in turn.
-pub(crate) const BLOCK: usize = 128;
+pub(crate) const BLOCK: usize = 32;
 
 /// The slot of a follower that has no place.
 pub(crate) const NOWHERE: u32 = u32::MAX;
@@ -17,9 +17,15 @@ pub(crate) const NOWHERE: u32 = u32::MAX;
 pub(crate) struct Block<'a> {
     pub slots: [u32; BLOCK],
     pub stepped: [Stepped; BLOCK],
-    /// The piece of its timetable that it is in, unless it is off the path.
-    pub(super) pieces: [Option<&'a Piece>; BLOCK],
-    pub(super) distances: [f64; BLOCK],
+    /// The pieces of its timetable that it is in, and how far through them.
+    pub(super) pieces: [(&'a Piece, f32); BLOCK],
+    pub(super) rotation_pieces: [(&'a RotationPiece, f32); BLOCK],
+    /// Whether those go by distance rather than by time.
+    pub(super) is_driven: bool,
+    /// How far it is from the start of its piece.
+    pub(super) gains: [f32; BLOCK],
+    /// The x and the y of its 2D direction, side by side so that four rotations can be made of them at once.
+    pub(super) headings: [[f32; BLOCK]; 2],
     /// At first in its path's space, and in the end in its parent's.
     pub(super) positions: [Vec3A; BLOCK],
     pub(super) rotations: [Quat; BLOCK],
@@ -37,8 +43,11 @@ impl Default for Block<'_> {
         Self {
             slots: [NOWHERE; BLOCK],
             stepped: [Stepped::default(); BLOCK],
-            pieces: [None; BLOCK],
-            distances: [0.0; BLOCK],
+            pieces: [(Piece::NONE, 0.0); BLOCK],
+            rotation_pieces: [(RotationPiece::NONE, 0.0); BLOCK],
+            gains: [0.0; BLOCK],
+            is_driven: false,
+            headings: [[1.0; BLOCK]; 2],
             positions: [Vec3A::ZERO; BLOCK],
             rotations: [Quat::IDENTITY; BLOCK],
             offsets: [Vec3A::ZERO; BLOCK],
@@ -56,6 +65,7 @@ pub(super) struct Row<'a> {
     pub index: usize,
     pub slot: u32,
     pub timetable: &'a Timetable,
+    pub style: Style,
 }
 
 /// The stages take any such iterator. Where all share a timetable, the compiler reads it once for the whole loop.

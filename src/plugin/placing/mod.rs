@@ -3,6 +3,7 @@
 mod block;
 mod columns;
 mod components;
+mod resting;
 mod space;
 mod stances;
 mod writing;

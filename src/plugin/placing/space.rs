@@ -1,6 +1,6 @@
 //! Where an entity is in this very frame, which `GlobalTransform` does not know until the frame's end.
 
-use crate::plugin::{entity_table::EntityTable, timetables::Timetables};
+use crate::{hash::mix, plugin::{entity_table::EntityTable, timetables::Timetables}};
 use bevy::{math::DVec3, prelude::*};
 
 /// A map from one space to another.
@@ -29,10 +29,12 @@ pub(crate) struct Space {
     pub(super) from_world: Mapping,
     /// In `f64`, so that the way between two spaces far from the world's origin is still precise.
     pub(super) origin: DVec3,
+    /// A hash of the transforms that it was made from.
+    pub(super) stamp: u64,
 }
 
 impl Space {
-    const WORLD: Self = Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO };
+    const WORLD: Self = Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO, stamp: 0 };
 
     fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
         let (outer, turn) = (&self.to_world, Mat3A::from_quat(rotation));
@@ -44,8 +46,9 @@ impl Space {
             is_even: outer.is_even && scale.x > 0.0 && scale.abs_diff_eq(Vec3::splat(scale.x), 1e-5 * scale.x),
         };
         let matrix = Mat3A::from_diagonal(scale.recip()) * turn.transpose() * self.from_world.matrix;
-        let translation = matrix * -to_world.translation;
-        Self { from_world: Mapping { matrix, translation, rotation: to_world.rotation.conjugate(), ..to_world }, to_world, origin }
+        let from_world = Mapping { matrix, translation: matrix * -to_world.translation, rotation: to_world.rotation.conjugate(), ..to_world };
+        let numbers = translation.to_array().into_iter().chain(rotation.to_array()).chain(scale.to_array());
+        Self { to_world, from_world, origin, stamp: numbers.map(|number| u64::from(number.to_bits())).fold(self.stamp, mix) }
     }
 
     pub(super) fn to(&self, other: &Self) -> Mapping {

@@ -1,12 +1,12 @@
 //! The one way to place followers: a look-up, an offset and a change of space. Each stage does a whole block.
 
 use super::{
-    block::{Block, Row, Rows},
+    block::{BLOCK, Block, Row, Rows},
     columns::Columns,
     components::{LookAt, Placement},
     space::{Mapping, Spaces},
 };
-use crate::{motion::Facing, plugin::playback::Playback};
+use crate::{motion::{Facing, Piece}, plugin::playback::Playback};
 use bevy::{
     math::{DQuat, DVec3},
     prelude::*,
@@ -17,35 +17,70 @@ pub(super) fn is_offset(placement: &Placement) -> bool {
 }
 
 impl<'a> Block<'a> {
+    /// Finds their places on their paths, and their 2D directions `with_headings`.
     #[inline(never)]
-    pub(super) fn look_up_by_time(&mut self, rows: impl Rows<'a>, needs_distances: bool) {
-        for Row { index, timetable, .. } in rows {
-            let (time, piece) = (self.stepped[index].at, timetable.piece_at(self.stepped[index].at));
-            let value = piece.value(piece.share(time));
-            self.positions[index] = Vec3A::from_vec4(value);
-            if needs_distances {
-                (self.distances[index], self.pieces[index]) = (piece.distance_at(value), Some(piece));
+    pub(super) fn look_up(&mut self, rows: impl Rows<'a>, with_headings: bool) {
+        let mut are_on_the_path = true;
+        for Row { index, timetable, .. } in rows.clone() {
+            let at = self.stepped[index].at;
+            let piece = if self.is_driven { timetable.piece_at_distance(at) } else { Some(timetable.piece_at(at)) };
+            are_on_the_path &= piece.is_some();
+            self.pieces[index].0 = piece.unwrap_or(Piece::NONE);
+        }
+        for Row { index, timetable, .. } in rows.clone() {
+            let piece = self.pieces[index].0;
+            let share = piece.share(self.stepped[index].at);
+            let value = piece.value(share);
+            (self.positions[index], self.gains[index], self.pieces[index].1) = (Vec3A::from_vec4(value), value.w, share);
+            if with_headings {
+                [self.headings[0][index], self.headings[1][index]] = timetable.flat_turn().rotate(piece.slope(share).xy()).into();
+            }
+        }
+        for Row { index, timetable, .. } in rows.take_while(|_| !are_on_the_path) {
+            if self.is_off_the_path(index) {
+                self.positions[index] = timetable.path().position_on_tangents(self.distance(index)).as_vec3a();
             }
         }
     }
 
-    #[inline(never)]
-    pub(super) fn look_up_by_distance(&mut self, rows: impl Rows<'a>) {
-        for Row { index, timetable, .. } in rows {
-            let (distance, piece) = (self.stepped[index].at, timetable.piece_at_distance(self.stepped[index].at));
-            (self.distances[index], self.pieces[index]) = (distance, piece);
-            self.positions[index] = match piece {
-                Some(piece) => Vec3A::from_vec4(piece.value(piece.share(distance))),
-                None => timetable.path().position_on_tangents(distance).as_vec3a(),
-            };
-        }
+    fn is_off_the_path(&self, index: usize) -> bool {
+        self.pieces[index].0.is_none()
     }
 
-    /// Looks up the rotations that are needed, for facing or, if `for_all`, for offsets.
+    #[inline(always)]
+    pub(super) fn distance(&self, index: usize) -> f64 {
+        if self.is_driven { self.stepped[index].at } else { self.pieces[index].0.distance_at(self.gains[index]) }
+    }
+
+    /// Makes rotations of the 2D directions, with no trigonometry. True if every one of them can be relied on.
     #[inline(never)]
-    pub(super) fn orient(&mut self, rows: impl Rows<'a>, for_all: bool) {
-        for Row { index, timetable, .. } in rows.filter(|row| for_all || row.timetable.style().is_framed()) {
-            self.rotations[index] = timetable.rotation(self.distances[index]);
+    pub(super) fn orient_by_heading(&mut self, rows: impl Rows<'a>) -> bool {
+        let [xs, ys] = &mut self.headings;
+        for (x, y) in xs.iter_mut().zip(ys) {
+            // Of the two half-angle formulas this picks the one that does not cancel.
+            let long = x.abs() + (*x * *x + *y * *y).sqrt();
+            let unit = (long * long + *y * *y).sqrt().recip();
+            (*x, *y) = if *x >= 0.0 { (*y * unit, long * unit) } else { (long * unit, *y * unit) };
+        }
+        rows.fold(true, |are_reliable, Row { index, .. }| {
+            self.rotations[index] = Quat::from_xyzw(0.0, 0.0, self.headings[0][index], self.headings[1][index]);
+            are_reliable & self.pieces[index].0.has_heading()
+        })
+    }
+
+    /// Looks up their rotations by distance, but not where the heading has given one `unless_headed`.
+    #[inline(never)]
+    pub(super) fn orient_by_table(&mut self, rows: impl Rows<'a>, unless_headed: bool) {
+        let (mut found, mut count) = ([0; BLOCK], 0);
+        for Row { index, timetable, style, .. } in rows {
+            if !(unless_headed && style.is_flat() && self.pieces[index].0.has_heading()) {
+                self.rotation_pieces[index] = timetable.rotation_piece_at(self.distance(index));
+                (found[count], count) = (index, count + 1);
+            }
+        }
+        for &index in &found[..count] {
+            let (piece, share) = self.rotation_pieces[index];
+            self.rotations[index] = piece.value(share);
         }
     }
 
@@ -62,15 +97,17 @@ impl<'a> Block<'a> {
     #[inline(never)]
     pub(super) fn find_velocities(&mut self, rows: impl Rows<'a>, playbacks: &[Playback], are_offset: bool) {
         for Row { index, timetable, .. } in rows {
-            let rates = match self.pieces[index] {
-                Some(piece) => piece.slope(piece.share(self.stepped[index].at)) * piece.per_second,
-                None => timetable.path().tangent(self.distances[index]).as_vec3().extend(1.0),
-            } * playbacks[index].rate() as f32;
+            let ((piece, share), rate) = (self.pieces[index], playbacks[index].rate() as f32);
+            if self.is_off_the_path(index) {
+                self.velocities[index] = timetable.path().tangent(self.distance(index)).as_vec3a() * rate;
+                continue;
+            }
+            let rates = piece.slope(share) * (piece.per_second * rate);
             self.velocities[index] = Vec3A::from_vec4(rates);
-            if are_offset {
+            if are_offset && (timetable.holds(self.distance(index)) || timetable.path().is_closed()) {
                 // On the outside of a bend it goes further.
-                let spin = timetable.spin(self.distances[index], self.rotations[index]);
-                self.velocities[index] += spin.cross(self.offsets[index]) * rates.w;
+                let (piece, share) = self.rotation_pieces[index];
+                self.velocities[index] += piece.spin(share, self.rotations[index]).cross(self.offsets[index]) * rates.w;
             }
         }
     }
@@ -90,8 +127,8 @@ impl<'a> Block<'a> {
     /// Turns round those that face the way that they go, and finds which of them `Flip2d` mirrors.
     #[inline(never)]
     pub(super) fn face(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
-        for Row { index, timetable, .. } in rows {
-            let (style, orientation) = (timetable.style(), timetable.orientation());
+        for Row { index, timetable, style, .. } in rows {
+            let orientation = timetable.orientation();
             if style.turns_around() {
                 self.rotations[index] = orientation.reversed_if(playbacks[index].is_reversed(), self.rotations[index]);
             }
@@ -136,7 +173,7 @@ impl<'a> Block<'a> {
     /// Turns a follower towards `target`, which is in its parent's space, or along a path that an uneven scale has bent.
     #[inline(never)]
     fn turn(&mut self, Row { index, timetable, .. }: Row, mapping: &Mapping, target: Option<Vec3A>) {
-        let (orientation, distance, back) = (timetable.orientation(), self.distances[index], mapping.rotation.conjugate());
+        let (orientation, distance, back) = (timetable.orientation(), self.distance(index), mapping.rotation.conjugate());
         let bent = |own: Vec3A| (back * (mapping.matrix * (self.rotations[index] * own))).as_dvec3();
         let (forward, up) = match target {
             Some(target) => {

@@ -4,26 +4,30 @@ use super::{
     block::{BLOCK, Block, NOWHERE, Row, Rows},
     columns::{Column, Columns},
     components::{FollowerPose, Placement},
+    resting::leave_out_the_unmoved,
     space::Spaces,
     stances::is_offset,
 };
-use crate::{hash::mix, motion::Style, plugin::playback::Imprint};
+use crate::{motion::Style, plugin::playback::Imprint};
 use bevy::{ecs::change_detection::Tick, prelude::*};
 
 const NO_PLACEMENT: Placement = Placement { side: 0.0, above: 0.0, keep_z: false, base_scale: Vec3::ONE };
 
 /// Places a block of followers that have been stepped.
 pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Spaces<'a>, now: Tick) {
-    let (count, slot) = (columns.entities.len().min(BLOCK), block.slots[0]);
-    let timetable_of = |slot: u32| spaces.timetables.slot(slot)?.timetable.as_ref();
-    let are_alike = block.slots[..count].iter().fold(true, |are_alike, &own| are_alike & (own == slot));
-    if let Some(timetable) = timetable_of(slot).filter(|_| are_alike) {
-        return run_stages(block, (0..count).map(move |index| Row { index, slot, timetable }), columns, spaces, now);
+    let count = columns.entities.len().min(BLOCK);
+    leave_out_the_unmoved(block, columns, spaces);
+    let row = |index: usize, slot: u32| {
+        let timetable = spaces.timetables.slot(slot)?.timetable.as_ref()?;
+        Some(Row { index, slot, timetable, style: timetable.style() })
+    };
+    let are_alike = block.slots[..count].iter().fold(true, |are_alike, &slot| are_alike & (slot == block.slots[0]));
+    match row(0, block.slots[0]) {
+        Some(first) if are_alike => return run_stages(block, (0..count).map(move |index| Row { index, ..first }), columns, spaces, now),
+        None if are_alike && columns.poses.is_none() => return,
+        _ => {}
     }
-    let rows: [Option<Row>; BLOCK] = std::array::from_fn(|index| {
-        let slot = if index < count { block.slots[index] } else { NOWHERE };
-        Some(Row { index, slot, timetable: timetable_of(slot)? })
-    });
+    let rows: [Option<Row>; BLOCK] = std::array::from_fn(|index| row(index, if index < count { block.slots[index] } else { NOWHERE }));
     if let Some(poses) = &mut columns.poses {
         (0..count).filter(|&index| rows[index].is_none()).for_each(|index| halt(poses, index, now));
     }
@@ -33,18 +37,17 @@ pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Sp
 /// The stages that none of the followers needs are left out.
 #[inline(always)]
 fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Columns, spaces: Spaces, now: Tick) {
-    let any = rows.clone().map(|row| row.timetable.style()).fold(Style::default(), Style::or);
+    let any = rows.clone().map(|row| row.style).fold(Style::default(), Style::or);
     let offsets = columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
     let changes_space = !spaces.are_plain() || columns.look_ats.is_some();
     let is_framed = any.is_framed() || offsets.is_some();
-    if columns.is_driven() {
-        block.look_up_by_distance(rows.clone());
-    } else {
-        let needs_distances = is_framed || any.scales() || columns.poses.is_some() || columns.look_ats.is_some();
-        block.look_up_by_time(rows.clone(), needs_distances);
-    }
-    if is_framed {
-        block.orient(rows.clone(), offsets.is_some());
+    // An offset's share of the velocity comes from the table of rotations.
+    let by_heading = is_framed && any.is_flat() && !(columns.placements.is_some() && columns.poses.is_some());
+    block.is_driven = columns.is_driven();
+    block.look_up(rows.clone(), by_heading);
+    let are_oriented = by_heading && block.orient_by_heading(rows.clone()) && !any.is_solid();
+    if is_framed && !are_oriented {
+        block.orient_by_table(rows.clone().filter(|row| offsets.is_some() || row.style.is_framed()), by_heading);
     }
     if let Some(placements) = offsets {
         block.offset(rows.clone(), placements);
@@ -65,10 +68,7 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     if columns.poses.is_some() {
         block.write_poses(rows.clone(), columns, spaces, now);
     }
-    if columns.is_pose_only {
-        // So that each is placed afresh if it ever gets its transform back.
-        columns.imprints.iter_mut().filter(|imprint| imprint.resting_place.is_some()).for_each(|imprint| imprint.resting_place = None);
-    } else {
+    if !columns.is_pose_only {
         block.write_transforms(rows, columns, changes_space || offsets.is_some(), now);
     }
 }
@@ -88,7 +88,7 @@ impl<'a> Block<'a> {
     #[inline(never)]
     fn write_poses(&self, rows: impl Rows<'a>, columns: &mut Columns, spaces: Spaces, now: Tick) {
         let Some(poses) = &mut columns.poses else { return };
-        for Row { index, timetable, .. } in rows {
+        for Row { index, style, .. } in rows {
             if !self.is_finite(index) {
                 halt(poses, index, now);
                 continue;
@@ -97,7 +97,7 @@ impl<'a> Block<'a> {
             if columns.placements.is_some_and(|placements| placements[index].keep_z) {
                 position.z = own.translation.z;
             }
-            let mut rotation = if timetable.style().turns() || self.is_aimed[index] { self.rotations[index] } else { own.rotation };
+            let mut rotation = if style.turns() || self.is_aimed[index] { self.rotations[index] } else { own.rotation };
             if let Some(parents) = columns.parents {
                 let parent = &spaces.get(spaces.anchors.index_of(parents[index].parent())).to_world;
                 (position, rotation) = (parent.point(position), parent.rotation * rotation);
@@ -113,8 +113,8 @@ impl<'a> Block<'a> {
         let (transforms, changed) = (&mut columns.transforms.values[..count], &mut columns.transforms.changed[..count]);
         let (imprints, placements) = (&columns.imprints[..count], columns.placements);
         let mut are_done = true;
-        let is_under_way = |&Row { index, timetable, .. }: &Row, imprint: &Imprint| {
-            !self.stepped[index].is_still && imprint.style == timetable.style() && imprint.resting_place.is_none()
+        let is_under_way = |&Row { index, style, .. }: &Row, imprint: &Imprint| {
+            !self.stepped[index].is_still && imprint.style == style && imprint.resting_place.is_none()
         };
         for row @ Row { index, .. } in rows.clone() {
             if is_under_way(&row, &imprints[index]) && (!may_be_lost || self.is_finite(index)) {
@@ -133,8 +133,8 @@ impl<'a> Block<'a> {
 
     /// Sets the parts of `transform` that the plugin is in charge of.
     #[inline(always)]
-    fn write(&self, Row { index, timetable, .. }: Row, placement: &Placement, transform: &mut Transform) {
-        let (style, position) = (timetable.style(), self.positions[index].to_array());
+    fn write(&self, Row { index, timetable, style, .. }: Row, placement: &Placement, transform: &mut Transform) {
+        let position = self.positions[index].to_array();
         [transform.translation.x, transform.translation.y] = [position[0], position[1]];
         if !placement.keep_z {
             transform.translation.z = position[2];
@@ -143,7 +143,7 @@ impl<'a> Block<'a> {
             transform.rotation = self.rotations[index];
         }
         if style.scales() {
-            let scale = placement.base_scale * timetable.path().scale(self.distances[index]) as f32;
+            let scale = placement.base_scale * timetable.path().scale(self.distance(index)) as f32;
             transform.scale = if scale.is_finite() { scale } else { transform.scale };
         }
         if style.mirrors() {
@@ -151,49 +151,25 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// For one that stands still, or has a new style. One that rests is placed again only when its place changes or it
-    /// is controlled, so a game may move it meanwhile.
+    /// For one that stands still, or has just set off or got a new style.
     #[inline(always)]
-    fn write_if_different(&self, row @ Row { index, timetable, .. }: Row, columns: &mut Columns, now: Tick) {
+    fn write_if_different(&self, row @ Row { index, style, .. }: Row, columns: &mut Columns, now: Tick) {
         let placement = columns.placements.map_or(&NO_PLACEMENT, |placements| &placements[index]);
-        let is_resting = self.stepped[index].is_still && !columns.is_driven();
-        let controls = [columns.playbacks.changed[index].get(), columns.assignments[index].stamp[0]];
-        let new = Imprint { style: timetable.style(), resting_place: is_resting.then(|| self.hash(row, placement, controls)) };
-        let old = std::mem::replace(&mut columns.imprints[index], new);
-        if is_resting && old == new {
-            return;
-        }
+        let imprint = &mut columns.imprints[index];
+        let old = std::mem::replace(&mut imprint.style, style);
+        imprint.resting_place = imprint.resting_place.filter(|_| self.stepped[index].is_still);
         let mut transform = columns.transforms.values[index];
         // What a facing or a scaling that it no longer has did to it is undone.
-        if old.style.scales() && !new.style.scales() && placement.base_scale.is_finite() {
+        if old.scales() && !style.scales() && placement.base_scale.is_finite() {
             transform.scale = placement.base_scale;
         }
-        if old.style.mirrors() && !new.style.mirrors() {
+        if old.mirrors() && !style.mirrors() {
             transform.scale.x = transform.scale.x.abs();
         }
-        if old.style.turns() && new.style.mirrors() {
+        if old.turns() && style.mirrors() {
             transform.rotation = Quat::IDENTITY;
         }
         self.write(row, placement, &mut transform);
         columns.transforms.set_if_different(index, transform, now);
-    }
-
-    /// A hash of all that [`write`](Self::write) would set, and of `controls`.
-    #[inline(always)]
-    fn hash(&self, Row { index, timetable, .. }: Row, placement: &Placement, controls: [u32; 2]) -> [u8; 6] {
-        let pair = |[high, low]: [u32; 2]| u64::from(high) << 32 | u64::from(low);
-        let both = |first: f32, second: f32| pair([first.to_bits(), second.to_bits()]);
-        let (style, [x, y, z]) = (timetable.style(), self.positions[index].to_array());
-        let flags = u32::from(style.mirrors() && self.is_mirrored[index]) | u32::from(placement.keep_z) << 1;
-        let mut hash = mix(mix(mix(0, both(x, y)), pair([z.to_bits(), flags])), pair(controls));
-        if style.turns() || self.is_aimed[index] {
-            let [x, y, z, w] = self.rotations[index].to_array();
-            hash = mix(mix(hash, both(x, y)), both(z, w));
-        }
-        if style.scales() {
-            hash = mix(mix(hash, both(placement.base_scale.x, placement.base_scale.y)), both(placement.base_scale.z, 0.0));
-        }
-        let [bytes @ .., _, _] = hash.to_le_bytes();
-        bytes
     }
 }

@@ -31,6 +31,6 @@ impl Default for Assignment {
 pub(crate) struct Imprint {
     /// The style that it was placed in.
     pub style: Style,
-    /// While it rests, a hash of the place that it was given.
+    /// While it rests, a hash of all that its place depends on.
     pub resting_place: Option<[u8; 6]>,
 }

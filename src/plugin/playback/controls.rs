@@ -212,6 +212,10 @@ impl Playback {
         if self.is_driven() || self.speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 }
     }
 
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.state.status == Status::Waiting
+    }
+
     /// Stands still, for want of a timetable that may yet come.
     pub(crate) fn wait(&mut self) {
         (self.state.status, self.state.calm) = (Status::Waiting, NOT_CALM);

@@ -102,7 +102,8 @@ impl Playback {
         key_maps: &mut KeyMaps,
         report: Report,
     ) -> bool {
-        let (course, to, is_new) = (Course::by_distance(timetable), lead.destination(gap), !self.state.is_on(timetable));
+        let course = Course::by_distance(timetable).near(self.state.clock.near_key);
+        let (to, is_new) = (lead.destination(gap), !self.state.is_on(timetable));
         let was_reversed = self.is_reversed();
         let state = &mut self.state;
         let sets_off = state.mover == Mover::Time || state.clock.phase == Phase::Unstarted;

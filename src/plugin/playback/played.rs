@@ -36,7 +36,7 @@ impl Playback {
     /// Plays `seconds` of game time, whatever happens in them. True if it jumped or took up another timetable.
     #[inline(never)]
     pub(crate) fn step(&mut self, timetable: &Timetable, seconds: f64, key_maps: &mut KeyMaps, report: Report) -> bool {
-        let (course, speed) = (Course::by_time(timetable), self.speed());
+        let (course, speed) = (Course::by_time(timetable).near(self.state.clock.near_key), self.speed());
         let is_new = !self.state.is_on(timetable) || self.is_driven();
         if speed != 0.0 || self.is_driven() {
             self.state.backwards = speed < 0.0;

@@ -3,5 +3,5 @@
 mod stepper;
 mod trains;
 
-pub(super) use stepper::{Follower, Stepped, Stepper};
+pub(super) use stepper::{Stepped, Stepper};
 pub(super) use trains::Trains;

@@ -35,9 +35,6 @@ impl Stepped {
     }
 }
 
-/// A follower's entity, its playback, and when that last changed.
-pub(crate) type Follower<'f> = (&'f Entity, &'f mut Playback, &'f mut Tick);
-
 impl<'a, 'e> Stepper<'a, 'e> {
     pub fn new(timetables: &'a Timetables, seconds: f64, now: Tick, events: &'e mut Vec<PendingEvent>) -> Self {
         let per_second = if seconds > 0.0 { seconds.recip() } else { 0.0 };
@@ -46,36 +43,36 @@ impl<'a, 'e> Stepper<'a, 'e> {
 
     /// Steps a follower by its own clock.
     #[inline(always)]
-    pub fn play(&mut self, follower: Follower, timetable: &Timetable) -> Stepped {
-        if let Some(at) = follower.1.step_calmly(timetable, self.seconds) {
+    pub fn play(&mut self, entity: &Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable) -> Stepped {
+        if let Some(at) = playback.step_calmly(timetable, self.seconds) {
             return Stepped { at, is_still: false };
         }
         std::hint::cold_path();
-        if follower.1.rests_on(timetable) {
-            return Stepped { at: follower.1.point(timetable), is_still: true };
+        if playback.rests_on(timetable) {
+            return Stepped { at: playback.point(timetable), is_still: true };
         }
-        self.step_in_full(follower, timetable, None)
+        self.step_in_full(*entity, playback, changed, timetable, None)
     }
 
     /// Takes a follower to `gap` behind `lead`.
     #[inline(always)]
-    pub fn drive(&mut self, follower: Follower, timetable: &Timetable, lead: &Lead, gap: f64) -> Stepped {
-        match follower.1.drive_calmly(timetable, lead, gap, self.per_second) {
+    pub fn drive(&mut self, entity: &Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable, lead: &Lead, gap: f64) -> Stepped {
+        match playback.drive_calmly(timetable, lead, gap, self.per_second) {
             Some((at, speed)) => Stepped { at, is_still: speed == 0.0 },
             None => {
                 std::hint::cold_path();
-                self.step_in_full(follower, timetable, Some((*lead, gap)))
+                self.step_in_full(*entity, playback, changed, timetable, Some(&(*lead, gap)))
             }
         }
     }
 
     /// Takes a step in which something may happen, and marks the playback as changed if it does.
     #[inline(never)]
-    fn step_in_full(&mut self, (&entity, playback, changed): Follower, timetable: &Timetable, lead: Option<(Lead, f64)>) -> Stepped {
+    fn step_in_full(&mut self, entity: Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable, lead: Option<&(Lead, f64)>) -> Stepped {
         let earlier = self.events.len();
         let report = &mut |happening: Happening, laps: u64| self.events.push(PendingEvent::new(entity, timetable, happening, laps));
         let is_disturbed = match lead {
-            Some((lead, gap)) => playback.drive(timetable, (&lead, gap, self.per_second), &mut self.key_maps, report),
+            Some((lead, gap)) => playback.drive(timetable, (lead, *gap, self.per_second), &mut self.key_maps, report),
             None => playback.step(timetable, self.seconds, &mut self.key_maps, report),
         };
         if is_disturbed || self.events.len() > earlier {

@@ -316,14 +316,14 @@ fn saving_and_restoring_on_every_frame_changes_no_bit() {
     for seed in 0..rounds() / 3 {
         let mut trials = [Trial::new(seed), Trial::new(seed)];
         for _ in 0..150 {
-            let playing = |trial: &Trial| -> Vec<[Entity; 2]> {
+            let playing = |trial: &Trial| -> Vec<([Entity; 2], Option<Road>)> {
                 let units = trial.units.iter().filter(|unit| unit.is_enabled && unit.road(&trial.routes).is_some());
-                units.map(|unit| [unit.entity, unit.carriage]).collect()
+                units.map(|unit| ([unit.entity, unit.carriage], unit.model.road.clone())).collect()
             };
             let were_playing = playing(&trials[1]);
             trials.iter_mut().for_each(Trial::act);
             // A saved state knows its keys only while the path that it was saved on is at most one step old.
-            for entity in playing(&trials[1]).into_iter().filter(|train| were_playing.contains(train)).flatten() {
+            for entity in playing(&trials[1]).into_iter().filter(|train| were_playing.contains(train)).flat_map(|(train, _)| train) {
                 let text = ron::to_string(trials[1].game.get::<Playback>(entity)).unwrap();
                 *trials[1].game.playback(entity) = ron::from_str(&text).unwrap();
             }

@@ -133,6 +133,7 @@ impl Follower {
                 let (hold, from_edge) = (one + other, if share == 0.0 { before } else { after } * duration(new) / duration(&old));
                 let before = match from_edge <= hold {
                     _ if met.contains(&id) => if rising { hold } else { 0.0 },
+                    _ if old.keys.iter().any(|key| key.id == id) && (share == 0.0) == rising => if rising { 0.0 } else { hold },
                     true if share == 0.0 => from_edge,
                     true => hold - from_edge,
                     false => 0.0,
