@@ -38,6 +38,7 @@
 //! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
 //! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
 //! | Hear what it passes | [`KeyReached`], [`LapCompleted`], [`Finished`] |
+//! | Save or roll back a follower | [`Playback`] |
 //! | Feed a physics body | [`FollowerPose`], [`PoseOnly`] |
 //! | Ask about a path, with or without an `App` | [`Path`], [`Timetable`], [`bake`] |
 //! | Read tables and SVG, and fit keys to them | [`PathFile`], [`fit`] |
@@ -57,7 +58,7 @@
 //!
 //! # System order
 //!
-//! The [`KeypathSystems`] run in `PostUpdate`, before transforms are propagated: `BuildPaths`, `BuildTimetables`,
+//! The [`KeypathSystems`] run in `PostUpdate`, after animations and before transforms are propagated: `BuildPaths`, `BuildTimetables`,
 //! `Move`, `SendEvents`. So what `Update` changes shows in the same frame. Observers run in `SendEvents`; a message
 //! reader in `Update` sees the events a frame later. [`KeypathPlugin::in_schedule`] moves all four.
 //!

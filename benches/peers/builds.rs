@@ -28,7 +28,8 @@ pub fn run() -> Vec<Ratio> {
         println!("timetable bytes a segment, {name}: Constant {constant}, Curvature {curvature}");
         let banked = Motion::new(Rule::curvature(0.5)).facing(Facing::MinimalTwist).with_bank(50.0);
         let hilly = keyframes.keys.iter().map(|key| key.at.with_z(40.0 * (key.at.x / 90.0).sin()));
-        let banked = Timetable::new(&Keyframes::through(hilly).build().expect("sound keys"), &banked).expect("a sound rule");
+        let banked =
+            Timetable::new(&Keyframes::through(hilly).build().expect("sound keys"), &banked).expect("a sound rule");
         println!("timetable bytes a segment, {name} in 3D: banked {}", banked.memory_size() / keyframes.keys.len());
     }
     vec![("build", ours / kurbo), ("build-growth", large / small)]

@@ -73,9 +73,11 @@ pub fn crowd(count: usize, facing: Facing, features: &[With]) -> App {
         Shape::from(Keyframes::through(points.map(|point| point.extend(height * (point.x / 90.0).sin()))).closed())
     };
     let world = app.world_mut();
-    let paths: Vec<Entity> = (0..if has(With::ManyPaths) { 1_000 } else { 1 }).map(|_| world.spawn(shape()).id()).collect();
+    let paths: Vec<Entity> =
+        (0..if has(With::ManyPaths) { 1_000 } else { 1 }).map(|_| world.spawn(shape()).id()).collect();
     let parent = |index: usize| Transform::from_xyz(index as f32, 5.0, 0.0).with_rotation(Quat::from_rotation_z(0.3));
-    let parents: Vec<Entity> = (0..if has(With::ManyParents) { 1_000 } else { 1 }).map(|index| world.spawn(parent(index)).id()).collect();
+    let parents: Vec<Entity> =
+        (0..if has(With::ManyParents) { 1_000 } else { 1 }).map(|index| world.spawn(parent(index)).id()).collect();
     let motion = Motion::new(Rule::curvature(0.5)).repeating(Repeat::Loop).facing(facing).with_up([0.0, 0.0, 1.0]);
     let motion = motion.with_bank(if has(With::Bank) { 50.0 } else { 0.0 });
     let target = world.spawn((Follows(paths[0]), motion.clone())).id();

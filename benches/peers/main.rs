@@ -21,8 +21,13 @@ type Group = fn() -> Vec<Ratio>;
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, Group); 5] =
-        [("lookups", lookups::run), ("frames", frames::run), ("extremes", frames::run_extremes), ("builds", builds::run), ("fits", fits::run)];
+    let groups: [(&str, Group); 5] = [
+        ("lookups", lookups::run),
+        ("frames", frames::run),
+        ("extremes", frames::run_extremes),
+        ("builds", builds::run),
+        ("fits", fits::run),
+    ];
     let chosen = groups.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name));
     let ratios: Vec<Ratio> = chosen.flat_map(|(_, run)| run()).collect();
     ratios.iter().for_each(|(name, value)| println!("ratio {name} {value:.3}"));

@@ -63,8 +63,16 @@ fn timing(ui: &mut Ui, motion: &mut Motion, document: &Document) {
 }
 
 fn facing(ui: &mut Ui, motion: &mut Motion) {
-    let facings =
-        [Facing::Fixed, Facing::Fixed2d, Facing::Fixed3d, Facing::Tangent2d, Facing::Flip2d, Facing::Upright, Facing::Yaw, Facing::MinimalTwist];
+    let facings = [
+        Facing::Fixed,
+        Facing::Fixed2d,
+        Facing::Fixed3d,
+        Facing::Tangent2d,
+        Facing::Flip2d,
+        Facing::Upright,
+        Facing::Yaw,
+        Facing::MinimalTwist,
+    ];
     variant_row(ui, "facing", &mut motion.facing, facings);
     if motion.facing == Facing::Fixed {
         return;

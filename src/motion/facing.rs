@@ -90,4 +90,3 @@ pub struct Pose {
     /// The keys' scale.
     pub scale: f32,
 }
-

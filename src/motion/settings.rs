@@ -9,7 +9,10 @@ use crate::{
     limits,
     shape::{IntoPoint, is_default, point},
 };
-use bevy::{math::DVec3, reflect::{Reflect, std_traits::ReflectDefault}};
+use bevy::{
+    math::DVec3,
+    reflect::{Reflect, std_traits::ReflectDefault},
+};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

@@ -26,8 +26,12 @@ pub(crate) struct KeyMap {
 
 impl KeyMap {
     /// Every key has kept its index.
-    pub const UNCHANGED: &Self =
-        &Self { old_of_new: Vec::new(), new_of_old: Vec::new(), highest_so_far: Vec::new(), lowest_to_come: Vec::new() };
+    pub const UNCHANGED: &Self = &Self {
+        old_of_new: Vec::new(),
+        new_of_old: Vec::new(),
+        highest_so_far: Vec::new(),
+        lowest_to_come: Vec::new(),
+    };
 
     pub fn between(old: &Path, new: &Path) -> Self {
         let have_same_ids = !old.key_ids().keys.is_empty() && old.key_ids() == new.key_ids();

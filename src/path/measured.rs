@@ -1,6 +1,10 @@
 //! [`Path`]: segments with their arc lengths.
 
-use super::{Accuracy, Integral, Mark, MonotoneCubic, Polynomial, Segment, mark::{KeyIds, channel}, nearest::BoxTree};
+use super::{
+    Accuracy, Integral, Mark, MonotoneCubic, Polynomial, Segment,
+    mark::{KeyIds, channel},
+    nearest::BoxTree,
+};
 use crate::error::{Error, Result};
 use bevy::math::{
     DVec3, Vec3,

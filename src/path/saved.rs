@@ -55,14 +55,16 @@ impl SavedSegment {
         match self {
             Self::Polynomial { coefficients, knot_step } => {
                 let curve = Polynomial { coefficients: coefficients.map(DVec3::from), knot_step };
-                (are_sound(coefficients.as_flattened()) && are_sound(&[knot_step]) && knot_step > 0.0).then(|| curve.into())
+                (are_sound(coefficients.as_flattened()) && are_sound(&[knot_step]) && knot_step > 0.0)
+                    .then(|| curve.into())
             }
             Self::Turn { start, middle_heading, sweep, radius } => {
                 let is_sound = are_sound(&[start[0], start[1], middle_heading])
                     && (sweep != 0.0 && sweep.abs() <= 1.001 * Turn::WIDEST)
                     && (are_sound(&radius) && radius.len() <= limits::TAP_DEGREE + 1)
                     && radius.first().is_some_and(|&middle| middle > 0.0);
-                is_sound.then(|| Segment::Turn(Box::new(Turn::from_parts((start.into(), middle_heading, sweep, radius)))))
+                is_sound
+                    .then(|| Segment::Turn(Box::new(Turn::from_parts((start.into(), middle_heading, sweep, radius)))))
             }
         }
     }

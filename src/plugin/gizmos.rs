@@ -61,7 +61,8 @@ fn draw(mut gizmos: Gizmos, paths: Query<(Entity, &Path, &PathGizmo, &GlobalTran
             gizmos.sphere(to_world(path.position(mark.distance)), 0.008 * size, Color::WHITE).resolution(12);
         }
 
-        let on_this_path = timetables.slots.iter().take_while(|_| style.frame_marks > 0.0).filter(|slot| slot.path == entity);
+        let on_this_path =
+            timetables.slots.iter().take_while(|_| style.frame_marks > 0.0).filter(|slot| slot.path == entity);
         for timetable in on_this_path.filter_map(|slot| slot.timetable.as_ref()) {
             let step = f64::from(style.frame_marks).recip().max(timetable.duration() / MOST_MARKS as f64);
             for frame in 0..=(timetable.duration() / step) as usize {

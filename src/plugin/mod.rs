@@ -32,7 +32,9 @@ pub use errors::KeypathErrors;
 pub use gizmos::PathGizmo;
 pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle};
 pub use placing::{FollowerPose, LookAt, Placement, PoseOnly};
-pub use playback::{Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback, Seek, Trailers};
+pub use playback::{
+    Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback, Seek, Trailers,
+};
 pub use setup::{KeypathPlugin, KeypathSystems};
 pub use timetables::MotionHandle;
 

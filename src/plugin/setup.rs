@@ -86,7 +86,8 @@ impl Plugin for KeypathPlugin {
         app.add_systems(PostUpdate, watch.after(AssetEventSystems).before(KeypathSystems::BuildPaths));
         if self.schedule != PostUpdate.intern() {
             add_stages(app, Rehearse.intern());
-            let show = moving::show_newcomers.after(files::watch).after(AnimationSystems).before(TransformSystems::Propagate);
+            let show =
+                moving::show_newcomers.after(files::watch).after(AnimationSystems).before(TransformSystems::Propagate);
             app.add_systems(PostUpdate, show.ambiguous_with_all());
         }
         register_types(app);

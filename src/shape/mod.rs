@@ -26,7 +26,10 @@ pub(crate) use key::key_builders;
 pub(crate) use tap::{Course, Profile};
 
 use crate::{Path, Result};
-use bevy::{ecs::VariantDefaults, reflect::{Reflect, std_traits::ReflectDefault}};
+use bevy::{
+    ecs::VariantDefaults,
+    reflect::{Reflect, std_traits::ReflectDefault},
+};
 
 /// Any shape that a `*.path.ron` file can hold.
 ///

@@ -128,7 +128,10 @@ struct Gated;
 fn a_file_that_arrives_or_changes_while_the_plugin_is_gated_is_not_lost() {
     use KeypathSystems::*;
     let (_folder, mut game) = Folder::with(&[]);
-    game.configure_sets(PostUpdate, (BuildPaths, BuildTimetables, Move, SendEvents).run_if(not(resource_exists::<Gated>)));
+    game.configure_sets(
+        PostUpdate,
+        (BuildPaths, BuildTimetables, Move, SendEvents).run_if(not(resource_exists::<Gated>)),
+    );
     let shape = game.world().resource::<Assets<Shape>>().reserve_handle();
     let motion = game.world().resource::<Assets<Motion>>().reserve_handle();
     let path = game.spawn(PathHandle(shape.clone()));
@@ -159,7 +162,10 @@ fn a_mended_file_leaves_the_errors_between_ticks() {
 #[test]
 fn a_reload_keeps_each_key_and_another_file_has_keys_of_its_own() {
     let file = |xs: &[f64]| along_x(xs).to_ron().unwrap();
-    let (folder, mut game) = Folder::with(&[("a.path.ron", &file(&[0.0, 2.0, 6.0, 10.0])), ("b.path.ron", &file(&[0.0, 90.0, 95.0, 97.0, 100.0]))]);
+    let (folder, mut game) = Folder::with(&[
+        ("a.path.ron", &file(&[0.0, 2.0, 6.0, 10.0])),
+        ("b.path.ron", &file(&[0.0, 90.0, 95.0, 97.0, 100.0])),
+    ]);
     let path = game.spawn(PathHandle(load(&game, "a.path.ron")));
     let follower = game.spawn((Follows(path), speed(1.0)));
     game.wait_for(|game| game.length(path) == Some(10.0));
@@ -175,7 +181,8 @@ fn a_reload_keeps_each_key_and_another_file_has_keys_of_its_own() {
 }
 
 #[cfg(feature = "svg")]
-const LEVEL: &str = "<svg xmlns='http://www.w3.org/2000/svg'><path id='a' d='M0 0H10'/><path id='b' d='M0 5H20'/></svg>";
+const LEVEL: &str =
+    "<svg xmlns='http://www.w3.org/2000/svg'><path id='a' d='M0 0H10'/><path id='b' d='M0 5H20'/></svg>";
 
 #[cfg(feature = "svg")]
 #[test]
@@ -200,7 +207,8 @@ fn the_routes_of_one_drawing_load_and_reload_side_by_side() {
 fn a_path_with_settings_keeps_them_through_a_failed_reload_and_beside_a_label() {
     let (folder, mut game) = Folder::with(&[("level.path.svg", LEVEL)]);
     let builder = game.world().resource::<AssetServer>().load_builder();
-    let handle = builder.with_settings(|options: &mut ImportOptions| options.id = Some("b".into())).load("level.path.svg");
+    let handle =
+        builder.with_settings(|options: &mut ImportOptions| options.id = Some("b".into())).load("level.path.svg");
     let path = game.spawn(PathHandle(handle));
     game.wait_for(|game| game.length(path) == Some(20.0));
     let labelled = game.spawn(PathHandle(load(&game, "level.path.svg#a")));

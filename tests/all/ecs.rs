@@ -70,7 +70,8 @@ fn clones_carry_on_as_their_originals_do() {
     let follower = game.spawn((Follows(by_keys), steady(), Placement::offset(1.0, 0.0)));
     let carriage = game.spawn(Behind::new(follower, 1.0));
     game.step(0.3);
-    let [by_hand, keyless, follower, carriage] = [by_hand, by_keys, follower, carriage].map(|entity| game.entity(entity).clone_and_spawn());
+    let [by_hand, keyless, follower, carriage] =
+        [by_hand, by_keys, follower, carriage].map(|entity| game.entity(entity).clone_and_spawn());
     let with_keys = game.entity(by_keys).clone_and_spawn_with_opt_out(|cloner| _ = cloner.linked_cloning(true));
     game.step(0.2);
     assert_eq!([by_hand, keyless, with_keys].map(|path| game.length(path)), [Some(10.0), None, Some(10.0)]);
@@ -147,7 +148,10 @@ fn a_long_chain_of_carried_paths_has_no_lag() {
 fn followers_that_look_at_each_other_carry_their_children_without_lag() {
     let mut game = Game::new();
     let other = game.path(&[[0.0, 10.0], [0.0, 20.0]]);
-    let (tank, rival) = (game.on_line(steady().facing(Facing::Fixed2d)), game.spawn((Follows(other), steady().facing(Facing::Fixed2d))));
+    let (tank, rival) = (
+        game.on_line(steady().facing(Facing::Fixed2d)),
+        game.spawn((Follows(other), steady().facing(Facing::Fixed2d))),
+    );
     game.entity(tank).insert(LookAt::Entity(rival));
     game.entity(rival).insert(LookAt::Entity(tank));
     let shell = game.on_line(steady());
@@ -161,7 +165,8 @@ fn the_fixed_facings_say_which_way_is_above() {
     let mut game = Game::new();
     for z in [0.0, 0.01] {
         let path = game.path(&[[0.0, 0.0, 0.0], [10.0, 0.0, z]]);
-        let [flat, deep] = [Facing::Fixed2d, Facing::Fixed3d].map(|facing| game.spawn((Follows(path), steady().facing(facing), Placement::offset(0.0, 2.0))));
+        let [flat, deep] = [Facing::Fixed2d, Facing::Fixed3d]
+            .map(|facing| game.spawn((Follows(path), steady().facing(facing), Placement::offset(0.0, 2.0))));
         near(game.step(0.5).at(flat), [5.0, 0.0, 2.0], 0.01);
         near(game.at(deep), [5.0, 2.0, 0.0], 0.01);
         assert_eq!([flat, deep].map(|follower| game.rotation(follower)), [Quat::IDENTITY; 2]);
@@ -176,7 +181,9 @@ fn it_runs_after_animations_have_moved_a_paths_parent() {
     let animate = |mut room: Single<&mut Transform, With<Animated>>| room.translation.y += 1.0;
     // Bevy would refuse this order as a circle, were ours not declared the other way.
     let mut contrary = Game::new();
-    contrary.configure_sets(PostUpdate, AnimationSystems.after(KeypathSystems::Move)).add_systems(PostUpdate, animate.in_set(AnimationSystems));
+    contrary
+        .configure_sets(PostUpdate, AnimationSystems.after(KeypathSystems::Move))
+        .add_systems(PostUpdate, animate.in_set(AnimationSystems));
     assert!(contrary.world_mut().schedule_scope(PostUpdate, |world, schedule| schedule.initialize(world).is_err()));
 
     game.add_systems(PostUpdate, animate.in_set(AnimationSystems));

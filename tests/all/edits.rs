@@ -22,7 +22,11 @@ fn every_follower_keeps_a_hold_once_while_an_end_key_is_dragged() {
         let mut game = Game::new();
         let path = game.spawn(held(&[(0.0, 0.0), (300.0, 0.5), (600.0, 0.0)]));
         let crowd: Vec<Entity> = (0..200)
-            .map(|index| Playback::default().with_speed(direction).starting_at(Seek::Distance(300.0 - direction * (10.0 + 0.37 * f64::from(index)))))
+            .map(|index| {
+                Playback::default()
+                    .with_speed(direction)
+                    .starting_at(Seek::Distance(300.0 - direction * (10.0 + 0.37 * f64::from(index))))
+            })
             .map(|playback| game.spawn((Follows(path), speed(200.0), playback)))
             .collect();
         let mut frames_held = [0; 200];
@@ -85,7 +89,10 @@ fn driven_followers_and_carriages_report_each_key_once_while_a_loop_is_dragged()
         for follower in [engine, driven, carriages[0], carriages[1], carriages[2]] {
             let heard = game.heard(follower);
             let from_the_line = &heard[heard.find('0').unwrap()..];
-            assert!("0 1 2 3 lap ".repeat(4).starts_with(from_the_line) && heard.matches("lap").count() >= 2, "{heard}");
+            assert!(
+                "0 1 2 3 lap ".repeat(4).starts_with(from_the_line) && heard.matches("lap").count() >= 2,
+                "{heard}"
+            );
         }
     }
 }
@@ -149,7 +156,9 @@ fn a_recoupled_carriage_goes_on_from_where_it_is() {
 fn a_carriage_that_changes_trains_reports_nothing_for_the_jump() {
     let mut game = Game::new();
     let path = game.line();
-    let [slow, fast] = [0.1, 3.0].map(|speed| game.spawn((Follows(path), steady().repeating(Repeat::Loop), Playback::default().with_speed(speed))));
+    let [slow, fast] = [0.1, 3.0].map(|speed| {
+        game.spawn((Follows(path), steady().repeating(Repeat::Loop), Playback::default().with_speed(speed)))
+    });
     let carriage = game.spawn(Behind::new(slow, 1.0));
     game.steps(5, 0.5).heard(carriage);
     game.entity(carriage).insert(Behind::new(fast, 1.0));
@@ -197,7 +206,8 @@ fn followers_whose_new_motion_is_broken_each_keep_their_own() {
 fn a_resting_follower_may_be_moved_by_the_game() {
     let mut game = Game::new();
     let parent = game.spawn(Transform::from_xyz(1.0, 0.0, 0.0));
-    let follower = game.on_line((steady().facing(Facing::Tangent2d), ChildOf(parent), Placement::default().keeping_z()));
+    let follower =
+        game.on_line((steady().facing(Facing::Tangent2d), ChildOf(parent), Placement::default().keeping_z()));
     game.steps(2, 1.0).edit::<Transform>(follower).translation.y = 7.0;
     near(game.steps(2, 1.0).at(follower), [10.0, 7.0], 1e-5);
     game.playback(follower).seek(Seek::Progress(1.0));

@@ -152,7 +152,8 @@ fn rotations_are_within_the_promise_on_any_path_by_time_and_by_distance() {
         let (entity, rules) = (game.spawn(path.clone()), random::rules(&mut random));
         let motion = Motion::new(random.choice(rules).unwrap()).lasting(1.0).with_up([0.0, 0.0, 1.0]);
         let facings = [Facing::Tangent2d, Facing::Yaw, Facing::Upright, Facing::MinimalTwist];
-        let engines = facings.map(|facing| game.spawn((Follows(entity), motion.clone().facing(facing).with_forward(Forward::X))));
+        let engines =
+            facings.map(|facing| game.spawn((Follows(entity), motion.clone().facing(facing).with_forward(Forward::X))));
         let carriages = engines.map(|engine| game.spawn(Behind::new(engine, 0.01 * path.length())));
         for _ in 0..70 {
             game.step(0.03 * random.f64());
@@ -177,19 +178,28 @@ fn roll_and_bank_are_within_the_promise_of_their_closed_forms() {
     for _ in 0..40 {
         // Gentle hills, so that upright has one meaning everywhere.
         let key = |index: i32| {
-            let at = [30.0 * f64::from(index), random::between(&mut random, -9.0, 9.0), random::between(&mut random, -60.0, 60.0)];
+            let at = [
+                30.0 * f64::from(index),
+                random::between(&mut random, -9.0, 9.0),
+                random::between(&mut random, -60.0, 60.0),
+            ];
             Key::new(at).with_roll(random.choice([0.0, 35.0, -400.0, 2880.0]).unwrap())
         };
         let path = Keyframes::new((0..5).map(key)).build().unwrap();
         let entity = game.spawn(path.clone());
-        let follower = game.spawn((Follows(entity), steady().facing(Facing::Upright).with_bank(20.0), DrivenDistance(0.0)));
+        let follower =
+            game.spawn((Follows(entity), steady().facing(Facing::Upright).with_bank(20.0), DrivenDistance(0.0)));
         for _ in 0..100 {
             let distance = random.f64() * path.length();
             game.edit::<DrivenDistance>(follower).0 = distance;
             let tangent = path.tangent(distance);
             let level = DVec3::Y.reject_from(tangent).normalize();
-            let roll = path.roll(distance).to_radians() + (20.0 * path.curvature_vector(distance).dot(tangent.cross(level))).atan();
-            let miss = angle(game.step(0.1).rotation(follower) * Vec3::Y, level * roll.cos() + tangent.cross(level) * roll.sin());
+            let roll = path.roll(distance).to_radians()
+                + (20.0 * path.curvature_vector(distance).dot(tangent.cross(level))).atan();
+            let miss = angle(
+                game.step(0.1).rotation(follower) * Vec3::Y,
+                level * roll.cos() + tangent.cross(level) * roll.sin(),
+            );
             assert!(miss < 0.05, "{miss}");
         }
         game.entity(follower).despawn();
@@ -200,7 +210,10 @@ fn roll_and_bank_are_within_the_promise_of_their_closed_forms() {
 fn a_timetable_with_3d_facing_stays_under_2_kb_a_segment() {
     let mut game = Game::new();
     let coaster = PathFile::open(in_project("assets/paths/coaster.path.ron"), &default()).unwrap().build().unwrap();
-    for (path, facing) in [eight(), coaster, helix()].into_iter().flat_map(|path| [Facing::Upright, Facing::MinimalTwist].map(|facing| (path.clone(), facing))) {
+    for (path, facing) in [eight(), coaster, helix()]
+        .into_iter()
+        .flat_map(|path| [Facing::Upright, Facing::MinimalTwist].map(|facing| (path.clone(), facing)))
+    {
         let entity = game.spawn(path.clone());
         let motion = Motion::new(Rule::curvature(0.5)).facing(facing).with_bank(0.02 * path.length());
         let follower = game.spawn((Follows(entity), motion, DrivenDistance(1.0)));

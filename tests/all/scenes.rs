@@ -131,8 +131,10 @@ fn components_saved_in_version_1_load_and_carry_on() {
     let registry = registry.read();
     assert_eq!(text.lines().count(), 6);
     for (line, entity) in text.lines().zip([path, follower, follower, keyed, key, driven]) {
-        let value = ReflectDeserializer::new(&registry).deserialize(&mut ron::Deserializer::from_str(line).unwrap()).unwrap();
-        let component = registry.get_type_data::<ReflectComponent>(value.get_represented_type_info().unwrap().type_id());
+        let value =
+            ReflectDeserializer::new(&registry).deserialize(&mut ron::Deserializer::from_str(line).unwrap()).unwrap();
+        let component =
+            registry.get_type_data::<ReflectComponent>(value.get_represented_type_info().unwrap().type_id());
         component.unwrap().insert(&mut game.entity(entity), &*value, &registry);
     }
     assert!(game.get::<MotionPath>(keyed).closed && game.get::<Keyframe>(key).hold == 1.5);
@@ -159,7 +161,9 @@ fn released_types_keep_the_paths_that_saved_scenes_name_them_by() {
         ("shape", "Shape"),
         ("path::measured", "Path"),
     ];
-    for (module, name) in modules.into_iter().flat_map(|(module, names)| names.split(' ').map(move |name| (module, name))) {
+    for (module, name) in
+        modules.into_iter().flat_map(|(module, names)| names.split(' ').map(move |name| (module, name)))
+    {
         assert!(registry.read().get_with_type_path(&format!("bevy_keypath::{module}::{name}")).is_some(), "{name}");
     }
     assert_eq!(Seek::type_path(), "bevy_keypath::plugin::playback::Seek");
@@ -189,7 +193,10 @@ fn a_damaged_path_or_playback_is_refused_or_made_safe() {
     for _ in 0..150 {
         let path = random::shape(&mut random).build().unwrap();
         let copy: Path = ron::from_str(&ron::to_string(&path).unwrap()).unwrap();
-        assert_eq!((copy.marks(), copy.position(0.4 * path.length())), (path.marks(), path.position(0.4 * path.length())));
+        assert_eq!(
+            (copy.marks(), copy.position(0.4 * path.length())),
+            (path.marks(), path.position(0.4 * path.length()))
+        );
 
         let entity = game.spawn(path.clone());
         let follower = game.spawn((Follows(entity), steady().repeating(Repeat::Loop)));
@@ -198,14 +205,20 @@ fn a_damaged_path_or_playback_is_refused_or_made_safe() {
         }
         let texts = [ron::to_string(&path).unwrap(), ron::to_string(game.step(0.7).get::<Playback>(follower)).unwrap()];
         let [path, playback] = texts.map(|text| {
-            let starts: Vec<usize> = text.match_indices([':', '(']).map(|(at, _)| at + 1).filter(|&at| text.as_bytes()[at].is_ascii_digit()).collect();
+            let starts: Vec<usize> = text
+                .match_indices([':', '('])
+                .map(|(at, _)| at + 1)
+                .filter(|&at| text.as_bytes()[at].is_ascii_digit())
+                .collect();
             let start = *random.choice(&starts).unwrap();
             let end = start + text[start..].find([',', ')']).unwrap();
             let number = random.choice(["NaN", "inf", "-1", "0", "1e300", "9223372036854775807"]).unwrap();
             format!("{}{number}{}", &text[..start], &text[end..])
         });
         ron::from_str::<Path>(&path).into_iter().for_each(|path| _ = game.entity(entity).insert(path));
-        ron::from_str::<Playback>(&playback).into_iter().for_each(|playback| _ = game.entity(follower).insert(playback));
+        ron::from_str::<Playback>(&playback)
+            .into_iter()
+            .for_each(|playback| _ = game.entity(follower).insert(playback));
         assert!(game.steps(2, 0.7).get::<Transform>(follower).is_finite());
         [follower, entity].into_iter().for_each(|entity| game.entity(entity).despawn());
     }

@@ -43,7 +43,11 @@ impl Bookmark {
         let timetable = course.timetable;
         let key = timetable.visits().partition_point(|visit| visit.arrive <= time).saturating_sub(1);
         let is_on_it = timetable.path().marks()[key].distance == distance && time >= timetable.visits()[key].arrive;
-        let rest = || Rest { key, since: time - timetable.visits()[key].arrive, until: timetable.times_at_place_of(key)[1] - time };
+        let rest = || Rest {
+            key,
+            since: time - timetable.visits()[key].arrive,
+            until: timetable.times_at_place_of(key)[1] - time,
+        };
         Self {
             duration: timetable.duration(),
             length: timetable.path().length(),
@@ -65,7 +69,8 @@ impl Bookmark {
 
     /// Whether, with no more to go by, `timetable` may be taken to have the same keys.
     pub fn seems_to_have_keys_of(&self, timetable: &Timetable) -> bool {
-        self.keys == timetable.visits().len() && (self.has_owner_of(timetable) || self.signature == timetable.signature())
+        self.keys == timetable.visits().len()
+            && (self.has_owner_of(timetable) || self.signature == timetable.signature())
     }
 
     /// Whether `timetable` has the same length, the same times and the same passes to go by.
@@ -81,7 +86,9 @@ impl Bookmark {
     /// The time at which a follower has the same share of the distance behind it, or waits at the same key.
     fn time_on(&self, new: &Timetable, map: Option<&KeyMap>, rising: bool) -> f64 {
         let is_same = self.duration == new.duration() && self.length == new.path().length();
-        let is_same = is_same && new.distance(self.time) == self.distance && (self.resting_at.is_none() || self.is_on_the_like_of(new));
+        let is_same = is_same
+            && new.distance(self.time) == self.distance
+            && (self.resting_at.is_none() || self.is_on_the_like_of(new));
         if is_same && map.is_some_and(KeyMap::is_unchanged) {
             return self.time;
         }

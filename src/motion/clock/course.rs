@@ -117,10 +117,10 @@ impl<'a> Course<'a> {
     pub(super) fn calm_stretch(self, at: f64, with_keys: bool) -> ([f64; 2], usize) {
         let [low, high] = self.edges();
         let next = if with_keys { self.count_keys(|visit| visit.arrive <= at) } else { 0 };
-        let between_keys = || {
-            match next.checked_sub(1).map(|key| self.visit(key)) {
-                Some(visit) if at < visit.leave => [visit.arrive, visit.leave],
-                last => [last.map_or(low, |visit| visit.leave), if next < self.keys() { self.visit(next).arrive } else { high }],
+        let between_keys = || match next.checked_sub(1).map(|key| self.visit(key)) {
+            Some(visit) if at < visit.leave => [visit.arrive, visit.leave],
+            last => {
+                [last.map_or(low, |visit| visit.leave), if next < self.keys() { self.visit(next).arrive } else { high }]
             }
         };
         let [from, to] = if with_keys { between_keys() } else { [low, high] };

@@ -41,7 +41,8 @@ impl Clock {
     /// Goes there, meeting nothing. If it `sets_off` from the start, the first key is still to be reported.
     pub fn jump(&mut self, course: Course, to: Destination, sets_off: bool) {
         // A carriage that has yet to enter an open path waits before its start, even if the path loops.
-        let is_entering = to.has_engine_set_off && to.total < 0.0 && self.laps == 0 && !course.timetable.path().is_closed();
+        let is_entering =
+            to.has_engine_set_off && to.total < 0.0 && self.laps == 0 && !course.timetable.path().is_closed();
         self.pass = if is_entering { 0 } else { to.pass(course) };
         self.seek(course, to.point(course, self.pass));
         if sets_off && self.at == 0.0 {
@@ -56,7 +57,8 @@ impl Clock {
         // The pass never changes against the direction of travel, whatever an edit has done to the place.
         let pass = if rising { to.pass(course).max(self.pass) } else { to.pass(course).min(self.pass) };
         let at = to.point(course, pass);
-        let is_held = (pass, at) == (self.pass, self.at) && (self.phase != Phase::Moving || (asked - at).abs() <= slack);
+        let is_held =
+            (pass, at) == (self.pass, self.at) && (self.phase != Phase::Moving || (asked - at).abs() <= slack);
         if asked == self.at || is_held {
             return None;
         }
@@ -66,7 +68,8 @@ impl Clock {
         let (near, far) = if rising { (0.0, end) } else { (end, 0.0) };
         let is_short_of_far = |at: f64| if rising { at < end - slack } else { at > slack };
         let mut sets_off = self.phase == Phase::Fresh;
-        let mut has_entered = is_short_of_far(self.at) || (self.phase == Phase::Moving && (0.0..=end).contains(&self.at));
+        let mut has_entered =
+            is_short_of_far(self.at) || (self.phase == Phase::Moving && (0.0..=end).contains(&self.at));
         while self.pass != pass {
             self.go(course, far, rising, sets_off, journal);
             journal.exceptions.clear();

@@ -66,7 +66,8 @@ impl Clock {
             }
 
             remaining = (remaining - room).max(0.0);
-            let whole = if span > 0.0 { (remaining / span) as u64 } else { u64::MAX }.min(passes_left.unwrap_or(u64::MAX));
+            let whole =
+                if span > 0.0 { (remaining / span) as u64 } else { u64::MAX }.min(passes_left.unwrap_or(u64::MAX));
             let skipped = passes_to_skip(course, whole);
             if skipped > 0 {
                 remaining = if span > 0.0 && Some(whole) != passes_left { remaining % span } else { span };
@@ -97,7 +98,13 @@ impl Clock {
     }
 
     /// Plays up to and over each key within reach that it has already waited at, and returns the time that is left.
-    fn pass_holds_already_kept(&mut self, course: Course, mut remaining: f64, rising: bool, journal: &mut Journal) -> f64 {
+    fn pass_holds_already_kept(
+        &mut self,
+        course: Course,
+        mut remaining: f64,
+        rising: bool,
+        journal: &mut Journal,
+    ) -> f64 {
         let (marks, [low, high]) = (course.timetable.path().marks(), course.edges());
         let mut last_place = None;
         loop {

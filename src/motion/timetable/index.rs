@@ -46,8 +46,9 @@ impl<T: Stretch> Indexed<T> {
             self.pieces.get(first + usize::from(at >= self.pieces.get(first)?.end())).filter(|piece| at < piece.end())
         };
         quickly().unwrap_or_else(|| {
-std::hint::cold_path();
-&self.pieces[self.search(at)]})
+            std::hint::cold_path();
+            &self.pieces[self.search(at)]
+        })
     }
 
     /// The index of that piece.

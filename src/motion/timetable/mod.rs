@@ -10,7 +10,7 @@ mod timing;
 
 pub use table::Timetable;
 
-pub(crate) use style::Style;
 pub(crate) use pieces::Piece;
 pub(crate) use rotations::RotationPiece;
+pub(crate) use style::Style;
 pub(super) use timing::Timing;

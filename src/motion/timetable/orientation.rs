@@ -91,7 +91,8 @@ impl Orientation {
         // Of the two half-angle formulas, this picks the one that does not cancel.
         let long = turned.length() + x.abs();
         let half = if x >= 0.0 { DVec2::new(long, y) } else { DVec2::new(y, long) };
-        half.try_normalize().map_or_else(|| self.flat_rotation(DVec2::X), |half| DQuat::from_xyzw(0.0, 0.0, half.y, half.x))
+        half.try_normalize()
+            .map_or_else(|| self.flat_rotation(DVec2::X), |half| DQuat::from_xyzw(0.0, 0.0, half.y, half.x))
     }
 
     fn solid_rotation(&self, forward: DVec3, up: DVec3) -> DQuat {

@@ -50,7 +50,8 @@ impl Stretch for Piece {
 
 impl Piece {
     /// Stands for none.
-    pub const NONE: &Self = &Self { coefficients: [Vec4::ZERO; 6], start: 0.0, end: f64::NAN, distance: 0.0, per_second: 0.0, gain: 0.0 };
+    pub const NONE: &Self =
+        &Self { coefficients: [Vec4::ZERO; 6], start: 0.0, end: f64::NAN, distance: 0.0, per_second: 0.0, gain: 0.0 };
 
     #[inline(always)]
     pub fn is_none(&self) -> bool {
@@ -229,12 +230,14 @@ impl Fitter<'_> {
                 .all(|&time| fits(&self.node(time, branch)))
         };
         if quarters.iter().all(fits) && witnessed() {
-            let speeds = [from, quarters[0], middle, quarters[1], to].map(|node| node.rate.xy().length_squared().copysign(node.rate.w));
+            let speeds = [from, quarters[0], middle, quarters[1], to]
+                .map(|node| node.rate.xy().length_squared().copysign(node.rate.w));
             let slowest = speeds.into_iter().fold(f64::INFINITY, f64::min).max(0.0).sqrt() * width;
             // The slope's greatest error is 7.8 times a quintic's miss at a quarter, or 2.9 times its slope's there.
             let is_true = |node: &Node| {
                 let [miss, drift] = errors(node).map(|error| error.xy().perp_dot(node.rate.xy()).abs());
-                (8.0 * miss + 3.0 * drift).powi(2) <= (HEADING_TOLERANCE * slowest).powi(2) * node.rate.xy().length_squared()
+                (8.0 * miss + 3.0 * drift).powi(2)
+                    <= (HEADING_TOLERANCE * slowest).powi(2) * node.rate.xy().length_squared()
             };
             let is_brisk = slowest >= (0.5 * travelled).max(1e-15) && travelled <= 1e15;
             return self.keep(from, to.time, quintic, is_brisk && quarters.iter().all(is_true));

@@ -32,7 +32,11 @@ impl Stretch for RotationPiece {
 
 impl RotationPiece {
     /// No turn, anywhere.
-    pub const NONE: &Self = &Self { coefficients: [Vec4::W, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO], start: 0.0, end: f64::INFINITY };
+    pub const NONE: &Self = &Self {
+        coefficients: [Vec4::W, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO],
+        start: 0.0,
+        end: f64::INFINITY,
+    };
 
     /// The share of the piece that lies before `distance`.
     #[inline(always)]
@@ -53,7 +57,8 @@ impl RotationPiece {
     pub fn spin(&self, x: f32, rotation: Quat) -> Vec3A {
         let [_, b, c, d, e] = self.coefficients;
         let slope = b + (c * 2.0 + (d * 3.0 + e * (4.0 * x)) * x) * x;
-        Vec3A::from_vec4((Quat::from_vec4(slope) * rotation.conjugate()).into()) * (2.0 / (self.end - self.start)) as f32
+        Vec3A::from_vec4((Quat::from_vec4(slope) * rotation.conjugate()).into())
+            * (2.0 / (self.end - self.start)) as f32
     }
 }
 

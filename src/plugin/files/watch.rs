@@ -87,13 +87,15 @@ impl Watched {
             let (Some(path), Some(load)) = (server.get_path(id), whole.path().and_then(|file| loads.get(file))) else {
                 continue;
             };
-            let (label, known) = (path.label().unwrap_or(""), load.labels.iter().map(String::as_str).collect::<Vec<&str>>());
+            let (label, known) =
+                (path.label().unwrap_or(""), load.labels.iter().map(String::as_str).collect::<Vec<&str>>());
             if !known.contains(&label) && !self.faults.contains_key(&id) {
                 let cure = match known.len() {
                     0 => "this file holds only one, so leave the label out".into(),
                     _ => format!("the labels include {}", known[..known.len().min(12)].join(", ")),
                 };
-                let error = Error::new(format!("no route has the label `{label}`;{} {cure}", suggestion(label, &known)));
+                let error =
+                    Error::new(format!("no route has the label `{label}`;{} {cure}", suggestion(label, &known)));
                 let error = error.in_file(path.without_label().to_string());
                 error!("{error}");
                 self.faults.insert(id, error);

@@ -28,18 +28,28 @@ pub(super) struct Mover<'a> {
 }
 
 impl<'a> Mover<'a> {
-    pub fn run(self, mut columns: Columns, block: &mut Block<'a>, find_engine: &dyn Fn(Entity) -> Engine, events: &mut Vec<PendingEvent>) {
+    pub fn run(
+        self,
+        mut columns: Columns,
+        block: &mut Block<'a>,
+        find_engine: &dyn Fn(Entity) -> Engine,
+        events: &mut Vec<PendingEvent>,
+    ) {
         let stepper = &mut Stepper::new(self.spaces.timetables, self.seconds, self.now, events);
         while let Some(mut columns) = columns.split_off(BLOCK) {
             match (columns.is_behind, columns.follows, columns.driven) {
                 (true, ..) => self.step_carriages(&mut columns, block, stepper, find_engine),
                 (false, true, None) => {
-                    self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, _| stepper.play(entity, playback, changed, timetable));
+                    self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, _| {
+                        stepper.play(entity, playback, changed, timetable)
+                    });
                 }
-                (false, true, Some(driven)) => self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, index| {
-                    let lead = Lead::of_game(driven[index].0, playback);
-                    stepper.drive(entity, playback, changed, timetable, &lead, 0.0)
-                }),
+                (false, true, Some(driven)) => {
+                    self.step_leaders(&mut columns, block, |entity, playback, changed, timetable, index| {
+                        let lead = Lead::of_game(driven[index].0, playback);
+                        stepper.drive(entity, playback, changed, timetable, &lead, 0.0)
+                    })
+                }
                 (false, false, _) => {
                     columns.playbacks.values.iter_mut().for_each(|playback| playback.let_go());
                     block.slots.fill(NOWHERE);
@@ -54,7 +64,12 @@ impl<'a> Mover<'a> {
 
     /// `step` also gets each follower's index.
     #[inline(never)]
-    fn step_leaders(self, columns: &mut Columns, block: &mut Block, mut step: impl FnMut(&Entity, &mut Playback, &mut Tick, &Timetable, usize) -> Stepped) {
+    fn step_leaders(
+        self,
+        columns: &mut Columns,
+        block: &mut Block,
+        mut step: impl FnMut(&Entity, &mut Playback, &mut Tick, &Timetable, usize) -> Stepped,
+    ) {
         let count = columns.entities.len().min(BLOCK);
         let (entities, assignments) = (&columns.entities[..count], &columns.assignments[..count]);
         let (playbacks, changed) = (&mut columns.playbacks.values[..count], &mut columns.playbacks.changed[..count]);
@@ -73,7 +88,13 @@ impl<'a> Mover<'a> {
     }
 
     #[inline(never)]
-    fn step_carriages(self, columns: &mut Columns, block: &mut Block, stepper: &mut Stepper, find_engine: &dyn Fn(Entity) -> Engine) {
+    fn step_carriages(
+        self,
+        columns: &mut Columns,
+        block: &mut Block,
+        stepper: &mut Stepper,
+        find_engine: &dyn Fn(Entity) -> Engine,
+    ) {
         let count = columns.entities.len().min(BLOCK);
         let (playbacks, changed) = (&mut columns.playbacks.values[..count], &mut columns.playbacks.changed[..count]);
         // The next carriage is most likely behind the same engine as the last.
@@ -91,7 +112,9 @@ impl<'a> Mover<'a> {
             };
             block.slots[index] = *slot;
             block.stepped[index] = match timetable {
-                Some(timetable) => stepper.drive(entity, &mut playbacks[index], &mut changed[index], timetable, lead, gap),
+                Some(timetable) => {
+                    stepper.drive(entity, &mut playbacks[index], &mut changed[index], timetable, lead, gap)
+                }
                 None => Stepped::waiting(&mut playbacks[index]),
             };
         }

@@ -63,7 +63,9 @@ fn move_all<F: ArchetypeFilter>(
     }
     let Ok(tables) = followers.contiguous_iter_mut() else {
         // A disabling component in a sparse set leaves gaps in the tables.
-        return followers.iter_mut().for_each(|follower| with_columns(follower, |columns| mover.run(columns, block, find_engine, events)));
+        return followers
+            .iter_mut()
+            .for_each(|follower| with_columns(follower, |columns| mover.run(columns, block, find_engine, events)));
     };
     let cost = count + COST_OF_A_TIMETABLE * count.min(mover.spaces.timetables.slots.len());
     let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
@@ -73,7 +75,8 @@ fn move_all<F: ArchetypeFilter>(
     let mut tables: Vec<Table> = tables.map(Table::new).collect();
     lists.resize_with(lists.len().max(count / size + tables.len()), Vec::new);
     pool.scope(|scope| {
-        let batches = tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
+        let batches =
+            tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
         for (batch, list) in batches.zip(lists.iter_mut()) {
             scope.spawn(async move { mover.run(batch, &mut Block::default(), find_engine, list) });
         }

@@ -15,7 +15,8 @@ use bevy::{
 use std::slice::{from_mut, from_ref};
 
 type Written = (&'static mut Playback, &'static mut Imprint, &'static mut Transform, Option<&'static mut FollowerPose>);
-type Optional = (Option<&'static DrivenDistance>, Option<&'static Placement>, Option<&'static ChildOf>, Option<&'static LookAt>);
+type Optional =
+    (Option<&'static DrivenDistance>, Option<&'static Placement>, Option<&'static ChildOf>, Option<&'static LookAt>);
 type Read = (Entity, &'static Assignment, Optional, (Has<Follows>, Has<Behind>, Has<PoseOnly>));
 pub(crate) type Follower = (Written, Read);
 
@@ -53,7 +54,9 @@ pub(super) struct Table<'w, 's> {
 }
 
 impl<'w, 's> Table<'w, 's> {
-    pub fn new(((playbacks, imprints, transforms, poses), read): <Follower as ContiguousQueryData>::Contiguous<'w, 's>) -> Self {
+    pub fn new(
+        ((playbacks, imprints, transforms, poses), read): <Follower as ContiguousQueryData>::Contiguous<'w, 's>,
+    ) -> Self {
         Self {
             playbacks: ContiguousMut::bypass_change_detection_split(playbacks),
             imprints: ContiguousMut::bypass_change_detection_split(imprints).0,
@@ -64,7 +67,8 @@ impl<'w, 's> Table<'w, 's> {
     }
 
     pub fn columns(&mut self) -> Columns<'_> {
-        let (entities, assignments, (driven, placements, parents, look_ats), (follows, is_behind, is_pose_only)) = self.read;
+        let (entities, assignments, (driven, placements, parents, look_ats), (follows, is_behind, is_pose_only)) =
+            self.read;
         Columns {
             playbacks: Column::of(&mut self.playbacks),
             imprints: self.imprints,
@@ -84,8 +88,12 @@ impl<'w, 's> Table<'w, 's> {
 }
 
 /// Calls `work` on one follower as columns of one row.
-pub(super) fn with_columns(((mut playback, mut imprint, mut transform, mut pose), read): QueryItem<Follower>, work: impl FnOnce(Columns)) {
-    let mut ticks = [playback.last_changed(), transform.last_changed(), pose.as_ref().map_or(default(), Mut::last_changed)];
+pub(super) fn with_columns(
+    ((mut playback, mut imprint, mut transform, mut pose), read): QueryItem<Follower>,
+    work: impl FnOnce(Columns),
+) {
+    let mut ticks =
+        [playback.last_changed(), transform.last_changed(), pose.as_ref().map_or(default(), Mut::last_changed)];
     let [playback_tick, transform_tick, pose_tick] = &mut ticks;
     let playbacks = Column::of_one(playback.bypass_change_detection(), playback_tick);
     let transforms = Column::of_one(transform.bypass_change_detection(), transform_tick);
@@ -104,11 +112,21 @@ pub(super) fn on_a_copy(
 ) -> (Playback, Transform) {
     let (mut playback, mut imprint, mut transform, mut ticks) = (playback.clone(), imprint, transform, [changed; 2]);
     let [playback_tick, transform_tick] = &mut ticks;
-    work(one_row(Column::of_one(&mut playback, playback_tick), &mut imprint, Column::of_one(&mut transform, transform_tick), &read));
+    work(one_row(
+        Column::of_one(&mut playback, playback_tick),
+        &mut imprint,
+        Column::of_one(&mut transform, transform_tick),
+        &read,
+    ));
     (playback, transform)
 }
 
-fn one_row<'a>(playbacks: Column<'a, Playback>, imprint: &'a mut Imprint, transforms: Column<'a, Transform>, read: &'a QueryItem<Read>) -> Columns<'a> {
+fn one_row<'a>(
+    playbacks: Column<'a, Playback>,
+    imprint: &'a mut Imprint,
+    transforms: Column<'a, Transform>,
+    read: &'a QueryItem<Read>,
+) -> Columns<'a> {
     let (entity, assignment, (driven, placement, parent, look_at), (follows, is_behind, is_pose_only)) = read;
     Columns {
         entities: from_ref(entity),

@@ -73,7 +73,9 @@ pub(crate) fn survey(world: &mut World, scene: &mut SystemState<Scene>) {
         let stuck = survey.stuck.iter().map(|&follower| {
             (follower, "carries the path that it follows, so it cannot move; give the path another parent")
         });
-        let faults = circles.chain(stuck).map(|(entity, fault)| (Culprit::Follower(entity), Error::new(format!("{entity} {fault}"))));
+        let faults = circles
+            .chain(stuck)
+            .map(|(entity, fault)| (Culprit::Follower(entity), Error::new(format!("{entity} {fault}"))));
         publish(&mut world.resource_mut::<KeypathErrors>(), Culprit::Follower(Entity::PLACEHOLDER), faults);
     });
 }
@@ -81,7 +83,8 @@ pub(crate) fn survey(world: &mut World, scene: &mut SystemState<Scene>) {
 impl Survey {
     pub(super) fn mover<'a>(&'a self, step: &Step, timetables: &'a Timetables, now: Tick) -> Mover<'a> {
         let seconds = step.seconds();
-        let follows_on = seconds > 0.0 && self.times[1].is_some_and(|then| then + step.time.delta() == step.time.elapsed());
+        let follows_on =
+            seconds > 0.0 && self.times[1].is_some_and(|then| then + step.time.delta() == step.time.elapsed());
         let last_step = follows_on.then_some((&self.last_step, seconds.recip() as f32));
         let spaces = Spaces { anchors: &self.now, sights: &self.now, last_step, timetables };
         Mover { seconds, now, spaces, trains: &self.trains, stuck: &self.stuck }
@@ -110,14 +113,20 @@ impl Survey {
     fn run_round(&mut self, world: &World, scene: &Scene) -> bool {
         self.now.clear();
         let paths = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some()).map(|slot| slot.path);
-        let targets = scene.targets.iter().filter_map(|look_at| if let LookAt::Entity(target) = *look_at { Some(target) } else { None });
+        let targets = scene
+            .targets
+            .iter()
+            .filter_map(|look_at| if let LookAt::Entity(target) = *look_at { Some(target) } else { None });
         let mut has_viewers = false;
-        paths.chain(scene.parents.iter().map(ChildOf::parent)).chain(targets).fold(Entity::PLACEHOLDER, |last, entity| {
-            if entity != last && self.now.table.row(entity).is_none() {
-                has_viewers |= self.resolve(entity, world, scene);
-            }
-            entity
-        });
+        paths.chain(scene.parents.iter().map(ChildOf::parent)).chain(targets).fold(
+            Entity::PLACEHOLDER,
+            |last, entity| {
+                if entity != last && self.now.table.row(entity).is_none() {
+                    has_viewers |= self.resolve(entity, world, scene);
+                }
+                entity
+            },
+        );
         has_viewers
     }
 
@@ -133,7 +142,9 @@ impl Survey {
             };
             let parent = child_of.map(ChildOf::parent);
             let path = (is_follower && !self.stuck.contains(&entity)).then(|| self.path_of(entity, scene)).flatten();
-            if let Some(needed) = [parent, path].into_iter().flatten().find(|&needed| self.now.table.row(needed).is_none()) {
+            if let Some(needed) =
+                [parent, path].into_iter().flatten().find(|&needed| self.now.table.row(needed).is_none())
+            {
                 next = Some(self.descend(entity, needed, world));
                 continue;
             }
@@ -152,7 +163,11 @@ impl Survey {
         let takes_part = !is_pose_only && scene.step.cast().is_none_or(|cast| cast.binary_search(&follower).is_ok());
         let engine = if is_behind { self.trains.engine_of(follower)?.0 } else { follower };
         let ((_, (_, assignment, _, (follows, ..))), _) = scene.followers.get(engine).ok()?;
-        scene.timetables.slot(assignment.slot.index).filter(|slot| takes_part && follows && slot.timetable.is_some()).map(|slot| slot.path)
+        scene
+            .timetables
+            .slot(assignment.slot.index)
+            .filter(|slot| takes_part && follows && slot.timetable.is_some())
+            .map(|slot| slot.path)
     }
 
     /// The playback and the transform that this step will leave a follower with.
@@ -164,7 +179,9 @@ impl Survey {
             Some((assignment.slot.index, Lead::of_engine(engine, &self.move_a_copy(engine, world, scene)?.0)))
         };
         let (components, playback) = scene.followers.get(follower).ok()?;
-        Some(on_a_copy(components, playback.last_changed(), |columns| mover.run(columns, &mut Block::default(), &find_engine, &mut Vec::new())))
+        Some(on_a_copy(components, playback.last_changed(), |columns| {
+            mover.run(columns, &mut Block::default(), &find_engine, &mut Vec::new())
+        }))
     }
 
     /// Puts `entity` aside until `needed` has its space, and returns the entity to go on with.
@@ -176,7 +193,8 @@ impl Survey {
         // A circle. It is cut at each follower that waits for its path rather than for its parent.
         let circle = &self.pending.stack[depth..];
         let needs = circle.iter().zip(circle[1..].iter().chain([&needed]));
-        let waits_for_path = |(entity, needed): &(&Entity, &Entity)| world.get::<ChildOf>(**entity) != Some(&ChildOf(**needed));
+        let waits_for_path =
+            |(entity, needed): &(&Entity, &Entity)| world.get::<ChildOf>(**entity) != Some(&ChildOf(**needed));
         let earlier = self.stuck.len();
         self.stuck.extend(needs.filter(waits_for_path).map(|(entity, _)| *entity));
         if self.stuck.len() == earlier {

@@ -54,7 +54,8 @@ fn set_keys(world: &mut World, path: Entity, keys: Vec<Key>) {
             Some(child) if old.is_some_and(|old| old_keys[old] == key) => child.id(),
             Some(mut child) => {
                 let KeyframeBundle { keyframe, transform } = key.into();
-                let moved = child.get::<Transform>().map_or(transform, |old| old.with_translation(transform.translation));
+                let moved =
+                    child.get::<Transform>().map_or(transform, |old| old.with_translation(transform.translation));
                 child.insert((keyframe, moved)).id()
             }
             None => world.spawn((KeyframeBundle::from(key), ChildOf(path))).id(),
@@ -65,7 +66,9 @@ fn set_keys(world: &mut World, path: Entity, keys: Vec<Key>) {
         // The other children keep their places.
         let places: Vec<usize> = (0..children.len()).filter(|&place| index_of.contains_key(&children[place])).collect();
         let place_of: EntityHashMap<usize> = children.iter().zip(0..).collect();
-        children.sort_by_cached_key(|child| index_of.get(child).and_then(|&index| places.get(index)).or(place_of.get(child)));
+        children.sort_by_cached_key(|child| {
+            index_of.get(child).and_then(|&index| places.get(index)).or(place_of.get(child))
+        });
     }
 }
 

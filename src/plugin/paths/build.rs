@@ -59,14 +59,15 @@ fn stamp_keys(keys: &Keys, stamps: &mut EntityTable<u64>) {
         }
     };
     // A path's keys mostly lie side by side, so they are summed in runs.
-    let last = keys.iter().fold((Entity::PLACEHOLDER, 0), |run: (Entity, u64), (key, child_of, keyframe, transform)| {
-        let stamp = mix(mix(0, key.to_bits()), tick(&keyframe) << 32 | tick(&transform));
-        if child_of.parent() == run.0 {
-            return (run.0, run.1.wrapping_add(stamp));
-        }
-        add(run);
-        (child_of.parent(), stamp)
-    });
+    let last =
+        keys.iter().fold((Entity::PLACEHOLDER, 0), |run: (Entity, u64), (key, child_of, keyframe, transform)| {
+            let stamp = mix(mix(0, key.to_bits()), tick(&keyframe) << 32 | tick(&transform));
+            if child_of.parent() == run.0 {
+                return (run.0, run.1.wrapping_add(stamp));
+            }
+            add(run);
+            (child_of.parent(), stamp)
+        });
     add(last);
 }
 

@@ -1,6 +1,9 @@
 //! Where an entity is in this very frame, which `GlobalTransform` does not know until the frame's end.
 
-use crate::{hash::mix, plugin::{entity_table::EntityTable, timetables::Timetables}};
+use crate::{
+    hash::mix,
+    plugin::{entity_table::EntityTable, timetables::Timetables},
+};
 use bevy::{math::DVec3, prelude::*};
 
 /// A map from one space to another.
@@ -14,7 +17,8 @@ pub(super) struct Mapping {
 }
 
 impl Mapping {
-    pub const IDENTITY: Self = Self { matrix: Mat3A::IDENTITY, translation: Vec3A::ZERO, rotation: Quat::IDENTITY, is_even: true };
+    pub const IDENTITY: Self =
+        Self { matrix: Mat3A::IDENTITY, translation: Vec3A::ZERO, rotation: Quat::IDENTITY, is_even: true };
 
     #[inline(always)]
     pub fn point(&self, point: Vec3A) -> Vec3A {
@@ -34,7 +38,8 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    const WORLD: Self = Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO, stamp: 0 };
+    const WORLD: Self =
+        Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO, stamp: 0 };
 
     fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
         let (outer, turn) = (&self.to_world, Mat3A::from_quat(rotation));
@@ -46,12 +51,22 @@ impl Space {
             is_even: outer.is_even && scale.x > 0.0 && scale.abs_diff_eq(Vec3::splat(scale.x), 1e-5 * scale.x),
         };
         let matrix = Mat3A::from_diagonal(scale.recip()) * turn.transpose() * self.from_world.matrix;
-        let from_world = Mapping { matrix, translation: matrix * -to_world.translation, rotation: to_world.rotation.conjugate(), ..to_world };
+        let from_world = Mapping {
+            matrix,
+            translation: matrix * -to_world.translation,
+            rotation: to_world.rotation.conjugate(),
+            ..to_world
+        };
         let numbers = translation.to_array().into_iter().chain(rotation.to_array()).chain(scale.to_array());
-        Self { to_world, from_world, origin, stamp: numbers.map(|number| u64::from(number.to_bits())).fold(self.stamp, mix) }
+        Self {
+            to_world,
+            from_world,
+            origin,
+            stamp: numbers.map(|number| u64::from(number.to_bits())).fold(self.stamp, mix),
+        }
     }
 
-    pub(super) fn to(&self, other: &Self) -> Mapping {
+    fn to(&self, other: &Self) -> Mapping {
         let (out, back) = (&self.to_world, &other.from_world);
         Mapping {
             matrix: back.matrix * out.matrix,
@@ -77,6 +92,17 @@ impl Spaces<'_> {
     #[inline(always)]
     pub(super) fn get(&self, index: u32) -> &Space {
         &self.anchors.spaces[index as usize]
+    }
+
+    /// From the space with one index to that with another.
+    #[inline(always)]
+    pub(super) fn between(&self, from: u32, to: u32) -> Mapping {
+        match [from, to] {
+            _ if from == to => Mapping::IDENTITY,
+            [0, _] => self.get(to).from_world,
+            [_, 0] => self.get(from).to_world,
+            _ => self.get(from).to(self.get(to)),
+        }
     }
 
     /// The index of the space of the path in a timetable's slot.
@@ -146,7 +172,8 @@ impl Anchors {
             }
         };
         let carrier = is_follower.then_some(entity).or(parent.carrier);
-        self.table.push(entity, Anchor { space, carrier, outer_carrier: parent.carrier, has_transform: transform.is_some() });
+        self.table
+            .push(entity, Anchor { space, carrier, outer_carrier: parent.carrier, has_transform: transform.is_some() });
     }
 
     /// The index of an entity's space; for one that is not there, the world's.

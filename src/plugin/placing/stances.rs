@@ -1,12 +1,15 @@
 //! The one way to place followers: a look-up, an offset and a change of space. Each stage does a whole block.
 
 use super::{
-    block::{BLOCK, Block, Row, Rows},
+    block::{BLOCK, Block, NOWHERE, Row, Rows},
     columns::Columns,
     components::{LookAt, Placement},
     space::{Mapping, Spaces},
 };
-use crate::{motion::{Facing, Piece}, plugin::playback::Playback};
+use crate::{
+    motion::{Facing, Piece},
+    plugin::playback::Playback,
+};
 use bevy::{
     math::{DQuat, DVec3},
     prelude::*,
@@ -31,9 +34,11 @@ impl<'a> Block<'a> {
             let piece = self.pieces[index].0;
             let share = piece.share(self.stepped[index].at);
             let value = piece.value(share);
-            (self.positions[index], self.gains[index], self.pieces[index].1) = (Vec3A::from_vec4(value), value.w, share);
+            (self.positions[index], self.gains[index], self.pieces[index].1) =
+                (Vec3A::from_vec4(value), value.w, share);
             if with_headings {
-                [self.headings[0][index], self.headings[1][index]] = timetable.flat_turn().rotate(piece.slope(share).xy()).into();
+                [self.headings[0][index], self.headings[1][index]] =
+                    timetable.flat_turn().rotate(piece.slope(share).xy()).into();
             }
         }
         for Row { index, timetable, .. } in rows.take_while(|_| !are_on_the_path) {
@@ -141,45 +146,34 @@ impl<'a> Block<'a> {
     /// Takes each from its path's space to its parent's, and turns it to its target.
     #[inline(never)]
     pub(super) fn change_space(&mut self, rows: impl Rows<'a>, columns: &Columns, spaces: Spaces) {
-        let parent_of = |row: &Row| columns.parents.map_or(Entity::PLACEHOLDER, |parents| parents[row.index].parent());
-        let mut rows = rows.peekable();
-        // Neighbours mostly share a path and a parent.
-        while let Some(first) = rows.next() {
-            let (parent, path) = (spaces.anchors.index_of(parent_of(&first)), spaces.of_slot(first.slot));
-            let between;
-            let mapping = match [path, parent] {
-                _ if path == parent => &Mapping::IDENTITY,
-                [0, _] => &spaces.get(parent).from_world,
-                [_, 0] => &spaces.get(path).to_world,
-                _ => {
-                    between = spaces.get(path).to(spaces.get(parent));
-                    &between
-                }
-            };
-            let is_alike = |row: &Row| row.slot == first.slot && parent_of(row) == parent_of(&first);
-            let needs_turning = columns.look_ats.is_some() || !mapping.is_even;
-            let mut next = Some(first);
-            while let Some(row @ Row { index, .. }) = next {
-                self.positions[index] = mapping.point(self.positions[index]);
-                if needs_turning {
-                    self.turn(row, mapping, target(columns, index, spaces, parent));
-                }
-                self.rotations[index] = mapping.rotation * self.rotations[index];
-                next = rows.next_if(is_alike);
+        let (mut last, mut parent, mut mapping) = ((NOWHERE, Entity::PLACEHOLDER), 0, Mapping::IDENTITY);
+        for row @ Row { index, slot, .. } in rows {
+            // Neighbours mostly share a path and a parent.
+            let own = (slot, columns.parents.map_or(Entity::PLACEHOLDER, |parents| parents[index].parent()));
+            if own != last {
+                (last, parent) = (own, spaces.anchors.index_of(own.1));
+                mapping = spaces.between(spaces.of_slot(slot), parent);
             }
+            self.positions[index] = mapping.point(self.positions[index]);
+            if columns.look_ats.is_some() || !mapping.is_even {
+                self.turn(row, mapping, target(columns, index, spaces, parent));
+            }
+            self.rotations[index] = mapping.rotation * self.rotations[index];
         }
     }
 
     /// Turns a follower towards `target`, which is in its parent's space, or along a path that an uneven scale has bent.
     #[inline(never)]
-    fn turn(&mut self, Row { index, timetable, .. }: Row, mapping: &Mapping, target: Option<Vec3A>) {
-        let (orientation, distance, back) = (timetable.orientation(), self.distance(index), mapping.rotation.conjugate());
+    fn turn(&mut self, Row { index, timetable, .. }: Row, mapping: Mapping, target: Option<Vec3A>) {
+        let (orientation, distance, back) =
+            (timetable.orientation(), self.distance(index), mapping.rotation.conjugate());
         let bent = |own: Vec3A| (back * (mapping.matrix * (self.rotations[index] * own))).as_dvec3();
         let (forward, up) = match target {
             Some(target) => {
                 let sight = (back * (target - self.positions[index])).as_dvec3();
                 let sight = sight.try_normalize().unwrap_or_else(|| timetable.path().tangent(distance));
-                let roll = if orientation.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
+                let roll =
+                    if orientation.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
                 (sight, if roll == 0.0 { orientation.up } else { DQuat::from_axis_angle(sight, roll) * orientation.up })
             }
             None if timetable.style().is_framed() && !mapping.is_even => {

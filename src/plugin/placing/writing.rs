@@ -23,11 +23,14 @@ pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Sp
     };
     let are_alike = block.slots[..count].iter().fold(true, |are_alike, &slot| are_alike & (slot == block.slots[0]));
     match row(0, block.slots[0]) {
-        Some(first) if are_alike => return run_stages(block, (0..count).map(move |index| Row { index, ..first }), columns, spaces, now),
+        Some(first) if are_alike => {
+            return run_stages(block, (0..count).map(move |index| Row { index, ..first }), columns, spaces, now);
+        }
         None if are_alike && columns.poses.is_none() => return,
         _ => {}
     }
-    let rows: [Option<Row>; BLOCK] = std::array::from_fn(|index| row(index, if index < count { block.slots[index] } else { NOWHERE }));
+    let rows: [Option<Row>; BLOCK] =
+        std::array::from_fn(|index| row(index, if index < count { block.slots[index] } else { NOWHERE }));
     if let Some(poses) = &mut columns.poses {
         (0..count).filter(|&index| rows[index].is_none()).for_each(|index| halt(poses, index, now));
     }
@@ -38,7 +41,8 @@ pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Sp
 #[inline(always)]
 fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Columns, spaces: Spaces, now: Tick) {
     let any = rows.clone().map(|row| row.style).fold(Style::default(), Style::or);
-    let offsets = columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
+    let offsets =
+        columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
     let changes_space = !spaces.are_plain() || columns.look_ats.is_some();
     let is_framed = any.is_framed() || offsets.is_some();
     // An offset's share of the velocity comes from the table of rotations.
@@ -118,7 +122,11 @@ impl<'a> Block<'a> {
         };
         for row @ Row { index, .. } in rows.clone() {
             if is_under_way(&row, &imprints[index]) && (!may_be_lost || self.is_finite(index)) {
-                self.write(row, placements.map_or(&NO_PLACEMENT, |placements| &placements[index]), &mut transforms[index]);
+                self.write(
+                    row,
+                    placements.map_or(&NO_PLACEMENT, |placements| &placements[index]),
+                    &mut transforms[index],
+                );
                 changed[index] = now;
             } else {
                 are_done = false;
@@ -147,7 +155,8 @@ impl<'a> Block<'a> {
             transform.scale = if scale.is_finite() { scale } else { transform.scale };
         }
         if style.mirrors() {
-            transform.scale.x = f32::from_bits(transform.scale.x.abs().to_bits() | u32::from(self.is_mirrored[index]) << 31);
+            transform.scale.x =
+                f32::from_bits(transform.scale.x.abs().to_bits() | u32::from(self.is_mirrored[index]) << 31);
         }
     }
 

@@ -192,7 +192,13 @@ impl Playback {
             _ if self.state.status == Status::Waiting => 0.0,
             _ if self.is_driven() => f64::from(self.state.driven_speed),
             speed if self.paused || self.state.clock.has_finished_going(speed > 0.0) => 0.0,
-            speed => if self.state.returning { -speed } else { speed },
+            speed => {
+                if self.state.returning {
+                    -speed
+                } else {
+                    speed
+                }
+            }
         }
     }
 

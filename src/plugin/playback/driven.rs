@@ -61,7 +61,11 @@ impl Lead {
 
     #[inline(always)]
     fn destination(&self, gap: f64) -> Destination {
-        Destination { total: self.total - gap, is_carriage: self.engine.is_some(), has_engine_set_off: self.engine.is_some() && self.total >= 0.0 }
+        Destination {
+            total: self.total - gap,
+            is_carriage: self.engine.is_some(),
+            has_engine_set_off: self.engine.is_some() && self.total >= 0.0,
+        }
     }
 }
 
@@ -80,17 +84,27 @@ impl Playback {
     /// Goes to `gap` behind `lead` and returns its distance and speed, if nothing happens on the way, as in most steps.
     /// Otherwise it is left as it was for [`drive`](Self::drive). `per_second` is one over the step's length, or 0.
     #[inline(always)]
-    pub(crate) fn drive_calmly(&mut self, timetable: &Timetable, lead: &Lead, gap: f64, per_second: f64) -> Option<(f64, f32)> {
+    pub(crate) fn drive_calmly(
+        &mut self,
+        timetable: &Timetable,
+        lead: &Lead,
+        gap: f64,
+        per_second: f64,
+    ) -> Option<(f64, f32)> {
         let state = &mut self.state;
         let at = lead.destination(gap).within(state.clock.pass, timetable.length());
-        let is_as_it_was = |engine: Engine| !engine.has_jumped && engine.jumps == state.jumps && engine.turns.unwrap_or(0) == state.engine_laps;
+        let is_as_it_was = |engine: Engine| {
+            !engine.has_jumped && engine.jumps == state.jumps && engine.turns.unwrap_or(0) == state.engine_laps
+        };
         let is_calm = (state.calm.holds(at) && state.is_calm_of_keys == self.key_events)
             || (at == state.clock.at && state.status == Status::Steady && timetable.holds(at));
-        (is_calm && state.is_on(timetable) && state.driver == lead.driver && lead.engine.is_none_or(is_as_it_was)).then(|| {
-            let moved = at - std::mem::replace(&mut self.state.clock.at, at);
-            self.note_speed(lead, moved, per_second);
-            (at, self.state.driven_speed)
-        })
+        (is_calm && state.is_on(timetable) && state.driver == lead.driver && lead.engine.is_none_or(is_as_it_was)).then(
+            || {
+                let moved = at - std::mem::replace(&mut self.state.clock.at, at);
+                self.note_speed(lead, moved, per_second);
+                (at, self.state.driven_speed)
+            },
+        )
     }
 
     /// Goes to `gap` behind `lead`, whatever happens on the way. True if it jumped or took up another timetable.
@@ -129,14 +143,20 @@ impl Playback {
         }
 
         let state = &mut self.state;
-        (state.mover, state.driver, state.returning) = (if to.is_carriage { Mover::Leader } else { Mover::Game }, lead.driver, false);
-        (state.engine_laps, state.jumps) = (engine_laps.unwrap_or(0), lead.engine.map_or(state.jumps, |engine| engine.jumps));
+        (state.mover, state.driver, state.returning) =
+            (if to.is_carriage { Mover::Leader } else { Mover::Game }, lead.driver, false);
+        (state.engine_laps, state.jumps) =
+            (engine_laps.unwrap_or(0), lead.engine.map_or(state.jumps, |engine| engine.jumps));
         let before = state.clock;
         state.travel(course, (self.key_events, report), |clock, journal| {
             // An engine that has turned round in this step took the carriage further than it is now.
             for turn in (0..turns).rev() {
                 let is_at_the_end = lead.engine.is_some_and(|engine| engine.is_reversed) == (turn % 2 == 0);
-                clock.drive(course, Destination { total: if is_at_the_end { course.end() } else { 0.0 } - gap, ..to }, journal);
+                clock.drive(
+                    course,
+                    Destination { total: if is_at_the_end { course.end() } else { 0.0 } - gap, ..to },
+                    journal,
+                );
             }
             clock.drive(course, to, journal);
         });
@@ -169,7 +189,10 @@ impl Playback {
             clock.carry_by_distance((bookmark, timetable), map, (before, rising), exceptions);
         });
         let state = &mut self.state;
-        state.rare.iter_mut().for_each(|rare| state.clock.drop_idle(Course::by_distance(timetable), &mut rare.exceptions));
+        state
+            .rare
+            .iter_mut()
+            .for_each(|rare| state.clock.drop_idle(Course::by_distance(timetable), &mut rare.exceptions));
     }
 
     #[inline(always)]

@@ -71,7 +71,6 @@ pub struct Trailers(Vec<Entity>);
 #[type_path = "bevy_keypath::plugin::follower"]
 pub struct DrivenDistance(pub f64);
 
-
 /// [`Follows`] in `bsn!`.
 #[derive(Default)]
 pub struct FollowsTemplate(pub EntityTemplate);

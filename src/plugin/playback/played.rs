@@ -2,8 +2,8 @@
 
 use super::{
     controls::Playback,
-    seek::Seek,
     key_maps::KeyMaps,
+    seek::Seek,
     state::{Mover, NOT_CALM, Report, Status},
 };
 use crate::motion::{
@@ -20,7 +20,8 @@ impl Playback {
         let state = &mut self.state;
         let rate = f64::from_bits(self.speed.to_bits() ^ u64::from(state.returning) << 63);
         let at = state.clock.at + seconds * rate;
-        let is_as_it_was = state.is_on(timetable) && state.mover == Mover::Time && state.is_calm_of_keys == self.key_events;
+        let is_as_it_was =
+            state.is_on(timetable) && state.mover == Mover::Time && state.is_calm_of_keys == self.key_events;
         (is_as_it_was && !self.paused && rate != 0.0 && state.calm.holds(at)).then(|| {
             state.clock.at = at;
             at

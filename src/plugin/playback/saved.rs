@@ -119,8 +119,11 @@ impl Serialize for Playback {
 
 impl<'de> Deserialize<'de> for Playback {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let Saved { paused, key_events, speed, state } =
-            if input.is_human_readable() { EitherVersion::deserialize(input)?.migrate() } else { Saved::deserialize(input)? };
+        let Saved { paused, key_events, speed, state } = if input.is_human_readable() {
+            EitherVersion::deserialize(input)?.migrate()
+        } else {
+            Saved::deserialize(input)?
+        };
         let SavedState { mut clock, bookmark, exceptions, start, seek, mover, backwards, jumps, engine_laps } = state;
         // The file may have been edited.
         clock.at = if clock.at.is_finite() { clock.at.clamp(-1e30, 1e30) } else { 0.0 };

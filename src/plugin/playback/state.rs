@@ -124,7 +124,9 @@ impl State {
         match (self.mover, &self.timetable) {
             (Mover::Time, _) => self.clock.at,
             (_, Some(timetable)) => time_at(timetable, self.distance()),
-            (_, None) => self.rare.as_ref().and_then(|rare| rare.bookmark.as_ref()).map_or(0.0, |bookmark| bookmark.time),
+            (_, None) => {
+                self.rare.as_ref().and_then(|rare| rare.bookmark.as_ref()).map_or(0.0, |bookmark| bookmark.time)
+            }
         }
     }
 
@@ -143,7 +145,8 @@ impl State {
         let (at, path) = (self.clock.at, timetable.path());
         let may_be_off_the_path = || {
             let is_entering = self.clock.pass == 0 && self.clock.laps == 0 && at < 0.0 && !path.is_closed();
-            self.mover == Mover::Leader && (is_entering || !Course::by_distance(timetable).has_pass(self.clock.pass + at.signum() as i64))
+            self.mover == Mover::Leader
+                && (is_entering || !Course::by_distance(timetable).has_pass(self.clock.pass + at.signum() as i64))
         };
         if timetable.holds(at) || may_be_off_the_path() { at } else { at.rem_euclid(path.length()) }
     }
@@ -153,7 +156,8 @@ impl State {
         let Some(timetable) = self.timetable.as_ref().filter(|_| self.clock.phase != Phase::Unstarted) else {
             return self.rare.as_ref()?.bookmark.as_deref().copied();
         };
-        let course = if self.mover == Mover::Time { Course::by_time(timetable) } else { Course::by_distance(timetable) };
+        let course =
+            if self.mover == Mover::Time { Course::by_time(timetable) } else { Course::by_distance(timetable) };
         Some(Bookmark::new(&self.clock, course, self.time(), self.distance()))
     }
 
@@ -179,7 +183,12 @@ impl State {
             rare.last_path.take()
         });
         let Some(bookmark) = bookmark else { return };
-        let map = match old.as_ref().map(Timetable::path).or(last_path.as_ref()).or_else(|| key_maps.retired.path_of(&bookmark)) {
+        let map = match old
+            .as_ref()
+            .map(Timetable::path)
+            .or(last_path.as_ref())
+            .or_else(|| key_maps.retired.path_of(&bookmark))
+        {
             Some(old) if bookmark.has_owner_of(timetable) => Some(key_maps.between(old, timetable.path())),
             _ => bookmark.seems_to_have_keys_of(timetable).then_some(KeyMap::UNCHANGED),
         };
@@ -211,8 +220,12 @@ impl State {
             let result = travel(clock, &mut Journal { exceptions, with_keys, report });
             (result, clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty()))
         };
-        let (result, calm) = if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
-        (self.calm, self.is_calm_of_keys) = (calm.filter(|_| self.status == Status::Steady).map_or(NOT_CALM, |[from, to]| Calm { from, to }), with_keys);
+        let (result, calm) =
+            if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
+        (self.calm, self.is_calm_of_keys) = (
+            calm.filter(|_| self.status == Status::Steady).map_or(NOT_CALM, |[from, to]| Calm { from, to }),
+            with_keys,
+        );
         result
     }
 

@@ -43,7 +43,13 @@ impl<'a, 'e> Stepper<'a, 'e> {
 
     /// Steps a follower by its own clock.
     #[inline(always)]
-    pub fn play(&mut self, entity: &Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable) -> Stepped {
+    pub fn play(
+        &mut self,
+        entity: &Entity,
+        playback: &mut Playback,
+        changed: &mut Tick,
+        timetable: &Timetable,
+    ) -> Stepped {
         if let Some(at) = playback.step_calmly(timetable, self.seconds) {
             return Stepped { at, is_still: false };
         }
@@ -56,7 +62,15 @@ impl<'a, 'e> Stepper<'a, 'e> {
 
     /// Takes a follower to `gap` behind `lead`.
     #[inline(always)]
-    pub fn drive(&mut self, entity: &Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable, lead: &Lead, gap: f64) -> Stepped {
+    pub fn drive(
+        &mut self,
+        entity: &Entity,
+        playback: &mut Playback,
+        changed: &mut Tick,
+        timetable: &Timetable,
+        lead: &Lead,
+        gap: f64,
+    ) -> Stepped {
         match playback.drive_calmly(timetable, lead, gap, self.per_second) {
             Some((at, speed)) => Stepped { at, is_still: speed == 0.0 },
             None => {
@@ -68,9 +82,18 @@ impl<'a, 'e> Stepper<'a, 'e> {
 
     /// Takes a step in which something may happen, and marks the playback as changed if it does.
     #[inline(never)]
-    fn step_in_full(&mut self, entity: Entity, playback: &mut Playback, changed: &mut Tick, timetable: &Timetable, lead: Option<&(Lead, f64)>) -> Stepped {
+    fn step_in_full(
+        &mut self,
+        entity: Entity,
+        playback: &mut Playback,
+        changed: &mut Tick,
+        timetable: &Timetable,
+        lead: Option<&(Lead, f64)>,
+    ) -> Stepped {
         let earlier = self.events.len();
-        let report = &mut |happening: Happening, laps: u64| self.events.push(PendingEvent::new(entity, timetable, happening, laps));
+        let report = &mut |happening: Happening, laps: u64| {
+            self.events.push(PendingEvent::new(entity, timetable, happening, laps))
+        };
         let is_disturbed = match lead {
             Some((lead, gap)) => playback.drive(timetable, (lead, *gap, self.per_second), &mut self.key_maps, report),
             None => playback.step(timetable, self.seconds, &mut self.key_maps, report),

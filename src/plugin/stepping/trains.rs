@@ -36,7 +36,8 @@ pub(crate) struct Trains {
 
 impl Trains {
     pub fn refresh(&mut self, carriages: &Query<(Entity, Ref<Behind>)>) {
-        let stamp = |(entity, behind): (Entity, Ref<Behind>)| mix(entity.to_bits(), u64::from(behind.last_changed().get()));
+        let stamp =
+            |(entity, behind): (Entity, Ref<Behind>)| mix(entity.to_bits(), u64::from(behind.last_changed().get()));
         let stamp = carriages.iter().map(stamp).fold(0, u64::wrapping_add);
         if std::mem::replace(&mut self.stamp, stamp) == stamp {
             return;

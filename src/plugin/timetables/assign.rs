@@ -12,10 +12,7 @@ use crate::{
         playback::{Assignment, Behind, Follows, Playback},
     },
 };
-use bevy::{
-    ecs::change_detection::Tick,
-    prelude::*,
-};
+use bevy::{ecs::change_detection::Tick, prelude::*};
 
 /// Where a motion comes from, as bits that tell apart the stamps of components that were added together.
 const OWN_MOTION: u32 = 0;
@@ -48,15 +45,18 @@ pub(crate) fn provide(
     }
     timetables.drop_unused();
 
-    let faults = timetables.recipes.iter().enumerate().filter_map(|(index, recipe)| {
-        Some((Culprit::Timetable(index), recipe.as_ref()?.fault.as_deref()?.clone()))
-    });
+    let faults =
+        timetables.recipes.iter().enumerate().filter_map(|(index, recipe)| {
+            Some((Culprit::Timetable(index), recipe.as_ref()?.fault.as_deref()?.clone()))
+        });
     publish(&mut errors, Culprit::Timetable(0), faults);
 }
 
 /// Keeps the slots of the followers whose assignments hold, and lists the others.
 fn keep_the_assigned(followers: &mut Followers, timetables: &mut Timetables, others: &mut Vec<Entity>) {
-    let Ok(tables) = followers.contiguous_iter() else { return others.extend(followers.iter().map(|(entity, ..)| entity)) };
+    let Ok(tables) = followers.contiguous_iter() else {
+        return others.extend(followers.iter().map(|(entity, ..)| entity));
+    };
     for (entities, assignments, (follows, motions, handles)) in tables {
         let follows = follows.changed_ticks_slice();
         let (motions, source) = match (motions, handles) {
@@ -66,14 +66,22 @@ fn keep_the_assigned(followers: &mut Followers, timetables: &mut Timetables, oth
         };
         let runs = entities.chunks(RUN).zip(assignments.chunks(RUN)).zip(follows.chunks(RUN).zip(motions.chunks(RUN)));
         for ((entities, assignments), (follows, motions)) in runs {
-            let rows = || assignments.iter().zip(follows.iter().zip(motions).map(|(&follows, &motion)| stamp(follows, motion, source)));
+            let rows = || {
+                assignments
+                    .iter()
+                    .zip(follows.iter().zip(motions).map(|(&follows, &motion)| stamp(follows, motion, source)))
+            };
             // Mostly a whole run is unchanged and on one slot, which takes no branch to see.
             let first = assignments[0].slot;
             let difference = |(own, stamp): (&Assignment, [u32; 2])| {
-                (own.slot.index ^ first.index) | (own.slot.serial ^ first.serial) | (own.stamp[0] ^ stamp[0]) | (own.stamp[1] ^ stamp[1])
+                (own.slot.index ^ first.index)
+                    | (own.slot.serial ^ first.serial)
+                    | (own.stamp[0] ^ stamp[0])
+                    | (own.stamp[1] ^ stamp[1])
             };
             if rows().map(difference).fold(0, |all, bits| all | bits) != 0 || !timetables.keep(first) {
-                let changed = rows().zip(entities).filter(|((own, stamp), _)| own.stamp != *stamp || !timetables.keep(own.slot));
+                let changed =
+                    rows().zip(entities).filter(|((own, stamp), _)| own.stamp != *stamp || !timetables.keep(own.slot));
                 others.extend(changed.map(|(_, entity)| entity));
             }
         }
@@ -84,7 +92,12 @@ fn stamp(follows: Tick, motion: Tick, source: u32) -> [u32; 2] {
     [follows.get(), motion.get() ^ source]
 }
 
-fn assign(assignment: &mut Assignment, (follows, motion, handle): Wishes, playback: Option<&Playback>, timetables: &mut Timetables) {
+fn assign(
+    assignment: &mut Assignment,
+    (follows, motion, handle): Wishes,
+    playback: Option<&Playback>,
+    timetables: &mut Timetables,
+) {
     let stamp = match (&motion, &handle) {
         (Some(motion), _) => stamp(follows.last_changed(), motion.last_changed(), OWN_MOTION),
         (None, Some(handle)) => stamp(follows.last_changed(), handle.last_changed(), MOTION_FILE),
@@ -98,7 +111,8 @@ fn assign(assignment: &mut Assignment, (follows, motion, handle): Wishes, playba
         (None, Some(handle)) => Wanted::Asset(handle.0.id()),
         (motion, _) => Wanted::Value(motion.as_deref().unwrap_or(&default)),
     };
-    *assignment = Assignment { slot: timetables.find(follows.0, motion, playback.and_then(Playback::timetable)), stamp };
+    *assignment =
+        Assignment { slot: timetables.find(follows.0, motion, playback.and_then(Playback::timetable)), stamp };
 }
 
 /// Lets each follower whose slot has nothing to play go on with the last motion that it had itself.
@@ -107,7 +121,8 @@ fn find_stand_ins(followers: &mut Followers, playbacks: &Query<&Playback>, timet
         let is_stranded = timetables.lacks_a_motion(assignment.slot.index as usize);
         if let Some(own) = is_stranded.then(|| playbacks.get(entity).ok()?.timetable()).flatten() {
             // With no stamp, it asks for what it wants again on the next step.
-            *assignment = Assignment { slot: timetables.find(follows.0, Wanted::Value(own.motion()), Some(own)), stamp: [0; 2] };
+            *assignment =
+                Assignment { slot: timetables.find(follows.0, Wanted::Value(own.motion()), Some(own)), stamp: [0; 2] };
         }
     }
 }

@@ -82,7 +82,8 @@ impl Recipe {
         self.built_on = Some(path.clone());
         let spare = self.spare.take();
         slot.timetable.iter().chain(&spare).for_each(retire);
-        let serves = |spare: &&Timetable| spare.is_built_from(slot.path.to_bits(), path) && Some(spare.motion()) == motion;
+        let serves =
+            |spare: &&Timetable| spare.is_built_from(slot.path.to_bits(), path) && Some(spare.motion()) == motion;
         if let Some(spare) = spare.as_ref().filter(serves) {
             self.finish(slot, (Some(spare.clone()), None));
             return None;

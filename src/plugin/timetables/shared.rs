@@ -125,7 +125,8 @@ impl Timetables {
     /// The slot for this path and motion, which is kept for this step. A new one is given `spare`.
     pub(super) fn find(&mut self, path: Entity, motion: Wanted, spare: Option<&Timetable>) -> SlotId {
         let alike = self.index.entry((path, motion.fingerprint())).or_default();
-        let is_it = |&index: &usize| self.recipes[index].as_ref().is_some_and(|recipe| recipe.motion.wanted().is(motion));
+        let is_it =
+            |&index: &usize| self.recipes[index].as_ref().is_some_and(|recipe| recipe.motion.wanted().is(motion));
         let index = alike.iter().copied().find(is_it).unwrap_or_else(|| {
             self.last_serial = self.last_serial.checked_add(1).unwrap_or(1);
             let slot = Slot { timetable: None, path, serial: self.last_serial, is_playable: false, is_used: true };

@@ -72,16 +72,36 @@ impl Unit {
 impl Trial {
     fn new(seed: u64) -> Self {
         use KeypathSystems::*;
-        let mut game = Game::with((|app: &mut App| app.register_disabling_component::<Pooled>(), KeypathPlugin::default()));
+        let mut game =
+            Game::with((|app: &mut App| app.register_disabling_component::<Pooled>(), KeypathPlugin::default()));
         game.init_resource::<Gates>()
-            .configure_sets(PostUpdate, (BuildPaths, BuildTimetables, Move, SendEvents).run_if(|gates: Res<Gates>| !gates.all))
+            .configure_sets(
+                PostUpdate,
+                (BuildPaths, BuildTimetables, Move, SendEvents).run_if(|gates: Res<Gates>| !gates.all),
+            )
             .configure_sets(PostUpdate, Move.run_if(|gates: Res<Gates>| !gates.moving));
-        let parent = game.spawn(Transform::from_xyz(3.0, -4.0, 0.0).with_rotation(Quat::from_rotation_z(1.0)).with_scale(Vec3::splat(2.0)));
-        let mut trial = Self { game, random: Rng::with_seed(seed), routes: Vec::new(), units: Vec::new(), parent, last_id: 0, log: Vec::new() };
+        let parent = game.spawn(
+            Transform::from_xyz(3.0, -4.0, 0.0).with_rotation(Quat::from_rotation_z(1.0)).with_scale(Vec3::splat(2.0)),
+        );
+        let mut trial = Self {
+            game,
+            random: Rng::with_seed(seed),
+            routes: Vec::new(),
+            units: Vec::new(),
+            parent,
+            last_id: 0,
+            log: Vec::new(),
+        };
         for index in 0..2 {
             let keys = (0..4).map(|key| trial.key(3.0 * f64::from(key), 3.0 * f64::from(key) + 2.0)).collect();
             let entity = trial.game.spawn(MotionPath::default());
-            trial.routes.push(Route { entity, keys, children: (index == 0).then(Vec::new), height: 0.0, is_enabled: true });
+            trial.routes.push(Route {
+                entity,
+                keys,
+                children: (index == 0).then(Vec::new),
+                height: 0.0,
+                is_enabled: true,
+            });
             trial.write_route(index);
         }
         for index in 0..3 {
@@ -89,7 +109,18 @@ impl Trial {
             let carriage = trial.game.spawn(Behind::new(entity, GAP));
             let passes = [Passes::Counted(2), Passes::Endless, Passes::BackAndForth][index];
             let (model, route) = (reference::Follower::new(), Some(index % 2));
-            let unit = Unit { entity, model, route, pace: 5.0, passes, side: 0.0, is_enabled: true, driven: None, carriage, saved: None };
+            let unit = Unit {
+                entity,
+                model,
+                route,
+                pace: 5.0,
+                passes,
+                side: 0.0,
+                is_enabled: true,
+                driven: None,
+                carriage,
+                saved: None,
+            };
             trial.game.entity(entity).insert(unit.motion());
             trial.units.push(unit);
         }
@@ -116,7 +147,7 @@ impl Trial {
         let Some(children) = &mut route.children else {
             let keys = route.keys.iter().map(|key| plain(key).named(key.id.to_string()));
             game.entity(route.entity).insert(Shape::from(Keyframes::new(keys)));
-return;
+            return;
         };
         let old = std::mem::take(children);
         for key in &route.keys {
@@ -153,7 +184,9 @@ return;
             }
         }
         // Where a driven follower's laps come to lie after an edit is a test of its own.
-        if keys != self.routes[index].keys && !self.units.iter().any(|unit| unit.driven.is_some() && unit.route == Some(index)) {
+        if keys != self.routes[index].keys
+            && !self.units.iter().any(|unit| unit.driven.is_some() && unit.route == Some(index))
+        {
             self.log.push(format!("route {index}: {keys:?}"));
             self.routes[index].keys = keys;
             self.write_route(index);
@@ -201,15 +234,24 @@ return;
             8 => {
                 unit.side = if random.bool() { random.f32() } else { 0.0 };
                 let mut entity = game.entity(unit.entity);
-                if unit.side == 0.0 { entity.remove::<Placement>() } else { entity.insert(Placement::offset(unit.side, 0.0)) };
-                if random.bool() { entity.insert(ChildOf(self.parent)) } else { entity.remove::<ChildOf>() };
+                if unit.side == 0.0 {
+                    entity.remove::<Placement>()
+                } else {
+                    entity.insert(Placement::offset(unit.side, 0.0))
+                };
+                if random.bool() {
+                    entity.insert(ChildOf(self.parent))
+                } else {
+                    entity.remove::<ChildOf>()
+                };
             }
             9 if unit.driven.is_none() => unit.saved = Some((game.playback(unit.entity).clone(), unit.model.clone())),
             10 if unit.driven.is_none() && unit.saved.is_some() => {
                 (*game.playback(unit.entity), unit.model) = unit.saved.clone().unwrap();
             }
             11 if unit.model.road.is_some() && unit.model.road == unit.road(&self.routes) && unit.is_enabled => {
-                let restored: Playback = ron::from_str(&ron::to_string(game.get::<Playback>(unit.entity)).unwrap()).unwrap();
+                let restored: Playback =
+                    ron::from_str(&ron::to_string(game.get::<Playback>(unit.entity)).unwrap()).unwrap();
                 game.entity(unit.entity).insert(restored);
                 self.frame(false);
             }
@@ -234,7 +276,8 @@ return;
     fn frame(&mut self, may_be_gated: bool) {
         let longest = self.random.choice([0.0, 0.02, 0.1, 0.1, 0.5, 6.0]).unwrap();
         let seconds = std::time::Duration::from_secs_f64(longest * self.random.f64()).as_secs_f64();
-        let gates = Gates { all: may_be_gated && self.random.u8(..12) == 0, moving: may_be_gated && self.random.u8(..12) == 0 };
+        let gates =
+            Gates { all: may_be_gated && self.random.u8(..12) == 0, moving: may_be_gated && self.random.u8(..12) == 0 };
         let is_open = !(gates.all || gates.moving);
         for unit in &mut self.units {
             if let Some((total, _)) = &mut unit.driven {
@@ -254,15 +297,27 @@ return;
         let (unit, game, mut expected) = (&mut self.units[index], &mut self.game, Vec::new());
         let (before, road) = (unit.model.clone(), unit.road(&self.routes).filter(|_| unit.is_enabled));
         match (road.as_ref().zip(seconds), &mut unit.driven) {
-            (Some((road, _)), Some((total, last))) => unit.model.drive(road, last.replace(*total), *total, &mut expected),
+            (Some((road, _)), Some((total, last))) => {
+                unit.model.drive(road, last.replace(*total), *total, &mut expected)
+            }
             (Some((road, seconds)), None) => unit.model.step(road, seconds, &mut expected),
             (None, _) => {}
         }
-        let story = || format!("unit {index}\n{}\nfrom {before:?}\nto {:?}", self.log[self.log.len().saturating_sub(14)..].join("\n"), unit.model);
+        let story = || {
+            format!(
+                "unit {index}\n{}\nfrom {before:?}\nto {:?}",
+                self.log[self.log.len().saturating_sub(14)..].join("\n"),
+                unit.model
+            )
+        };
         assert_eq!(game.heard(unit.entity), expected.join(" "), "{}", story());
         let Some((road, route)) = road.zip(unit.route).filter(|_| seconds.is_some()) else {
             let is_stranded = seconds.is_some() && unit.is_enabled;
-            return assert!(!is_stranded || game.get::<FollowerPose>(unit.entity).velocity == Vec3::ZERO, "{}", story());
+            return assert!(
+                !is_stranded || game.get::<FollowerPose>(unit.entity).velocity == Vec3::ZERO,
+                "{}",
+                story()
+            );
         };
         let (model, playback) = (&unit.model, game.get::<Playback>(unit.entity));
         assert_eq!((playback.laps(), playback.is_finished()), (model.laps, model.is_finished()), "{}", story());
@@ -276,7 +331,11 @@ return;
         }
         // Round the seam of a loop, a carriage is a whole length further on.
         let miss = (model.x - GAP - f64::from(game.at(unit.carriage).x)).abs();
-        assert!(miss.min((miss - road.length()).abs()) < 2e-3 || road.length() < GAP, "carriage by {miss}: {}", story());
+        assert!(
+            miss.min((miss - road.length()).abs()) < 2e-3 || road.length() < GAP,
+            "carriage by {miss}: {}",
+            story()
+        );
     }
 }
 
@@ -323,16 +382,27 @@ fn saving_and_restoring_on_every_frame_changes_no_bit() {
             let were_playing = playing(&trials[1]);
             trials.iter_mut().for_each(Trial::act);
             // A saved state knows its keys only while the path that it was saved on is at most one step old.
-            for entity in playing(&trials[1]).into_iter().filter(|train| were_playing.contains(train)).flat_map(|(train, _)| train) {
+            for entity in playing(&trials[1])
+                .into_iter()
+                .filter(|train| were_playing.contains(train))
+                .flat_map(|(train, _)| train)
+            {
                 let text = ron::to_string(trials[1].game.get::<Playback>(entity)).unwrap();
                 *trials[1].game.playback(entity) = ron::from_str(&text).unwrap();
             }
             let [plain, restored] = trials.each_mut().map(|trial| {
                 trial.frame(false);
                 let all: Vec<Entity> = trial.units.iter().flat_map(|unit| [unit.entity, unit.carriage]).collect();
-                all.into_iter().map(|entity| (*trial.game.get::<Transform>(entity), trial.game.heard(entity))).collect::<Vec<_>>()
+                all.into_iter()
+                    .map(|entity| (*trial.game.get::<Transform>(entity), trial.game.heard(entity)))
+                    .collect::<Vec<_>>()
             });
-            assert_eq!(plain, restored, "seed {seed}\n{}", trials[0].log[trials[0].log.len().saturating_sub(6)..].join("\n"));
+            assert_eq!(
+                plain,
+                restored,
+                "seed {seed}\n{}",
+                trials[0].log[trials[0].log.len().saturating_sub(6)..].join("\n")
+            );
         }
     }
 }

@@ -118,7 +118,9 @@ impl Follower {
             return self.stand_at_an_edge(!backwards);
         }
         let (rising, share) = (self.is_rising(), (self.x - old.start()) / old.length());
-        let same_key = self.waiting.and_then(|(id, before, after)| Some((new.keys.iter().find(|key| key.id == id)?, before, after)));
+        let same_key = self
+            .waiting
+            .and_then(|(id, before, after)| Some((new.keys.iter().find(|key| key.id == id)?, before, after)));
         match same_key.filter(|(key, before, after)| key.hold > 0.0 || before + after > 0.0) {
             Some((key, before, after)) => {
                 let before = if rising { before.min(key.hold) } else { (key.hold - after).max(0.0) };
@@ -126,14 +128,28 @@ impl Follower {
             }
             None if share == 0.0 || share == 1.0 => {
                 // On an end key that it has not stood on, it keeps its share of the time if that falls in the hold.
-                let duration = |road: &Road| road.length() / road.pace + road.keys.iter().map(|key| key.hold).sum::<f64>();
+                let duration =
+                    |road: &Road| road.length() / road.pace + road.keys.iter().map(|key| key.hold).sum::<f64>();
                 let (_, before, after) = self.waiting.unwrap_or_default();
                 self.stand_at_an_edge(share == 1.0);
                 let (id, one, other) = self.waiting.unwrap();
-                let (hold, from_edge) = (one + other, if share == 0.0 { before } else { after } * duration(new) / duration(&old));
+                let (hold, from_edge) =
+                    (one + other, if share == 0.0 { before } else { after } * duration(new) / duration(&old));
                 let before = match from_edge <= hold {
-                    _ if met.contains(&id) => if rising { hold } else { 0.0 },
-                    _ if old.keys.iter().any(|key| key.id == id) && (share == 0.0) == rising => if rising { 0.0 } else { hold },
+                    _ if met.contains(&id) => {
+                        if rising {
+                            hold
+                        } else {
+                            0.0
+                        }
+                    }
+                    _ if old.keys.iter().any(|key| key.id == id) && (share == 0.0) == rising => {
+                        if rising {
+                            0.0
+                        } else {
+                            hold
+                        }
+                    }
                     true if share == 0.0 => from_edge,
                     true => hold - from_edge,
                     false => 0.0,
@@ -147,7 +163,10 @@ impl Follower {
         if !rising {
             in_order.reverse();
         }
-        for key in in_order.into_iter().take_while(|key| if key.x == self.x { !self.setting_off } else { (key.x < self.x) == rising }) {
+        for key in in_order
+            .into_iter()
+            .take_while(|key| if key.x == self.x { !self.setting_off } else { (key.x < self.x) == rising })
+        {
             if !old.keys.iter().any(|old| old.id == key.id) {
                 met.insert(key.id);
             } else if !met.contains(&key.id) {
@@ -228,7 +247,8 @@ impl Follower {
                 self.laps += 1;
                 heard.push("lap".into());
             }
-            if matches!(road.passes, Passes::Counted(count) if self.pass == if self.backwards { 0 } else { count - 1 }) {
+            if matches!(road.passes, Passes::Counted(count) if self.pass == if self.backwards { 0 } else { count - 1 })
+            {
                 self.finished = Some(self.backwards);
                 self.stand_at_an_edge(rising);
                 return heard.push("finish".into());
@@ -245,7 +265,8 @@ impl Follower {
 
     /// Goes straight to a distance with whole laps added, meeting the keys between if it was driven before.
     pub fn drive(&mut self, road: &Road, from: Option<f64>, total: f64, heard: &mut Vec<String>) {
-        let (length, count) = (road.length(), if let Passes::Counted(count) = road.passes { Some(count) } else { None });
+        let (length, count) =
+            (road.length(), if let Passes::Counted(count) = road.passes { Some(count) } else { None });
         let count = count.or((road.passes == Passes::BackAndForth).then_some(1));
         let confined = |total: f64| count.map_or(total, |count| total.clamp(0.0, count as f64 * length));
         let (from, to) = (confined(from.unwrap_or(total)), confined(total));
@@ -254,7 +275,8 @@ impl Follower {
             let start = pass as f64 * length;
             if count.is_none_or(|count| (0..count).contains(&pass)) {
                 let edge = if to > from { start + length } else { start };
-                let keys = road.keys.iter().enumerate().map(|(index, key)| (start + key.x - road.start(), index.to_string()));
+                let keys =
+                    road.keys.iter().enumerate().map(|(index, key)| (start + key.x - road.start(), index.to_string()));
                 let mut all: Vec<(f64, String)> = keys.collect();
                 all.insert(if to > from { all.len() } else { 0 }, (edge, "lap".into()));
                 passed.extend(all);
