@@ -90,6 +90,8 @@ mod error;
 mod hash;
 mod limits;
 
+mod ease;
+
 mod path;
 
 mod shape;
@@ -111,17 +113,17 @@ pub use motion::{
     CurvatureSource, CustomRule, Facing, Forward, Frame, FrameSpacing, Method, Motion, Pace, Place, Pose, Repeat, Rule,
     Timetable, bake,
 };
-pub use path::{Mark, Nearest, Path};
+pub use path::{KeyRotation, Mark, Nearest, Path};
 #[cfg(feature = "gizmos")]
 pub use plugin::PathGizmo;
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
-    Placement, Playback, PoseOnly, Seek, Trailers,
+    PathMarks, Placement, Playback, PoseOnly, Seek, Trailers,
 };
 pub use shape::{
-    Bezier, ControlPoint, Ends, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame, Reach, Shape,
-    Spline, Tap, TapPiece,
+    Bezier, ControlPoint, Ends, Helix, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame,
+    PathMark, Reach, Shape, Spline, Tap, TapPiece,
 };
 
 /// What a game usually needs. No name in it clashes with Bevy's prelude.

@@ -1,7 +1,7 @@
 //! Edits that add, remove or convert, as plain functions of a shape.
 
 use crate::{
-    Error, Key, Keyframes, Path, Result, Shape, TapPiece,
+    Bezier, Error, Key, Keyframes, Path, Result, Shape, TapPiece,
     fit::{self, Recording},
     path::Spot,
 };
@@ -26,14 +26,17 @@ pub(super) fn rounded(point: DVec3, grain: f64) -> DVec3 {
 
 /// Adds a key, or a Bézier's anchor, on the curve at `distance`. Returns its index among the points.
 pub(super) fn insert_at(shape: &mut Shape, path: &Path, distance: f64) -> Result<usize> {
-    let next = path.marks().partition_point(|mark| mark.distance <= distance).max(1);
+    let next = path.keys().take_while(|(_, key)| key.distance <= distance).count().max(1);
     match shape {
         Shape::Keyframes(keyframes) => {
-            keyframes.keys.insert(next, Key::new(rounded(path.position(distance), 1e-5 * size_of(path))));
+            let key = Key::new(rounded(path.position(distance), 1e-5 * size_of(path)));
+            keyframes.keys.insert(next, Key { straight: keyframes.keys[next - 1].straight, ..key });
             Ok(next)
         }
         Shape::Bezier(bezier) => {
-            let (Spot { t, .. }, first) = (path.spot(distance), 3 * (next - 1));
+            // Marks cut segments, so the parameter comes from the curve without them.
+            let unmarked = Bezier { marks: Vec::new(), ..bezier.clone() }.build()?;
+            let (Spot { t, .. }, first) = (unmarked.spot(distance), 3 * (next - 1));
             if first + 1 == bezier.points.len() {
                 let (last, start) = (bezier.points[first], bezier.points[0]);
                 bezier.points.extend([last.lerp(start, 1.0 / 3.0), last.lerp(start, 2.0 / 3.0)]);
@@ -47,6 +50,7 @@ pub(super) fn insert_at(shape: &mut Shape, path: &Path, distance: f64) -> Result
         }
         Shape::Hierarchy(_) => Err(Error::new("a hierarchy gets more points from Refine")),
         Shape::Tap(_) => Err(Error::new("a TAP chain gets more pieces from its panel")),
+        Shape::Helix(_) => Err(Error::new("a helix has no points of its own; convert it with To keys")),
     }
 }
 
@@ -72,6 +76,7 @@ pub(super) fn append(shape: &mut Shape, path: &Path, point: DVec3) -> Result<usi
             Ok(tap.pieces.len())
         }
         Shape::Hierarchy(_) => Err(Error::new("a hierarchy gets more points from Refine")),
+        Shape::Helix(_) => Err(Error::new("a helix goes further by its angle, in its panel")),
     }
 }
 

@@ -6,7 +6,7 @@ use bevy::math::{DVec2, DVec3};
 /// Something on the canvas that can be selected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Handle {
-    /// A key, a Bézier's point, a control point of the current level, or a TAP chain's joint.
+    /// A key, a Bézier's point, a control point of the current level, a TAP chain's joint or a helix's centre.
     Point(usize),
     /// The direction of travel at a TAP chain's joint.
     Heading(usize),
@@ -20,7 +20,8 @@ pub(super) fn handles(shape: &Shape, path: &Path, level: usize, arm: f64) -> Vec
         Shape::Hierarchy(hierarchy) => {
             hierarchy.control_points(level).into_iter().flatten().map(|point| point.position.extend(0.0)).collect()
         }
-        Shape::Tap(_) => path.marks().iter().map(|mark| path.position(mark.distance)).collect(),
+        Shape::Tap(_) => path.keys().map(|(_, key)| path.position(key.distance)).collect(),
+        Shape::Helix(helix) => vec![helix.center],
     };
     let mut handles: Vec<(Handle, DVec3)> =
         points.iter().enumerate().map(|(index, &point)| (Handle::Point(index), point)).collect();
@@ -79,6 +80,7 @@ pub(super) fn move_handles(shape: &mut Shape, path: &Path, level: usize, moves: 
                     .for_each(|other| bezier.points[other] += shift);
                 bezier.points[index] = to;
             }
+            (Shape::Helix(helix), Handle::Point(_)) => helix.center = to,
             (Shape::Tap(tap), _) => move_joint(tap, path, handle, to.truncate()).ok_or_else(gone)?,
             (_, Handle::Heading(_)) => return Err(gone()),
         }
@@ -89,7 +91,7 @@ pub(super) fn move_handles(shape: &mut Shape, path: &Path, level: usize, moves: 
 /// A turn whose end is dragged or steered becomes a `TurnTo`, which is the piece that is given by its end.
 fn move_joint(tap: &mut Tap, path: &Path, handle: Handle, to: DVec2) -> Option<()> {
     let (Handle::Point(joint) | Handle::Heading(joint)) = handle;
-    let place_of = |joint: usize| Some(path.position(path.marks().get(joint)?.distance).truncate());
+    let place_of = |joint: usize| Some(path.position(path.keys().nth(joint)?.1.distance).truncate());
     let (place, heading) = (place_of(joint)?, heading_at(tap, joint));
     let (at, steered) = match handle {
         Handle::Point(_) => (to, 0.0),

@@ -9,12 +9,11 @@ use super::{
     workspace::Workspace,
 };
 use crate::{Ends, Key, Keyframes, KnotSpacing, Reach, Spline, limits};
-use bevy_egui::egui::{DragValue, TextEdit, Ui};
+use bevy_egui::egui::{Checkbox, DragValue, TextEdit, Ui};
 
 pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, keyframes: &Keyframes) {
     // Only the settings and one key are copied, since a path may have a great many.
-    let mut settings =
-        Keyframes { keys: Vec::new(), closed: keyframes.closed, spline: keyframes.spline, ends: keyframes.ends };
+    let mut settings = Keyframes { keys: Vec::new(), marks: Vec::new(), ..*keyframes };
     let before = settings.clone();
     form(ui, "spline", |ui| spline(ui, &mut settings, document));
     if settings != before {
@@ -49,7 +48,8 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
     };
     section(ui, &if selected.len() == 1 { format!("Key {first}") } else { format!("{} keys", selected.len()) });
     let mut key = before.clone();
-    let time = document.timetable.as_ref().ok().and_then(|timetable| timetable.key_time(first)).unwrap_or(0.0);
+    let time_of = |(mark, _)| document.timetable.as_ref().ok()?.key_time(mark);
+    let time = document.path.keys().nth(first).and_then(time_of).unwrap_or(0.0);
     form(ui, "key", |ui| {
         inspector(ui, &mut key, selected.len() == 1, edits::rounded_number(time, 0.01), keyframes.spline)
     });
@@ -74,7 +74,7 @@ fn copy_changes(before: &Key, after: &Key, key: &mut Key) {
     macro_rules! copy {
         ($($field:ident),+) => { $(if before.$field != after.$field { key.$field.clone_from(&after.$field); })+ };
     }
-    copy!(name, time, hold, scale, roll, reach);
+    copy!(name, time, hold, scale, roll, reach, corner, straight, radius, speed);
     key.at = if key.at == before.at { after.at } else { key.at + (after.at - before.at) };
 }
 
@@ -88,15 +88,25 @@ fn spline(ui: &mut Ui, settings: &mut Keyframes, document: &Document) {
         Spline::Cubic(spacing) => format!("Cubic, {spacing:?}"),
         Spline::S(_) => "S, local".into(),
         Spline::B2(_) => "B2, local".into(),
+        Spline::Linear => "Linear".into(),
+        Spline::Rounded(_) => "Rounded".into(),
     };
-    row(ui, "spline", |ui| {
-        choice(ui, "spline", &mut settings.spline, cubics.into_iter().chain([Spline::S(2), Spline::B2(2)]), name)
-    });
+    let size = edits::size_of(&document.path);
+    let others = [
+        Spline::S(2),
+        Spline::B2(2),
+        Spline::Linear,
+        Spline::Rounded(edits::rounded_number(size / 20.0, size / 200.0)),
+    ];
+    row(ui, "spline", |ui| choice(ui, "spline", &mut settings.spline, cubics.into_iter().chain(others), name));
+    if let Spline::Rounded(radius) = &mut settings.spline {
+        number_row(ui, "radius", radius, NOT_NEGATIVE);
+    }
     if let Spline::S(reach) | Spline::B2(reach) = &mut settings.spline {
         row(ui, "reach", |ui| reach_field(ui, reach));
     }
     row(ui, "closed", |ui| ui.checkbox(&mut settings.closed, ""));
-    if !settings.closed {
+    if !settings.closed && !matches!(settings.spline, Spline::Linear | Spline::Rounded(_)) {
         let [start, end] =
             [0.0, document.path.length()].map(|distance| edits::rounded(document.path.tangent(distance), 0.01));
         variant_row(ui, "ends", &mut settings.ends, [Ends::Natural, Ends::Bessel, Ends::Tangents { start, end }]);
@@ -123,11 +133,22 @@ fn inspector(ui: &mut Ui, key: &mut Key, is_alone: bool, time_now: f64, spline: 
     number_row(ui, "hold", &mut key.hold, NOT_NEGATIVE);
     optional_row(ui, "scale", &mut key.scale, 1.0, NOT_NEGATIVE);
     optional_row(ui, "roll", &mut key.roll, 0.0, ANY);
+    optional_row(ui, "speed", &mut key.speed, 100.0, NOT_NEGATIVE);
+    if spline != Spline::Linear {
+        ui.add_enabled(key.tangent.is_none(), Checkbox::new(&mut key.corner, "corner"))
+            .on_disabled_hover_text("This key has a tangent.");
+        if !matches!(spline, Spline::Rounded(_)) {
+            ui.checkbox(&mut key.straight, "straight to the next");
+        }
+        ui.end_row();
+    }
+    if let Spline::Rounded(radius) = spline {
+        optional_row(ui, "own radius", &mut key.radius, radius, NOT_NEGATIVE);
+    }
 
     let usual = if let Spline::S(reach) | Spline::B2(reach) = spline { Some(Reach::from(reach)) } else { None };
     let mut has_own = key.reach.is_some();
-    let tick_box =
-        ui.add_enabled(usual.is_some() || has_own, bevy_egui::egui::Checkbox::new(&mut has_own, "own reach"));
+    let tick_box = ui.add_enabled(usual.is_some() || has_own, Checkbox::new(&mut has_own, "own reach"));
     if tick_box.on_disabled_hover_text("Only S and B2 splines have a reach.").changed() {
         key.reach = usual.filter(|_| has_own);
     }

@@ -44,7 +44,7 @@ struct Rider {
 }
 
 fn shape_there(world: &World, entity: Entity) -> Option<Shape> {
-    let authored = (world.get(entity), world.get(entity), world.get(entity));
+    let authored = (world.get(entity), world.get(entity), world.get(entity), world.get(entity));
     shape_of(authored, |child| world.get::<Keyframe>(child).zip(world.get::<Transform>(child)))
 }
 

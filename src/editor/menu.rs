@@ -214,7 +214,7 @@ pub(super) fn status_bar(ui: &mut Ui, workspace: &Workspace, document: &Document
     ui.with_layout(Layout::right_to_left(Align::TOP), |ui| {
         ui.weak(format!(
             "{} keys, length {}",
-            document.path.marks().len(),
+            document.path.marks().len().saturating_sub(document.shape().marks().len()),
             crate::error::brief(document.path.length())
         ));
         ui.with_layout(Layout::left_to_right(Align::TOP), |ui| ui.add(Label::new(text).truncate()));

@@ -5,7 +5,7 @@ use super::{
     edits::size_of,
     point_plot::point_plot,
     rule_panel::picker_and_fields,
-    widgets::{ANY, FAULT, POSITIVE, choice, form, number_row, point_row, row, section, variant_row},
+    widgets::{ANY, FAULT, NOT_NEGATIVE, POSITIVE, choice, form, number_row, point_row, row, section, variant_row},
     workspace::{Request, Scene, Workspace},
 };
 use crate::{Facing, Forward, Motion, Pace, Repeat};
@@ -72,6 +72,8 @@ fn facing(ui: &mut Ui, motion: &mut Motion) {
         Facing::Upright,
         Facing::Yaw,
         Facing::MinimalTwist,
+        Facing::Keyed2d,
+        Facing::Keyed3d,
     ];
     variant_row(ui, "facing", &mut motion.facing, facings);
     if motion.facing == Facing::Fixed {
@@ -85,6 +87,7 @@ fn facing(ui: &mut Ui, motion: &mut Motion) {
         })
     });
     number_row(ui, "angle offset", &mut motion.angle_offset, ANY);
+    number_row(ui, "turn distance", &mut motion.turn_distance, NOT_NEGATIVE);
     if !motion.facing.is_2d() {
         point_row(ui, "up", &mut motion.up, 3);
         number_row(ui, "bank", &mut motion.bank, ANY);

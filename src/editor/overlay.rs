@@ -91,12 +91,13 @@ impl Sketch {
         let spots = (0..count).step_by(stride).flat_map(|segment| {
             (0..per_segment).map(move |step| Spot { segment, t: step as f64 / per_segment as f64 })
         });
+        let keys: Vec<f64> = path.keys().map(|(_, key)| key.distance).collect();
         let point = |spot: Spot| {
             let distance = path.distance_of(spot);
             let speed = timetable
                 .filter(|_| fastest - slowest > 1e-2 * fastest)
                 .map(|table| table.speed(table.time_at(distance)).abs());
-            let key = path.marks().partition_point(|mark| mark.distance <= distance).saturating_sub(1);
+            let key = keys.partition_point(|&key| key <= distance).saturating_sub(1);
             let speed = speed.map_or(0.5, |speed| ((speed - slowest) / (fastest - slowest)).clamp(0.0, 1.0) as f32);
             CurvePoint {
                 place: path.position_of(spot),
@@ -245,6 +246,7 @@ fn scaffolding(pen: Pen, workspace: &Workspace, document: &Document) {
     let (sketch, grey) = (&workspace.sketch, Color32::from_gray(125));
     match &**document.shape() {
         Shape::Keyframes(_) => {}
+        Shape::Helix(helix) => pen.line(helix.center, document.path.position(0.0), 1.0, grey),
         Shape::Bezier(bezier) => {
             let arms = (0..bezier.points.len().min(MOST_HANDLES_DRAWN))
                 .filter(|index| index % 3 != 1 && (index + 1 < bezier.points.len() || index % 3 == 2));

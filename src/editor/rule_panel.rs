@@ -5,7 +5,7 @@ use super::{
     point_plot::{HINT, PlotEdit, point_plot},
     widgets::{ANY, FAULT, NOT_NEGATIVE, POSITIVE, form, number_row, optional_row, point_row, row, variant_row},
 };
-use crate::{CurvatureSource, Rule, motion::NAMED_EASES};
+use crate::{CurvatureSource, Rule, ease::NAMED_EASES};
 use bevy::math::curve::{EaseFunction, JumpAt};
 use bevy_egui::egui::{DragValue, Slider, SliderClamping, TextEdit, Ui};
 use std::ops::RangeInclusive;
@@ -31,6 +31,7 @@ fn starters(size: f64) -> Vec<Rule> {
         Rule::gravity([0.0, -pull], round(0.75 * size)),
         Rule::limits(speed, pull, 2.0 * speed, speed),
         Rule::KeyTimes,
+        Rule::KeySpeeds,
     ]
 }
 
@@ -92,6 +93,7 @@ fn fields(ui: &mut Ui, rule: &mut Rule, size: f64) {
         }
         Rule::Product(rules) => product(ui, rules, size),
         Rule::KeyTimes => drop(ui.weak("Each key that has a time is reached at that time.")),
+        Rule::KeySpeeds => drop(ui.weak("Each key that has a speed is passed at that speed.")),
         Rule::Size { .. } => drop(ui.weak("It goes by the keys' scale.")),
         Rule::Custom(_) => drop(ui.weak("This rule is written in Rust.")),
         _ => {}

@@ -5,10 +5,10 @@ use super::{
     edits,
     handles::{Handle, move_handles},
     key_panel, menu, tap_panel,
-    widgets::{form, point_row, row, section, variant_row},
+    widgets::{ANY, POSITIVE, form, number_row, point_row, row, section, variant_row},
     workspace::Workspace,
 };
-use crate::{Hierarchy, OffsetFrame, Shape, Tap, TapPiece};
+use crate::{Helix, Hierarchy, OffsetFrame, Shape, Tap, TapPiece};
 use bevy_egui::egui::{Button, DragValue, Ui};
 
 pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document) {
@@ -18,6 +18,7 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
         Shape::Hierarchy(_) => "Hierarchy",
         Shape::Tap(_) => "TAP chain",
         Shape::Bezier(_) => "Bézier",
+        Shape::Helix(_) => "Helix",
     };
     section(ui, &format!("Shape: {kind}"));
     match &*shape {
@@ -29,9 +30,17 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
             if ui.checkbox(&mut closed, "closed").changed() {
                 let mut points = bezier.points.clone();
                 points.extend(points.len().is_multiple_of(3).then_some(points[0]));
-                workspace.report(document.set_shape(crate::Bezier { points, closed }.into()));
+                workspace
+                    .report(document.set_shape(crate::Bezier { points, closed, marks: bezier.marks.clone() }.into()));
             }
             selected_point(ui, workspace, document, 3);
+        }
+        Shape::Helix(helix) => {
+            let mut edited = helix.clone();
+            form(ui, "helix", |ui| helix_fields(ui, &mut edited));
+            if edited != *helix {
+                workspace.report(document.set_shape(edited.into()));
+            }
         }
     }
     if matches!(*shape, Shape::Keyframes(_) | Shape::Bezier(_))
@@ -41,6 +50,15 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
         menu::delete_selection(workspace, document);
     }
     conversions(ui, workspace, document, &shape);
+}
+
+fn helix_fields(ui: &mut Ui, helix: &mut Helix) {
+    number_row(ui, "radius", &mut helix.radius, POSITIVE);
+    number_row(ui, "angle", &mut helix.angle, ANY);
+    number_row(ui, "rise", &mut helix.rise, ANY);
+    number_row(ui, "start angle", &mut helix.start_angle, ANY);
+    point_row(ui, "center", &mut helix.center, 3);
+    point_row(ui, "axis", &mut helix.axis, 3);
 }
 
 fn selected_point(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, axes: usize) {
@@ -123,8 +141,12 @@ fn conversions(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, 
             converted = Some(Ok(Tap::new(path.position(0.0), 0.0, pieces).into()));
         }
     });
+    let with_marks = |mut converted: Shape| {
+        converted.marks_mut().extend_from_slice(shape.marks());
+        converted
+    };
     if let Some(converted) = converted
-        && workspace.report(converted.and_then(|shape| document.set_shape(shape))).is_some()
+        && workspace.report(converted.and_then(|shape| document.set_shape(with_marks(shape)))).is_some()
     {
         workspace.forget_document();
     }

@@ -36,7 +36,8 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
     });
 
     if let Some(piece) = edited.pieces.get_mut(current) {
-        let position = document.path.position(document.path.marks()[current].distance).truncate();
+        let position =
+            document.path.position(document.path.keys().nth(current).map_or(0.0, |(_, key)| key.distance)).truncate();
         let profile = piece.profile(Course { position, heading: heading_at(tap, current).to_radians() }).ok().flatten();
         ui.push_id(current, |ui| {
             form(ui, "piece", |ui| fields(ui, piece, profile.as_ref()));

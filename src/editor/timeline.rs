@@ -49,11 +49,15 @@ pub(super) fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Docume
         let sets_times = document.motion().rule == Rule::KeyTimes && matches!(**document.shape(), Shape::Keyframes(_));
         let points_per_key = match **document.shape() {
             Shape::Bezier(_) => Some(3),
-            Shape::Hierarchy(_) => None,
+            Shape::Hierarchy(_) | Shape::Helix(_) => None,
             _ => Some(1),
         };
-        for (key, mark) in marks.iter().enumerate().step_by(marks.len().div_ceil(MOST_KEYS)) {
-            let arrive = timetable.key_time(key).unwrap_or(0.0);
+        let is_few = marks.len() <= MOST_KEYS;
+        for (index, _) in marks.iter().enumerate().filter(|(_, mark)| is_few && !mark.is_key()) {
+            painter.circle_filled(pos2(x_of(timetable.key_time(index).unwrap_or(0.0)), y), 3.5, CURVE);
+        }
+        for (key, (index, mark)) in timetable.path().keys().enumerate().step_by(marks.len().div_ceil(MOST_KEYS)) {
+            let arrive = timetable.key_time(index).unwrap_or(0.0);
             let (centre, point) = (pos2(x_of(arrive), y), points_per_key.map(|step| step * key));
             let sense = if sets_times { Sense::click_and_drag() } else { Sense::click() };
             let diamond = ui.interact(Rect::from_center_size(centre, vec2(12.0, 14.0)), bar.id.with(key), sense);

@@ -13,8 +13,8 @@ const NOTICEABLE: f64 = 0.5;
 
 /// For each key but an open path's last, ∫|P″|^½ du over the segment that starts at it. A high one lacks keys.
 pub fn scores(keyframes: &Keyframes) -> Result<Vec<f64>> {
-    let path = keyframes.build()?;
-    Ok(stretches(keyframes, &path).map(score).collect())
+    let path = bare_path(keyframes)?;
+    Ok(stretches(&path).map(score).collect())
 }
 
 /// The keys at which a segment starts whose [score](scores) stands out.
@@ -22,7 +22,8 @@ pub fn wobbly_segments(keyframes: &Keyframes) -> Result<Vec<usize>> {
     let scores = scores(keyframes)?;
     let keys = &keyframes.keys;
     let chord = |key: usize| keys[key].at.distance(keys[(key + 1) % keys.len()].at);
-    let mut sorted: Vec<f64> = (0..scores.len()).filter(|&key| chord(key) > 0.0).map(|key| scores[key]).collect();
+    let mut sorted: Vec<f64> =
+        (0..scores.len()).filter(|&key| chord(key) > 0.0 && !keys[key].straight).map(|key| scores[key]).collect();
     sorted.sort_by(f64::total_cmp);
     let median = sorted.get(sorted.len() / 2).copied().unwrap_or(0.0);
     let wobbles = |&key: &usize| scores[key] > ABOVE_MEDIAN * median && scores[key].powi(2) > NOTICEABLE * chord(key);
@@ -37,8 +38,8 @@ pub fn insert_keys(keyframes: &mut Keyframes, count: usize, locked: &[usize]) ->
     let mut original: Vec<usize> = (0..keyframes.keys.len()).collect();
     let mut mended = Vec::new();
     for _ in 0..count.min(keyframes.keys.len() / 2) {
-        let path = keyframes.build()?;
-        let open = stretches(keyframes, &path).enumerate().filter(|(key, _)| !locked.contains(&original[*key]));
+        let path = bare_path(keyframes)?;
+        let open = stretches(&path).enumerate().filter(|(key, _)| !locked.contains(&original[*key]));
         let worst = open.map(|(key, stretch)| (score(stretch), key, stretch)).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, key, stretch)) = worst.filter(|worst| worst.0 > 0.0) else { break };
         let on_curve: DVec3 =
@@ -51,16 +52,21 @@ pub fn insert_keys(keyframes: &mut Keyframes, count: usize, locked: &[usize]) ->
     Ok(mended)
 }
 
-/// The path's segments between each key and the next: none, one, or a B2 spline's two.
-fn stretches<'a>(keyframes: &Keyframes, path: &'a Path) -> impl Iterator<Item = &'a [Segment]> + use<'a> {
-    let (points, mut point_of_key) = keyframes.distinct_points();
-    let gaps = points.len() - usize::from(!keyframes.closed);
-    let per_gap = if points.len() > 1 { path.segments().len() / gaps } else { 0 };
-    if keyframes.closed {
-        point_of_key.push(gaps);
-    }
-    (1..point_of_key.len())
-        .map(move |next| &path.segments()[point_of_key[next - 1] * per_gap..point_of_key[next] * per_gap])
+/// The curve without its marks, which cut its segments.
+fn bare_path(keyframes: &Keyframes) -> Result<Path> {
+    if keyframes.marks.is_empty() { keyframes.build() } else { keyframes.clone().with_marks([]).build() }
+}
+
+/// The path's segments between each key and the next: mostly none, one, or a B2 spline's two.
+fn stretches(path: &Path) -> impl Iterator<Item = &[Segment]> {
+    let ends = path.marks().iter().skip(1).map(|key| key.distance).chain(path.is_closed().then_some(path.length()));
+    ends.scan(0, |next: &mut usize, end| {
+        let first = *next;
+        while *next < path.segments().len() && path.arc().before(*next) < end {
+            *next += 1;
+        }
+        Some(&path.segments()[first..*next])
+    })
 }
 
 /// The paper's (9). Stretching the knot parameter leaves it unchanged, so each segment's own t serves.

@@ -17,6 +17,7 @@ mod svg;
 mod svg_survey;
 mod table;
 mod text;
+mod unused;
 
 pub use options::{DecimalMark, ImportOptions, TimeUnit};
 pub use path_file::PathFile;

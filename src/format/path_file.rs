@@ -4,9 +4,10 @@ use super::{
     ImportOptions, ron_read,
     table::Table,
     text::{self, at_offset},
+    unused::unused_fields,
 };
 use crate::{
-    Key, Keyframes, Path, Shape,
+    Key, Keyframes, Motion, Path, Shape,
     error::{Error, Result},
     fit::Recording,
 };
@@ -90,6 +91,13 @@ impl PathFile {
     /// What the user should know about how it was read, such as which columns and units were taken.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// A warning, with its line, for each kind of field in a RON file that its spline ignores. Given any `motions`,
+    /// also for those that none of them reads.
+    pub fn warnings(&self, motions: &[&Motion]) -> Vec<Error> {
+        let warnings = if self.is_imported() { Vec::new() } else { unused_fields(&self.shape, motions) };
+        warnings.into_iter().map(|warning| self.locate(warning)).collect()
     }
 
     /// Whether it is a table or an SVG, which are read but never written.

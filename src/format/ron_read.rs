@@ -14,7 +14,7 @@ use ron::{error::SpannedError, extensions::Extensions};
 use serde::de::DeserializeOwned;
 use std::{borrow::Cow, path::Path};
 
-const SHAPES: [&str; 4] = ["Keyframes", "Hierarchy", "Tap", "Bezier"];
+const SHAPES: [&str; 5] = ["Keyframes", "Hierarchy", "Tap", "Bezier", "Helix"];
 
 pub(super) fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
@@ -73,12 +73,13 @@ fn is_motion(first: &str, next: &str) -> bool {
 
 pub(super) fn shape(text: &str) -> Result<Shape> {
     let (first, at, next) = opening(text);
-    let kinds = "a path file holds one of Keyframes(…), Hierarchy(…), Tap(…) and Bezier(…)";
+    let kinds = "a path file holds one of Keyframes(…), Hierarchy(…), Tap(…), Bezier(…) and Helix(…)";
     let message = match first {
         "Keyframes" => return parse(text, limits::KEYS).map(Shape::Keyframes),
         "Hierarchy" => return parse(text, limits::KEYS).map(Shape::Hierarchy),
         "Tap" => return parse(text, limits::KEYS).map(Shape::Tap),
         "Bezier" => return parse(text, 3 * limits::KEYS + 1).map(Shape::Bezier),
+        "Helix" => return parse(text, limits::KEYS).map(Shape::Helix),
         "" => format!("the file is empty; {kinds}"),
         _ if is_motion(first, next) => format!("this is a motion file, where a path file is needed; {kinds}"),
         "(" => format!("the kind of shape is missing before the bracket; {kinds}"),

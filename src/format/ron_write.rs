@@ -26,6 +26,7 @@ impl Shape {
             Self::Keyframes(shape) => write("Keyframes", shape, old, 2),
             Self::Hierarchy(shape) => write("Hierarchy", shape, old, 2),
             Self::Tap(shape) => write("Tap", shape, old, 2),
+            Self::Helix(shape) => write("Helix", shape, old, 2),
             Self::Bezier(shape) => write("Bezier", shape, old, 2),
         }
     }

@@ -6,7 +6,7 @@ use bevy::{
 };
 use serde::{Deserialize, Serialize};
 
-/// How a follower turns. The rotation depends on the place alone, never on how the follower got there.
+/// How a follower turns. The rotation depends on its place in the pass alone, never on how it got there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Facing {
@@ -28,16 +28,24 @@ pub enum Facing {
     Fixed2d,
     /// `Fixed` for a model: "above" is always as under `Upright`.
     Fixed3d,
+    /// Turns about Z by the keys' `rotation` and `look_at`, smoothly in the time between them.
+    Keyed2d,
+    /// The same in 3D, the short way round.
+    Keyed3d,
 }
 
 impl Facing {
     pub(crate) fn is_2d(self) -> bool {
-        matches!(self, Self::Tangent2d | Self::Flip2d | Self::Fixed2d)
+        matches!(self, Self::Tangent2d | Self::Flip2d | Self::Fixed2d | Self::Keyed2d)
+    }
+
+    pub(crate) fn is_keyed(self) -> bool {
+        matches!(self, Self::Keyed2d | Self::Keyed3d)
     }
 
     /// Whether it sets a follower's rotation.
     pub(crate) fn turns(self) -> bool {
-        matches!(self, Self::Tangent2d | Self::Upright | Self::Yaw | Self::MinimalTwist)
+        matches!(self, Self::Tangent2d | Self::Upright | Self::Yaw | Self::MinimalTwist) || self.is_keyed()
     }
 }
 

@@ -21,8 +21,6 @@ pub use rules::{CurvatureSource, CustomRule, Place, Rule};
 pub use settings::{Motion, Pace, Repeat};
 pub use timetable::Timetable;
 
-#[cfg(feature = "editor")]
-pub(crate) use rules::NAMED_EASES;
 pub(crate) use rules::Schedule;
 pub(crate) use settings::Origin;
 pub(crate) use timetable::{Piece, RotationPiece, Style};

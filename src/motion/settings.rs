@@ -57,6 +57,10 @@ pub struct Motion {
     /// Faces the other way while travelling backwards, as a guard on a ping-pong patrol does.
     #[serde(skip_serializing_if = "is_default")]
     pub turn_around: bool,
+    /// Swings round a sharp corner over this distance, half before it and half after, rather than at once.
+    #[serde(skip_serializing_if = "is_default")]
+    #[reflect(default)]
+    pub turn_distance: f64,
     /// Sets the follower's scale from the keys' `scale`.
     #[serde(skip_serializing_if = "is_default")]
     pub scale_with_keys: bool,
@@ -132,6 +136,7 @@ impl Motion {
             up: DVec3::Y,
             bank: 0.0,
             turn_around: false,
+            turn_distance: 0.0,
             scale_with_keys: false,
             origin: Origin::default(),
         }
@@ -182,6 +187,11 @@ impl Motion {
         Self { turn_around: true, ..self }
     }
 
+    /// Sets the distance over which the follower swings round a sharp corner.
+    pub fn with_turn_distance(self, turn_distance: f64) -> Self {
+        Self { turn_distance, ..self }
+    }
+
     /// Makes the keys' `scale` set the follower's scale.
     pub fn scaling_with_keys(self) -> Self {
         Self { scale_with_keys: true, ..self }
@@ -199,6 +209,7 @@ impl Motion {
         require!(self.repeat != Repeat::Times(0), "repeat", "Times(0) would never move; use 1 or more");
         limits::check_finite(self.angle_offset, "angle_offset")?;
         limits::check_finite(self.bank, "bank")?;
+        limits::check_not_negative(self.turn_distance, "turn_distance")?;
         limits::check_point(self.up, "up")?;
         require!(self.up.length() >= limits::SMALLEST, "up", "`up` has no direction; use one such as (0, 1, 0)");
         require!(

@@ -105,13 +105,10 @@ pub(crate) struct Integral {
 
 impl Integral {
     pub fn new(parts: usize, accuracy: Accuracy) -> Self {
-        Self {
-            panels: Vec::with_capacity(parts),
-            before: vec![0.0],
-            first_panel: vec![0],
-            accuracy,
-            last_step: 100.0 * accuracy.relative,
-        }
+        let (mut before, mut first_panel) = (Vec::with_capacity(parts + 1), Vec::with_capacity(parts + 1));
+        before.push(0.0);
+        first_panel.push(0);
+        Self { panels: Vec::with_capacity(parts), before, first_panel, accuracy, last_step: 100.0 * accuracy.relative }
     }
 
     /// Appends the next part. `breaks` are the rising parameters inside it where the integrand is not smooth.
@@ -120,7 +117,13 @@ impl Integral {
         self.push_blurred(breaks, |_| 0.0, integrand)
     }
 
-    /// The same, for an integrand that is mere rounding within `blur(t)` of a break or an end `t`.
+    /// Appends a part over which the integrand is `value` throughout.
+    pub fn push_constant(&mut self, value: f64) {
+        self.accept_constant(0.0, 1.0, value);
+        self.first_panel.push(self.panels.len() as u32);
+    }
+
+    /// The same as [`push`](Self::push), for an integrand that is mere rounding within `blur(t)` of a break or an end `t`.
     /// There it is taken to be a power of the gap to `t`.
     pub fn push_blurred(
         &mut self,

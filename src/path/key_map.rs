@@ -33,17 +33,30 @@ impl KeyMap {
         lowest_to_come: Vec::new(),
     };
 
+    /// Keys are paired with keys and marks with marks, since either may pass the other.
     pub fn between(old: &Path, new: &Path) -> Self {
-        let have_same_ids = !old.key_ids().keys.is_empty() && old.key_ids() == new.key_ids();
-        if have_same_ids && old.marks().len() == new.marks().len() {
+        let has_only_keys = |path: &Path| path.key_ids().keys.len() == path.marks().len();
+        if has_only_keys(old) && has_only_keys(new) && old.key_ids() == new.key_ids() {
             return Self::default();
         }
-        Self::new(&traits(old), &traits(new))
+        let mut map = Self::unpaired(old.marks().len(), new.marks().len());
+        for of_keys in [true, false] {
+            let [(old_indices, old), (new_indices, new)] = [old, new].map(|path| traits(path, of_keys));
+            let part = Self::new(&old, &new);
+            for (index, &new) in new_indices.iter().enumerate() {
+                part.old_index(index).into_iter().for_each(|old| map.pair(old_indices[old], new));
+            }
+        }
+        map.finished()
+    }
+
+    fn unpaired(old: usize, new: usize) -> Self {
+        Self { old_of_new: vec![None; new], new_of_old: vec![None; old], ..Self::default() }
     }
 
     /// Keys are the same by their ids, or else their names, or else their places, or else their order among those.
     pub fn new(old: &[KeyTraits], new: &[KeyTraits]) -> Self {
-        let mut map = Self { old_of_new: vec![None; new.len()], new_of_old: vec![None; old.len()], ..Self::default() };
+        let mut map = Self::unpaired(old.len(), new.len());
         // Most edits leave most keys alone, which spares the hashing.
         let is_same = |(old, new): &(&KeyTraits, &KeyTraits)| old == new;
         let head = old.iter().zip(new).take_while(is_same).count();
@@ -62,17 +75,23 @@ impl KeyMap {
         if !has_ids {
             map.pair_moved(old, new);
         }
-        if old.len() == new.len() && map.old_of_new.iter().enumerate().all(|(new, &old)| old == Some(new)) {
+        map.finished()
+    }
+
+    fn finished(mut self) -> Self {
+        if self.new_of_old.len() == self.old_of_new.len()
+            && self.old_of_new.iter().enumerate().all(|(new, &old)| old == Some(new))
+        {
             return Self::default();
         }
         let (mut highest, mut lowest) = (0, usize::MAX);
-        for (early, late) in map.old_of_new.iter().zip(map.old_of_new.iter().rev()) {
+        for (early, late) in self.old_of_new.iter().zip(self.old_of_new.iter().rev()) {
             (highest, lowest) = (highest.max(early.map_or(0, |old| old + 1)), lowest.min(late.unwrap_or(usize::MAX)));
-            map.highest_so_far.push(highest);
-            map.lowest_to_come.push(lowest);
+            self.highest_so_far.push(highest);
+            self.lowest_to_come.push(lowest);
         }
-        map.lowest_to_come.reverse();
-        map
+        self.lowest_to_come.reverse();
+        self
     }
 
     pub fn is_unchanged(&self) -> bool {
@@ -167,11 +186,16 @@ impl KeyMap {
     }
 }
 
-fn traits(path: &Path) -> Vec<KeyTraits<'_>> {
-    let traits = path.marks().iter().enumerate().map(|(index, mark)| KeyTraits {
-        id: path.key_ids().keys.get(index).copied(),
-        name: mark.name.as_deref(),
-        position: path.position(mark.distance),
+/// The keys or else the marks, in the order in which their shape lists them, and their indices along the path.
+fn traits(path: &Path, of_keys: bool) -> (Vec<usize>, Vec<KeyTraits<'_>>) {
+    let marks = path.marks();
+    let mut indices: Vec<usize> = (0..marks.len()).filter(|&index| marks[index].is_key() == of_keys).collect();
+    indices.sort_by_key(|&index| marks[index].listed_at);
+    let traits = indices.iter().enumerate().map(|(order, &index)| KeyTraits {
+        id: path.key_ids().keys.get(order).copied().filter(|_| of_keys),
+        name: marks[index].name.as_deref(),
+        position: path.position(marks[index].distance),
     });
-    traits.collect()
+    let traits = traits.collect();
+    (indices, traits)
 }

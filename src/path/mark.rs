@@ -1,10 +1,16 @@
 //! What a key leaves on the path that it made.
 
-use super::{Joints, MonotoneCubic};
-use crate::{error::Result, limits};
-use std::sync::Arc;
+use super::{Joints, KeyRotation, MonotoneCubic};
+use crate::{
+    ease,
+    error::{Result, brief, require},
+    limits,
+};
+use bevy::math::{DVec3, curve::EaseFunction};
+use std::{collections::BTreeMap, sync::Arc};
 
-/// A key as it lies on a built [`Path`](crate::Path). A Bézier's anchors and a TAP chain's joints are keys too.
+/// A key as it lies on a built [`Path`](crate::Path). A Bézier's anchors and a TAP chain's joints are keys too,
+/// and a shape's [`PathMark`](crate::PathMark)s lie among them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mark {
@@ -20,14 +26,66 @@ pub struct Mark {
     pub scale: Option<f64>,
     /// The follower's roll here, in degrees.
     pub roll: Option<f64>,
+    /// Its index among its shape's marks, unless it is a key.
+    pub(crate) listed_at: Option<u32>,
+    pub(crate) cues: Option<Box<Cues>>,
+}
+
+/// What few keys carry.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Cues {
+    pub speed: Option<f64>,
+    pub ease: Option<EaseFunction>,
+    pub rotation: Option<KeyRotation>,
+    pub look_at: Option<DVec3>,
+    pub values: BTreeMap<String, f64>,
+}
+
+impl Cues {
+    pub fn if_any(self) -> Option<Box<Self>> {
+        (self != Self::default()).then(|| Box::new(self))
+    }
+
+    fn check(&self) -> Result<()> {
+        limits::check_not_negative(self.speed.unwrap_or(0.0), "speed")?;
+        self.ease.map_or(Ok(()), ease::check).map_err(|error| error.within("ease"))?;
+        self.rotation.map_or(Ok(()), KeyRotation::check)?;
+        limits::check_point(self.look_at.unwrap_or_default(), "look_at")?;
+        require!(
+            self.rotation.is_none() || self.look_at.is_none(),
+            "look_at",
+            "`rotation` and `look_at` both say which way to face; keep one"
+        );
+        for (name, &value) in &self.values {
+            let is_sound = value.abs() <= limits::MAGNITUDE;
+            require!(
+                is_sound,
+                "values",
+                "the value {name:?} is {}; it must be a finite number within ±{:e}",
+                brief(value),
+                limits::MAGNITUDE
+            );
+        }
+        Ok(())
+    }
 }
 
 impl Mark {
+    /// False for one of a shape's `marks`, which do not shape the curve.
+    pub fn is_key(&self) -> bool {
+        self.listed_at.is_none()
+    }
+
+    pub(crate) fn cues(&self) -> Option<&Cues> {
+        self.cues.as_deref()
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         limits::check_not_negative(self.time.unwrap_or(0.0), "time")?;
         limits::check_not_negative(self.hold, "hold")?;
         limits::check_not_negative(self.scale.unwrap_or(1.0), "scale")?;
-        limits::check_finite(self.roll.unwrap_or(0.0), "roll")
+        limits::check_finite(self.roll.unwrap_or(0.0), "roll")?;
+        self.cues().map_or(Ok(()), Cues::check)
     }
 }
 

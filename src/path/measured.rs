@@ -11,7 +11,10 @@ use bevy::math::{
     curve::{Curve, Interval},
 };
 use bevy::reflect::{Reflect, ReflectDeserialize, ReflectSerialize};
-use std::sync::{Arc, OnceLock};
+use std::{
+    collections::BTreeSet,
+    sync::{Arc, OnceLock},
+};
 
 /// The error allowed in the parametric speed. Lengths come out a good deal closer still.
 const SPEED_ACCURACY: f64 = 3e-8;
@@ -81,9 +84,15 @@ impl Path {
         if segments.is_empty() {
             segments.push(Polynomial::line(end, end).into());
         }
-        straighten(&mut segments);
+        if segments.iter().any(|segment| matches!(segment, Segment::Curved(_))) {
+            straighten(&mut segments);
+        }
         let mut arc = Integral::new(segments.len(), Accuracy { relative: SPEED_ACCURACY, budget: usize::MAX });
         for (index, segment) in segments.iter().enumerate() {
+            if let Some(speed) = segment.steady_speed() {
+                arc.push_constant(speed);
+                continue;
+            }
             arc.push(&segment.slow_points(), |t| segment.speed(t)).map_err(|_| {
                 Error::new(format!("segment {index} cannot be measured; bring its numbers closer together in size"))
             })?;
@@ -91,7 +100,7 @@ impl Path {
         let marks = marks(&arc)?;
         let closed_length = closed.then_some(arc.total());
         Ok(Self(Arc::new(Measured {
-            flat: segments.iter().filter_map(Segment::polynomial).all(Polynomial::is_flat),
+            flat: segments.iter().all(Segment::is_flat),
             scale: channel(&marks, closed_length, |mark| mark.scale),
             roll: channel(&marks, closed_length, |mark| mark.roll),
             boxes: OnceLock::new(),
@@ -132,9 +141,25 @@ impl Path {
         self.0.flat
     }
 
-    /// The keys, in order.
+    /// The keys, and any marks among them, in order along the path.
     pub fn marks(&self) -> &[Mark] {
         &self.0.marks
+    }
+
+    /// The keys alone, each with its index in [`marks`](Self::marks).
+    pub(crate) fn keys(&self) -> impl Iterator<Item = (usize, &Mark)> {
+        self.marks().iter().enumerate().filter(|(_, mark)| mark.is_key())
+    }
+
+    /// The names of the values that its keys carry, in alphabetical order.
+    pub fn value_names(&self) -> Vec<&str> {
+        let names = self.marks().iter().filter_map(Mark::cues).flat_map(|cues| cues.values.keys().map(String::as_str));
+        names.collect::<BTreeSet<&str>>().into_iter().collect()
+    }
+
+    /// The distances of its corners of more than 1° and of its cusps, in order. One at a closed path's seam is at 0.
+    pub fn corners(&self) -> Vec<f64> {
+        self.corner_spots().into_iter().map(|spot| self.distance_of(spot)).collect()
     }
 
     /// The index in [`marks`](Self::marks) of the first key with this name.
@@ -189,7 +214,7 @@ impl Path {
     /// Whether it is one key and nothing more, as a path that is still being laid is.
     #[inline]
     pub(crate) fn is_lone_key(&self) -> bool {
-        self.0.marks.len() == 1 && self.length() == 0.0
+        self.length() == 0.0 && self.keys().count() == 1
     }
 
     /// Whether both are handles to one built path.
@@ -265,7 +290,7 @@ impl Path {
     }
 
     /// The corners and cusps in order. A closed path's corner at the seam is listed at the start.
-    pub(crate) fn corners(&self) -> Vec<Spot> {
+    pub(crate) fn corner_spots(&self) -> Vec<Spot> {
         /// Far enough in parameter from a cusp for rounding not to decide the direction.
         const BESIDE: f64 = 1e-5;
         let segments = self.segments();

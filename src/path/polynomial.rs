@@ -1,6 +1,6 @@
 //! A cubic or quartic piece of curve.
 
-use super::roots::sign_changes;
+use super::roots::{reparametrize, sign_changes};
 use bevy::math::DVec3;
 
 /// A minimum of the parametric speed below this share of the segment's size gets its own break.
@@ -39,6 +39,12 @@ impl Polynomial {
         let coefficients =
             [points[0], 4.0 * b, 6.0 * c - 12.0 * b, 4.0 * d - 12.0 * c + 12.0 * b, e - 4.0 * d + 6.0 * c - 4.0 * b];
         Self { coefficients, knot_step: 1.0 }
+    }
+
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        let mut coefficients = self.coefficients;
+        reparametrize(&mut coefficients, from, to - from);
+        Self { coefficients, knot_step: self.knot_step * (to - from) }
     }
 
     /// r(t) − r(0), which keeps its precision far from the origin.

@@ -1,7 +1,23 @@
 //! Roots and peaks of functions of one variable.
 
+use std::ops::{AddAssign, Mul};
+
 /// Enough halvings to exhaust an `f64`.
 const HALVINGS: usize = 64;
+
+/// Turns the rising coefficients of p(x) into those of p(origin + width × x).
+pub(super) fn reparametrize<T: Copy + AddAssign + Mul<f64, Output = T>>(
+    coefficients: &mut [T],
+    origin: f64,
+    width: f64,
+) {
+    for power in 0..coefficients.len() {
+        for lower in (power..coefficients.len() - 1).rev() {
+            coefficients[lower] += coefficients[lower + 1] * origin;
+        }
+        coefficients[power] = coefficients[power] * width.powi(power as i32);
+    }
+}
 
 /// The value of a polynomial whose coefficients rise in degree.
 pub(super) fn horner(coefficients: &[f64], x: f64) -> f64 {

@@ -1,6 +1,6 @@
 //! One smooth piece of a path, whatever shape made it.
 
-use super::{Polynomial, Turn};
+use super::{Coil, Polynomial, Turn};
 use bevy::math::DVec3;
 
 /// A derivative below this share of the segment's size is rounding, not a direction.
@@ -15,6 +15,7 @@ pub(crate) enum Segment {
     /// Its curvature is zero by decree: rounding would otherwise give it a random one.
     Straight(Polynomial),
     Turn(Box<Turn>),
+    Coil(Coil),
 }
 
 impl From<Polynomial> for Segment {
@@ -24,10 +25,42 @@ impl From<Polynomial> for Segment {
 }
 
 impl Segment {
+    /// A straight leg, which runs evenly.
+    pub fn line(from: DVec3, step: DVec3) -> Self {
+        Self::Straight(Polynomial { coefficients: [from, step, DVec3::ZERO, DVec3::ZERO, DVec3::ZERO], knot_step: 1.0 })
+    }
+
+    /// The way from its start to its end, if it is such a leg.
+    #[inline]
+    pub fn as_a_line(&self) -> Option<DVec3> {
+        let Self::Straight(Polynomial { coefficients: [_, step, higher @ ..], .. }) = self else { return None };
+        (*higher == [DVec3::ZERO; 3]).then_some(*step)
+    }
+
+    /// Distance covered per unit of t, if that is the same all the way.
+    pub fn steady_speed(&self) -> Option<f64> {
+        if let Self::Coil(coil) = self { Some(coil.speed()) } else { self.as_a_line().map(DVec3::length) }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        if let Self::Coil(coil) = self { coil.is_flat() } else { self.polynomial().is_none_or(Polynomial::is_flat) }
+    }
+
+    /// The same curve between two parameters.
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        match self {
+            _ if (from, to) == (0.0, 1.0) => self.clone(),
+            Self::Curved(polynomial) => Self::Curved(polynomial.part(from, to)),
+            Self::Straight(polynomial) => Self::Straight(polynomial.part(from, to)),
+            Self::Turn(turn) => Self::Turn(Box::new(turn.part(from, to))),
+            Self::Coil(coil) => Self::Coil(coil.part(from, to)),
+        }
+    }
+
     pub fn polynomial(&self) -> Option<&Polynomial> {
         match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => Some(polynomial),
-            Self::Turn(_) => None,
+            Self::Turn(_) | Self::Coil(_) => None,
         }
     }
 
@@ -36,6 +69,7 @@ impl Segment {
         match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.coefficients[0],
             Self::Turn(turn) => turn.start(),
+            Self::Coil(coil) => coil.start,
         }
     }
 
@@ -44,6 +78,7 @@ impl Segment {
         match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.displacement(t),
             Self::Turn(turn) => turn.displacement(t),
+            Self::Coil(coil) => coil.displacement(t),
         }
     }
 
@@ -58,6 +93,7 @@ impl Segment {
         match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.first(t).length(),
             Self::Turn(turn) => turn.speed(t),
+            Self::Coil(coil) => coil.speed(),
         }
     }
 
@@ -83,6 +119,7 @@ impl Segment {
                 higher.into_iter().find(|derivative| derivative.length() > noise).map_or(DVec3::X, DVec3::normalize)
             }
             Self::Turn(turn) => turn.tangent(t),
+            Self::Coil(coil) => coil.tangent(t),
         }
     }
 
@@ -102,6 +139,7 @@ impl Segment {
             }
             Self::Straight(_) => DVec3::ZERO,
             Self::Turn(turn) => DVec3::Z * (turn.sweep().signum() / turn.radius(t)),
+            Self::Coil(coil) => coil.turning(t),
         }
     }
 
@@ -129,13 +167,14 @@ impl Segment {
         (curve.is_flat() && curve.runs_steadily()).then(|| turned.sum())
     }
 
-    /// K du/dt, where K = |d²r/du²| is Harada and Nakamae's (5). A TAP curve's u is its arc length.
+    /// K du/dt, where K = |d²r/du²| is Harada and Nakamae's (5). For a TAP curve or an arc, u is the length.
     pub fn bend(&self, t: f64) -> f64 {
         match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => {
                 polynomial.second(t).length() / polynomial.knot_step
             }
             Self::Turn(turn) => turn.sweep().abs(),
+            Self::Coil(coil) => coil.turning(t).length() * coil.speed(),
         }
     }
 
@@ -158,7 +197,7 @@ impl Segment {
     pub fn bounds(&self) -> (DVec3, DVec3) {
         let extremes = DVec3::AXES.into_iter().flat_map(|axis| match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.extremes(axis),
-            Self::Turn(turn) => Turn::roots(|t| turn.tangent(t).dot(axis)),
+            Self::Turn(_) | Self::Coil(_) => Turn::roots(|t| self.tangent(t).dot(axis)),
         });
         let points = extremes.chain([1.0]).map(|t| self.position(t));
         points.fold((self.start(), self.start()), |(low, high), point| (low.min(point), high.max(point)))
@@ -168,7 +207,7 @@ impl Segment {
     pub fn nearest(&self, point: DVec3) -> (f64, f64) {
         let feet = match self {
             Self::Curved(polynomial) | Self::Straight(polynomial) => polynomial.feet(point),
-            Self::Turn(turn) => Turn::roots(|t| turn.tangent(t).dot(self.position(t) - point)),
+            Self::Turn(_) | Self::Coil(_) => Turn::roots(|t| self.tangent(t).dot(self.position(t) - point)),
         };
         let with_gap = |t: f64| (t, self.position(t).distance_squared(point));
         feet.into_iter()

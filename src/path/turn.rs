@@ -1,6 +1,6 @@
 //! One span of a TAP curve: a radius of curvature that is a polynomial in the heading.
 
-use super::roots::{bisect, horner};
+use super::roots::{bisect, horner, reparametrize};
 use bevy::math::{DVec2, DVec3};
 
 /// Terms of e^(iφ)'s series that reach `f64` precision over half of [`Turn::WIDEST`].
@@ -49,6 +49,13 @@ impl Turn {
         };
         turn.antiderivative_at_start = turn.antiderivative(-0.5);
         turn
+    }
+
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        let mut radius = self.radius.clone();
+        reparametrize(&mut radius, 0.5 * (from + to) - 0.5, to - from);
+        let start = self.start + self.displacement(from).truncate();
+        Self::new(start, self.middle_heading + self.sweep * (from - 0.5), self.sweep * (to - from), radius)
     }
 
     fn antiderivative(&self, u: f64) -> DVec2 {

@@ -5,7 +5,7 @@ use super::{
     errors::KeypathErrors,
     files,
     moving::{self, Rehearsal, Rehearse, Survey},
-    paths::{self, Keyframe, MotionPath, PathHandle},
+    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks},
     placing::{FollowerPose, LookAt, Placement, PoseOnly},
     playback::{self, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
     playback::{PendingEvents, Trailers},
@@ -126,5 +126,5 @@ fn register_types(app: &mut App) {
         ($($component:ty),+) => { $(app.register_type::<$component>().register_type_data::<$component, ReflectComponent>();)+ };
     }
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
-    register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly);
+    register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
 }

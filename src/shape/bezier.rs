@@ -1,6 +1,10 @@
 //! Chains of cubic Bézier curves.
 
-use super::{IntoPoint, is_default, point};
+use super::{
+    is_default,
+    marks::{PathMark, measure_with_marks},
+    point::{self, IntoPoint},
+};
 use crate::{
     Error, Mark, Path,
     error::{Result, require},
@@ -26,17 +30,26 @@ pub struct Bezier {
     /// Whether the end joins the start, by a straight line if they differ.
     #[serde(default, skip_serializing_if = "is_default")]
     pub closed: bool,
+    /// Places that do what keys do, without shaping the curve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[reflect(default)]
+    pub marks: Vec<PathMark>,
 }
 
 impl Bezier {
     /// An open chain.
     pub fn new(points: impl IntoIterator<Item = impl IntoPoint>) -> Self {
-        Self { points: points.into_iter().map(IntoPoint::into_point).collect(), closed: false }
+        Self { points: points.into_iter().map(IntoPoint::into_point).collect(), ..Self::default() }
     }
 
     /// Joins the end to the start.
     pub fn closed(self) -> Self {
         Self { closed: true, ..self }
+    }
+
+    /// Sets its marks.
+    pub fn with_marks(self, marks: impl IntoIterator<Item = PathMark>) -> Self {
+        Self { marks: marks.into_iter().collect(), ..self }
     }
 
     /// Checks the points and measures the curve.
@@ -71,7 +84,8 @@ impl Bezier {
             }
             end = start;
         }
-        Path::new(segments, end, self.closed, anchors.into_iter().map(|segment| (segment, Mark::default())))
+        let keys = anchors.into_iter().map(|segment| (segment, Mark::default()));
+        measure_with_marks(segments, (end, self.closed), keys, &self.marks)
     }
 }
 
@@ -92,6 +106,6 @@ impl<P: VectorSpace<Scalar = f32> + IntoPoint> TryFrom<&CubicCurve<P>> for Path 
         }
         let closed = matches!(points[..], [first, .., last] if first.distance(last) <= noise);
         points.truncate(points.len() - usize::from(closed));
-        Bezier { points, closed }.build()
+        Bezier { points, closed, marks: Vec::new() }.build()
     }
 }

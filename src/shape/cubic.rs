@@ -1,20 +1,17 @@
 //! The C² cubic spline: one tridiagonal solve for the slope at every key.
 
-use super::{Ends, KnotSpacing};
+use super::spline::{End, KnotSpacing};
 use crate::path::Polynomial;
 use bevy::math::DVec3;
 use std::ops::{Mul, Sub};
 
-/// The segments through two or more points, no neighbours of which coincide.
+/// The segments through two or more points, no neighbours of which coincide. With no `ends` they close.
 pub(super) fn cubic_segments(
     points: &[DVec3],
-    closed: bool,
     spacing: KnotSpacing,
-    ends: Ends,
+    ends: Option<[End; 2]>,
 ) -> impl Iterator<Item = Polynomial> {
-    segments_with(points, closed, spacing, move |legs| {
-        end_slopes(legs, ends).map_or([None; 2], |slopes| slopes.map(Some))
-    })
+    segments_with(points, ends.is_none(), spacing, move |legs| ends.map_or([None; 2], |ends| end_slopes(legs, ends)))
 }
 
 /// The same, with the slope at each end given by `fixed`, or natural where it gives none.
@@ -53,17 +50,15 @@ impl Leg {
     }
 }
 
-/// The slopes that `ends` fixes at the first and last key, if it fixes any.
-pub(super) fn end_slopes(legs: &[Leg], ends: Ends) -> Option<[DVec3; 2]> {
+/// The slopes that `ends` fix at the first and last key, where they fix any.
+pub(super) fn end_slopes(legs: &[Leg], [start, end]: [End; 2]) -> [Option<DVec3>; 2] {
     let last = legs.len() - 1;
-    let parabola = |end: Leg, inner: Leg| end.slope + (end.slope - inner.slope) * (end.step / (end.step + inner.step));
-    match ends {
-        Ends::Natural => None,
-        Ends::Bessel => {
-            Some([parabola(legs[0], legs[last.min(1)]), parabola(legs[last], legs[last.saturating_sub(1)])])
-        }
-        Ends::Tangents { start, end } => Some([start * legs[0].slope.length(), end * legs[last].slope.length()]),
-    }
+    let slope = |end: End, outer: Leg, inner: Leg| match end {
+        End::Natural => None,
+        End::Bessel => Some(outer.slope + (outer.slope - inner.slope) * (outer.step / (outer.step + inner.step))),
+        End::Tangent(tangent) => Some(tangent * outer.slope.length()),
+    };
+    [slope(start, legs[0], legs[last.min(1)]), slope(end, legs[last], legs[last.saturating_sub(1)])]
 }
 
 /// The row that makes the second derivative continuous between two legs, scaled to a diagonal of 2.

@@ -1,6 +1,10 @@
 //! Hashimoto and Shinohara's hierarchical B-splines.
 
-use super::{IntoPoint, Knots, is_default, point};
+use super::{
+    IntoPoint, Knots, is_default,
+    marks::{PathMark, measure_with_marks},
+    point,
+};
 use crate::{
     Mark, Path,
     error::{Result, require},
@@ -33,6 +37,10 @@ pub struct Hierarchy {
     /// How many times it has been refined. It matters only for levels that have no offset yet.
     #[serde(default, skip_serializing_if = "is_default")]
     pub refined: usize,
+    /// Places that do what keys do, without shaping the curve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[reflect(default)]
+    pub marks: Vec<PathMark>,
 }
 
 /// How far one control point is from its default place, in units of its frame.
@@ -95,6 +103,11 @@ impl Hierarchy {
     /// A curve on these control points, with no detail yet. Any z is dropped.
     pub fn new(base: impl IntoIterator<Item = impl IntoPoint>) -> Self {
         Self { base: base.into_iter().map(|point| point.into_point().truncate()).collect(), ..Self::default() }
+    }
+
+    /// Sets its marks.
+    pub fn with_marks(self, marks: impl IntoIterator<Item = PathMark>) -> Self {
+        Self { marks: marks.into_iter().collect(), ..self }
     }
 
     /// The finest level.
@@ -176,8 +189,8 @@ impl Hierarchy {
             }
         }
         let end: DVec3 = points[points.len() - 1].position.extend(0.0);
-        let marks = [0, segments.len()].map(|segment| (segment, Mark::default()));
-        Path::new(segments, end, false, marks)
+        let keys = [0, segments.len()].map(|segment| (segment, Mark::default()));
+        measure_with_marks(segments, (end, false), keys, &self.marks)
     }
 
     pub(super) fn finest_offset(&self) -> usize {

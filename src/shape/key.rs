@@ -1,86 +1,73 @@
 //! One key of a keyframe path.
 
-use super::{IntoPoint, is_default, point};
+use super::{
+    builders::{key_builders, mark_builders, mark_of},
+    is_default,
+    point::{self, Coordinates, IntoPoint},
+    reach::Reach,
+};
 use crate::{
-    Mark,
+    ease,
     error::{Result, require},
     limits,
+    path::{KeyRotation, Mark},
 };
-use bevy::{math::DVec3, reflect::Reflect};
+use bevy::{
+    math::{DVec3, curve::EaseFunction},
+    reflect::Reflect,
+};
 use serde::{
     Deserialize, Deserializer, Serialize, Serializer,
-    de::{self, SeqAccess, Visitor},
+    de::{MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer},
 };
+use std::collections::BTreeMap;
 
-/// A point that the path passes through, and what happens there.
-#[derive(Clone, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+/// A point that the path passes through, and what happens there. In files, a bare point will do.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct Key {
     /// Where it is.
-    #[serde(with = "point")]
     pub at: DVec3,
     /// What events and seeks call it.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
     /// When [`Rule::KeyTimes`](crate::Rule::KeyTimes) reaches it, in seconds.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub time: Option<f64>,
     /// How long followers wait here, in seconds.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub hold: f64,
     /// The follower's scale here.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub scale: Option<f64>,
     /// The follower's roll here, in degrees. A positive roll dips the right side.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub roll: Option<f64>,
     /// For S and B2 splines, the reach of the segment that starts here.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub reach: Option<Reach>,
+    /// Makes it a sharp corner.
+    #[reflect(default)]
+    pub corner: bool,
+    /// Makes the leg that starts here a straight line.
+    #[reflect(default)]
+    pub straight: bool,
+    /// The direction of travel here. Length 1 is the usual strength.
+    #[reflect(default)]
+    pub tangent: Option<DVec3>,
+    /// Under [`Spline::Rounded`](crate::Spline::Rounded), the radius of this corner.
+    #[reflect(default)]
+    pub radius: Option<f64>,
+    /// The speed here under [`Rule::KeySpeeds`](crate::Rule::KeySpeeds), in units a second.
+    #[reflect(default)]
+    pub speed: Option<f64>,
+    /// Under [`Rule::KeyTimes`](crate::Rule::KeyTimes), how it goes from here to the next timed key.
+    #[reflect(default)]
+    pub ease: Option<EaseFunction>,
+    /// The follower's rotation here, under a keyed [`Facing`](crate::Facing).
+    #[reflect(default)]
+    pub rotation: Option<KeyRotation>,
+    /// In place of that, a point in the path's space to look at from here.
+    #[reflect(default)]
+    pub look_at: Option<DVec3>,
+    /// Named numbers, which [`Playback::value`](crate::Playback::value) blends by time.
+    #[reflect(default)]
+    pub values: BTreeMap<String, f64>,
 }
-
-/// The builder methods that [`Key`] and the keyframe bundle share. `$owner` leads from `self` to the fields.
-macro_rules! key_builders {
-    ($($owner:ident)?) => {
-        /// Names the key, for events and seeks.
-        pub fn named(mut self, name: impl Into<String>) -> Self {
-            self$(.$owner)?.name = Some(name.into());
-            self
-        }
-
-        /// Sets when [`Rule::KeyTimes`](crate::Rule::KeyTimes) reaches the key.
-        pub fn with_time(mut self, seconds: f64) -> Self {
-            self$(.$owner)?.time = Some(seconds);
-            self
-        }
-
-        /// Makes followers wait at the key.
-        pub fn with_hold(mut self, seconds: f64) -> Self {
-            self$(.$owner)?.hold = seconds;
-            self
-        }
-
-        /// Sets the follower's scale at the key.
-        pub fn with_scale(mut self, scale: f64) -> Self {
-            self$(.$owner)?.scale = Some(scale);
-            self
-        }
-
-        /// Sets the follower's roll at the key. A positive roll dips the right side.
-        pub fn with_roll(mut self, degrees: f64) -> Self {
-            self$(.$owner)?.roll = Some(degrees);
-            self
-        }
-
-        /// Sets the reach of the S or B2 segment that starts at the key.
-        pub fn with_reach(mut self, before: u32, after: u32) -> Self {
-            self$(.$owner)?.reach = Some($crate::Reach { before, after });
-            self
-        }
-    };
-}
-pub(crate) use key_builders;
 
 impl Key {
     /// A plain key at a point.
@@ -88,78 +75,89 @@ impl Key {
         Self { at: at.into_point(), ..Self::default() }
     }
 
+    mark_builders!();
     key_builders!();
 
-    pub(super) fn check(&self) -> Result<()> {
+    /// The mark that it leaves, if all is well with it.
+    pub(super) fn mark(&self) -> Result<Mark> {
         limits::check_point(self.at, "at")?;
-        self.mark().check()?;
-        self.reach.map_or(Ok(()), |reach| reach.check("reach"))
-    }
-
-    pub(super) fn mark(&self) -> Mark {
-        let name = self.name.as_deref().map(Into::into);
-        Mark { distance: 0.0, name, time: self.time, hold: self.hold, scale: self.scale, roll: self.roll }
-    }
-}
-
-/// How many keys beyond its own two shape a segment of an S or B2 spline. In files, `2` or `(1, 3)`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-pub struct Reach {
-    /// Keys before the segment.
-    pub before: u32,
-    /// Keys after the segment.
-    pub after: u32,
-}
-
-impl Reach {
-    pub(super) fn check(self, field: &str) -> Result<()> {
-        let most = self.before.max(self.after);
+        limits::check_point(self.tangent.unwrap_or_default(), "tangent")?;
+        limits::check_not_negative(self.radius.unwrap_or(0.0), "radius")?;
         require!(
-            most <= limits::REACH,
-            field,
-            "a reach of {most} is past the limit of {}; 30 already gives the same curve as Cubic(Uniform)",
-            limits::REACH
+            !(self.corner && self.tangent.is_some()),
+            "tangent",
+            "a `corner` has two directions, so it cannot have a `tangent`; keep one of the two"
         );
-        Ok(())
+        self.reach.map_or(Ok(()), |reach| reach.check("reach"))?;
+        let mark = mark_of!(self);
+        mark.check().map(|()| mark)
     }
 }
 
-impl From<u32> for Reach {
-    fn from(both: u32) -> Self {
-        Self { before: both, after: both }
-    }
+/// The fields as files have them.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Key", deny_unknown_fields)]
+struct Fields {
+    #[serde(with = "point")]
+    at: DVec3,
+    #[serde(default, skip_serializing_if = "is_default")]
+    name: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    time: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    hold: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    scale: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    roll: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    reach: Option<Reach>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    corner: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    straight: bool,
+    #[serde(default, skip_serializing_if = "is_default", with = "point::optional")]
+    tangent: Option<DVec3>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    radius: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    speed: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default", with = "ease::optional")]
+    ease: Option<EaseFunction>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    rotation: Option<KeyRotation>,
+    #[serde(default, skip_serializing_if = "is_default", with = "point::optional")]
+    look_at: Option<DVec3>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    values: BTreeMap<String, f64>,
 }
 
-impl Serialize for Reach {
+impl Serialize for Key {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if self.before == self.after { self.before.serialize(out) } else { (self.before, self.after).serialize(out) }
+        Fields::serialize(self, out)
     }
 }
 
-impl<'de> Deserialize<'de> for Reach {
+impl<'de> Deserialize<'de> for Key {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(OneOrTwo)
+        if input.is_human_readable() { input.deserialize_any(PointOrFields) } else { Fields::deserialize(input) }
     }
 }
 
-struct OneOrTwo;
+struct PointOrFields;
 
-impl<'de> Visitor<'de> for OneOrTwo {
-    type Value = Reach;
+impl<'de> Visitor<'de> for PointOrFields {
+    type Value = Key;
 
     fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("a reach: a whole number such as 2, or a pair such as (1, 3)")
+        out.write_str("a key, such as (0, 0) or (at: (0, 0), hold: 1)")
     }
 
-    fn visit_u64<E: de::Error>(self, both: u64) -> Result<Reach, E> {
-        u32::try_from(both)
-            .map(Reach::from)
-            .map_err(|_| E::custom(format!("a reach must be at most {}", limits::REACH)))
+    fn visit_seq<A: SeqAccess<'de>>(self, numbers: A) -> Result<Key, A::Error> {
+        Coordinates.visit_seq(numbers).map(Key::new)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut numbers: A) -> Result<Reach, A::Error> {
-        let before = numbers.next_element()?.ok_or_else(|| de::Error::invalid_length(0, &self))?;
-        let after = numbers.next_element()?.ok_or_else(|| de::Error::invalid_length(1, &self))?;
-        Ok(Reach { before, after })
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Key, A::Error> {
+        Fields::deserialize(MapAccessDeserializer::new(fields))
     }
 }

@@ -1,16 +1,27 @@
 //! A spline through keys.
 
-use super::{IntoPoint, Key, Reach, cubic::cubic_segments, is_default, local, point};
+use super::{
+    is_default,
+    key::Key,
+    layout::Layout,
+    marks::{PathMark, measure_with_marks},
+    point::{self, IntoPoint},
+    reach::Reach,
+    rounded, runs,
+    spline::{Ends, Spline},
+};
 use crate::{
-    Path,
     error::{Result, require},
     limits,
-    path::Segment,
+    path::{Mark, Path},
 };
-use bevy::{math::DVec3, reflect::Reflect};
+use bevy::{
+    math::{DVec2, DVec3},
+    reflect::Reflect,
+};
 use serde::{Deserialize, Serialize};
 
-/// A smooth curve through every key.
+/// A curve through keys: smooth, or of straight legs.
 ///
 /// Neighbouring keys at one place count once for the geometry, as does a closed path's last key when it repeats
 /// the first. Each keeps its name, time and hold.
@@ -29,58 +40,10 @@ pub struct Keyframes {
     /// How an open path starts and ends.
     #[serde(default, skip_serializing_if = "is_default")]
     pub ends: Ends,
-}
-
-/// The kind of curve through the keys. All are C².
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Reflect, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Spline {
-    /// The smoothest. Every key has some effect everywhere.
-    Cubic(KnotSpacing),
-    /// Quartic, with this reach: moving a key changes only reach + 2 segments on each side.
-    S(u32),
-    /// As [`S`](Self::S), but from two cubics a segment.
-    B2(u32),
-}
-
-impl Default for Spline {
-    fn default() -> Self {
-        Self::Cubic(KnotSpacing::default())
-    }
-}
-
-/// How a cubic spline allows for uneven gaps between keys.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum KnotSpacing {
-    /// Not at all. Short gaps beside long ones can loop.
-    Uniform,
-    /// By the root of each gap. It stays closest to the keys.
-    Centripetal,
-    /// By each gap. It gives the roundest bends.
-    #[default]
-    Chord,
-}
-
-/// How an open path starts and ends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Ends {
-    /// Straightening out.
-    #[default]
-    Natural,
-    /// Along the parabola through the three end keys.
-    Bessel,
-    /// In given directions. Length 1 is the usual strength.
-    Tangents {
-        /// The direction of travel at the first key.
-        #[serde(with = "point")]
-        start: DVec3,
-        /// The direction of travel at the last key.
-        #[serde(with = "point")]
-        end: DVec3,
-    },
+    /// Places that do what keys do, without shaping the curve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[reflect(default)]
+    pub marks: Vec<PathMark>,
 }
 
 impl Keyframes {
@@ -92,6 +55,14 @@ impl Keyframes {
     /// An open cubic spline through plain points.
     pub fn through(points: impl IntoIterator<Item = impl IntoPoint>) -> Self {
         Self::new(points.into_iter().map(Key::new))
+    }
+
+    /// A closed regular polygon of straight legs, counter-clockwise from its corner at (`radius`, 0).
+    pub fn polygon(radius: f64, sides: usize) -> Self {
+        // One more than the limit is enough to be refused.
+        let corners =
+            (0..sides.min(limits::KEYS + 1)).map(|corner| std::f64::consts::TAU * corner as f64 / sides as f64);
+        Self::through(corners.map(|angle| DVec2::from_angle(angle) * radius)).closed().with_spline(Spline::Linear)
     }
 
     /// Joins the last key to the first.
@@ -109,56 +80,54 @@ impl Keyframes {
         Self { ends, ..self }
     }
 
+    /// Sets its marks.
+    pub fn with_marks(self, marks: impl IntoIterator<Item = PathMark>) -> Self {
+        Self { marks: marks.into_iter().collect(), ..self }
+    }
+
     /// Checks the keys and measures the curve, in linear time.
     pub fn build(&self) -> Result<Path> {
         self.check()?;
+        let mut marks: Vec<Mark> = Vec::with_capacity(self.keys.len());
+        for (index, key) in self.keys.iter().enumerate() {
+            marks.push(key.mark().map_err(|error| error.within(index).within("keys"))?);
+        }
         let (points, point_of_key) = self.distinct_points();
-        let mut segments_per_gap = 1;
-        let segments = match self.spline {
-            _ if points.len() < 2 => Vec::new(),
-            Spline::Cubic(spacing) => {
-                cubic_segments(&points, self.closed, spacing, self.ends).map(Segment::from).collect()
-            }
-            Spline::S(reach) | Spline::B2(reach) => {
-                let mut reaches = vec![Reach::from(reach); points.len()];
-                for (key, &point) in self.keys.iter().zip(&point_of_key) {
-                    if let (Some(own), Some(reach)) = (key.reach, reaches.get_mut(point)) {
-                        *reach = own;
-                    }
-                }
-                let gaps = local::gaps(&points, &reaches, self.closed, self.ends);
-                if matches!(self.spline, Spline::S(_)) {
-                    gaps.map(|gap| gap.quartic().into()).collect()
-                } else {
-                    segments_per_gap = 2;
-                    gaps.flat_map(|gap| gap.two_cubics().map(Segment::from)).collect()
-                }
-            }
+        let mut layout = Layout::new(&points, self.closed, self.keys.iter().zip(point_of_key.iter().copied()));
+        match self.spline {
+            _ if points.len() < 2 => {}
+            Spline::Rounded(radius) => rounded::lay(&mut layout, radius),
+            spline => runs::lay(&mut layout, spline, self.ends),
+        }
+        let (segments, starts) = layout.finish();
+        let end = if self.closed {
+            segments.first().map_or(points[0], |first| first.start())
+        } else {
+            points[points.len() - 1]
         };
-        let end = points[if self.closed { 0 } else { points.len() - 1 }];
-        let marks = self.keys.iter().zip(point_of_key).map(|(key, point)| (point * segments_per_gap, key.mark()));
-        Path::new(segments, end, self.closed, marks)
+        let keys = point_of_key.into_iter().map(|point| starts[point]).zip(marks);
+        measure_with_marks(segments, (end, self.closed), keys, &self.marks)
     }
 
     fn check(&self) -> Result<()> {
         require!(!self.keys.is_empty(), "keys", "a path needs at least one key, such as `(at: (0, 0))`");
         limits::check_count(self.keys.len(), "keys")?;
-        for (index, key) in self.keys.iter().enumerate() {
-            key.check().map_err(|error| error.within(index).within("keys"))?;
-        }
         if let Ends::Tangents { start, end } = self.ends {
             limits::check_point(start, "ends.start")?;
             limits::check_point(end, "ends.end")?;
         }
         match self.spline {
             Spline::S(reach) | Spline::B2(reach) => Reach::from(reach).check("spline"),
-            Spline::Cubic(_) => Ok(()),
+            Spline::Rounded(radius) => {
+                limits::check_not_negative(radius, "radius").map_err(|error| error.within("spline"))
+            }
+            Spline::Cubic(_) | Spline::Linear => Ok(()),
         }
     }
 
     /// The places that shape the curve, and each key's index among them. A key that closes the loop gets one past
     /// the last.
-    pub(crate) fn distinct_points(&self) -> (Vec<DVec3>, Vec<usize>) {
+    fn distinct_points(&self) -> (Vec<DVec3>, Vec<usize>) {
         let mut points: Vec<DVec3> = Vec::with_capacity(self.keys.len());
         let mut point_of_key = Vec::with_capacity(self.keys.len());
         for key in &self.keys {

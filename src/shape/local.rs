@@ -1,8 +1,9 @@
 //! Kuroda, Furukawa and Kimura's S and B2 splines: C², through every key, and local.
 
 use super::{
-    Ends, KnotSpacing, Reach,
     cubic::{Leg, end_slopes},
+    reach::Reach,
+    spline::{End, KnotSpacing},
 };
 use crate::path::Polynomial;
 use bevy::math::DVec3;
@@ -37,15 +38,17 @@ impl Gap {
     }
 }
 
-/// The gaps between two or more points. `reaches[i]` belongs to the gap that starts at point `i`.
-pub(super) fn gaps(points: &[DVec3], reaches: &[Reach], closed: bool, ends: Ends) -> impl Iterator<Item = Gap> {
+/// The gaps between two or more points. `reaches[i]` belongs to the gap that starts at point `i`. With no `ends`
+/// they close.
+pub(super) fn gaps(points: &[DVec3], reaches: &[Reach], ends: Option<[End; 2]>) -> impl Iterator<Item = Gap> {
     const MARGIN: usize = FELT_REACH + 2;
+    let closed = ends.is_none();
     let count = points.len() - usize::from(!closed);
-    let padded = if closed {
+    let padded = if let Some(ends) = ends {
+        reflected(points, ends, MARGIN)
+    } else {
         let wrapped = |index: usize| points[(index + MARGIN * (count - 1)) % count];
         (0..count + 1 + 2 * MARGIN).map(wrapped).collect()
-    } else {
-        reflected(points, ends, MARGIN)
     };
     let swapped = |reach: Reach| Reach { before: reach.after, after: reach.before };
     let (first, last) = (reaches[0], reaches[count - 1]);
@@ -76,9 +79,9 @@ fn extra(points: &[DVec3], from: usize, reach: Reach) -> DVec3 {
 }
 
 /// The points with `margin` mirror images past each end, which are mirrored again when the keys run out.
-fn reflected(points: &[DVec3], ends: Ends, margin: usize) -> Vec<DVec3> {
+fn reflected(points: &[DVec3], ends: [End; 2], margin: usize) -> Vec<DVec3> {
     let legs: Vec<Leg> = points.windows(2).map(|pair| Leg::new(pair[1] - pair[0], KnotSpacing::Uniform)).collect();
-    let tangents = end_slopes(&legs, ends).map_or([None; 2], |slopes| slopes.map(DVec3::try_normalize));
+    let tangents = end_slopes(&legs, ends).map(|slope| slope?.try_normalize());
     let mirror = |point: DVec3, end: DVec3, tangent: Option<DVec3>| {
         point - 2.0 * tangent.map_or(point - end, |tangent| (point - end).project_onto_normalized(tangent))
     };

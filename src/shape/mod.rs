@@ -2,26 +2,38 @@
 
 mod bezier;
 mod bspline;
+mod builders;
 mod cubic;
+mod helix;
 mod hierarchy;
 mod hierarchy_fit;
 mod key;
 mod keyframes;
+mod layout;
 mod local;
+mod marks;
 pub(crate) mod point;
+mod reach;
+mod rounded;
+mod runs;
+mod spline;
 mod tap;
 mod turn_to;
 
 pub use bezier::Bezier;
+pub use helix::Helix;
 pub use hierarchy::{ControlPoint, Hierarchy, Offset, OffsetFrame};
-pub use key::{Key, Reach};
-pub use keyframes::{Ends, Keyframes, KnotSpacing, Spline};
+pub use key::Key;
+pub use keyframes::Keyframes;
+pub use marks::PathMark;
 pub use point::IntoPoint;
+pub use reach::Reach;
+pub use spline::{Ends, KnotSpacing, Spline};
 pub use tap::{Tap, TapPiece};
 
 pub(crate) use bspline::Knots;
+pub(crate) use builders::{key_builders, mark_builders};
 pub(crate) use cubic::segments_with;
-pub(crate) use key::key_builders;
 #[cfg(feature = "editor")]
 pub(crate) use tap::{Course, Profile};
 
@@ -46,6 +58,8 @@ pub enum Shape {
     Tap(Tap),
     /// Cubic Bézier curves, end to end.
     Bezier(Bezier),
+    /// An exact circle, arc or helix.
+    Helix(Helix),
 }
 
 /// No keys yet.
@@ -63,6 +77,29 @@ impl Shape {
             Self::Hierarchy(shape) => shape.build(),
             Self::Tap(shape) => shape.build(),
             Self::Bezier(shape) => shape.build(),
+            Self::Helix(shape) => shape.build(),
+        }
+    }
+
+    /// Its marks, whatever its kind.
+    pub fn marks(&self) -> &[PathMark] {
+        match self {
+            Self::Keyframes(shape) => &shape.marks,
+            Self::Hierarchy(shape) => &shape.marks,
+            Self::Tap(shape) => &shape.marks,
+            Self::Bezier(shape) => &shape.marks,
+            Self::Helix(shape) => &shape.marks,
+        }
+    }
+
+    /// The same, to change.
+    pub fn marks_mut(&mut self) -> &mut Vec<PathMark> {
+        match self {
+            Self::Keyframes(shape) => &mut shape.marks,
+            Self::Hierarchy(shape) => &mut shape.marks,
+            Self::Tap(shape) => &mut shape.marks,
+            Self::Bezier(shape) => &mut shape.marks,
+            Self::Helix(shape) => &mut shape.marks,
         }
     }
 
@@ -73,7 +110,9 @@ impl Shape {
             Self::Hierarchy(shape) => shape.point_count(shape.finest_offset()),
             Self::Tap(shape) => 16 * shape.pieces.len(),
             Self::Bezier(shape) => shape.points.len() / 3,
+            Self::Helix(shape) => shape.quarters(),
         }
+        .saturating_add(self.marks().len())
     }
 }
 
@@ -86,7 +125,7 @@ macro_rules! shape_from {
         }
     )+};
 }
-shape_from!(Keyframes, Hierarchy, Tap, Bezier);
+shape_from!(Keyframes, Hierarchy, Tap, Bezier, Helix);
 
 /// Lets serde leave defaults out of saved files.
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -63,7 +63,7 @@ impl<'de, T: Stored> Deserialize<'de> for Point<T> {
     }
 }
 
-struct Coordinates;
+pub(super) struct Coordinates;
 
 impl<'de> Visitor<'de> for Coordinates {
     type Value = DVec3;
@@ -107,6 +107,19 @@ pub(crate) mod list {
 
     pub(crate) fn deserialize<'de, T: Stored, D: Deserializer<'de>>(input: D) -> Result<Vec<T>, D::Error> {
         Ok(Vec::<Point<T>>::deserialize(input)?.into_iter().map(|point| point.0).collect())
+    }
+}
+
+/// The same for a point that may be left out.
+pub(crate) mod optional {
+    use super::{Deserialize, Deserializer, Point, Serialize, Serializer, Stored};
+
+    pub(crate) fn serialize<T: Stored, S: Serializer>(point: &Option<T>, out: S) -> Result<S::Ok, S::Error> {
+        point.map(Point).serialize(out)
+    }
+
+    pub(crate) fn deserialize<'de, T: Stored, D: Deserializer<'de>>(input: D) -> Result<Option<T>, D::Error> {
+        Ok(Option::<Point<T>>::deserialize(input)?.map(|point| point.0))
     }
 }
 

@@ -1,6 +1,10 @@
 //! Yoshida, Saito and Yoshida's TAP curves: shapes given by their radius of curvature at each heading.
 
-use super::{IntoPoint, Knots, is_default, point, turn_to};
+use super::{
+    IntoPoint, Knots, is_default,
+    marks::{PathMark, measure_with_marks},
+    point, turn_to,
+};
 use crate::{
     Mark, Path,
     error::{Result, brief, require},
@@ -25,6 +29,10 @@ pub struct Tap {
     pub heading: f64,
     /// The pieces, in order of travel.
     pub pieces: Vec<TapPiece>,
+    /// Places that do what keys do, without shaping the curve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[reflect(default)]
+    pub marks: Vec<PathMark>,
 }
 
 /// One piece of a [`Tap`] chain. Angles are degrees, and positive ones turn left.
@@ -190,7 +198,12 @@ impl Profile {
 impl Tap {
     /// A chain from `start`, setting off at `heading` degrees.
     pub fn new(start: impl IntoPoint, heading: f64, pieces: impl IntoIterator<Item = TapPiece>) -> Self {
-        Self { start: start.into_point().truncate(), heading, pieces: pieces.into_iter().collect() }
+        Self { start: start.into_point().truncate(), heading, pieces: pieces.into_iter().collect(), marks: Vec::new() }
+    }
+
+    /// Sets its marks.
+    pub fn with_marks(self, marks: impl IntoIterator<Item = PathMark>) -> Self {
+        Self { marks: marks.into_iter().collect(), ..self }
     }
 
     /// Solves the turns and measures the chain.
@@ -204,12 +217,8 @@ impl Tap {
             lay(piece, &mut course, &mut segments).map_err(|error| error.within(index).within("pieces"))?;
             joints.push(segments.len());
         }
-        Path::new(
-            segments,
-            course.position.extend(0.0),
-            false,
-            joints.into_iter().map(|joint| (joint, Mark::default())),
-        )
+        let keys = joints.into_iter().map(|joint| (joint, Mark::default()));
+        measure_with_marks(segments, (course.position.extend(0.0), false), keys, &self.marks)
     }
 }
 

@@ -56,3 +56,8 @@ fn every_rule_matches_scipy() {
 fn every_shape_matches_scipy() {
     run("tests/cases/shapes", 30);
 }
+
+#[test]
+fn corners_straights_and_what_keys_carry() {
+    run("tests/cases/keys", 25);
+}

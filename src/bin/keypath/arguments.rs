@@ -22,7 +22,7 @@ pub enum Command {
     Plot(Plot),
     /// Turn many points, or a drawing, into a few keys
     Fit(Fit),
-    /// Report faults and wobbles in path and motion files
+    /// Report faults, wobbles and ignored fields in path and motion files
     Check(Check),
 }
 
@@ -41,6 +41,12 @@ pub struct Edit {
 pub struct Bake {
     #[command(flatten)]
     pub pass: Pass,
+    /// Add the follower's rotation as a quaternion, in the columns qx, qy, qz and qw
+    #[arg(long)]
+    pub rotation: bool,
+    /// Add a column `values.NAME` for each value that the keys carry
+    #[arg(long)]
+    pub values: bool,
     /// Write to this file, atomically, instead of standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,

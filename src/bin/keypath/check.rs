@@ -41,6 +41,14 @@ pub fn run(check: &Check) -> Outcome {
             record(timetable.map(|timetable| format!("{name}: takes {:.3} s on {path_name}", timetable.duration())));
         }
     }
+    // With several paths, nothing says which motion is meant for which.
+    let meant: Vec<&Motion> = motions.iter().map(|(_, motion)| motion).filter(|_| paths.len() == 1).collect();
+    for (name, file, _) in &paths {
+        for warning in file.warnings(&meant) {
+            let (line, column) = warning.line_and_column().unwrap_or((1, 1));
+            note(format_args!("{name}:{line}:{column}: warning: {}", warning.message()));
+        }
+    }
     deliver(None, |out| report.iter().try_for_each(|line| writeln!(out, "{line}")))?;
     if faults == 0 {
         Ok(())
@@ -60,7 +68,10 @@ fn is_motion_file(file: &std::path::Path) -> bool {
 }
 
 fn describe(path: &Path) -> String {
-    let (kind, keys) = (if path.is_closed() { "a closed" } else { "an open" }, path.marks().len());
+    let (kind, keys) = (
+        if path.is_closed() { "a closed" } else { "an open" },
+        path.marks().iter().filter(|mark| mark.is_key()).count(),
+    );
     format!(
         "{kind} path of {keys} {} and length {}",
         if keys == 1 { "key" } else { "keys" },

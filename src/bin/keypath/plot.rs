@@ -6,7 +6,7 @@ use crate::{
     output::{Failure, Outcome, deliver},
 };
 use bevy::math::{DVec2, DVec3};
-use bevy_keypath::{Frame, FrameSpacing, Path};
+use bevy_keypath::{Frame, FrameSpacing, Mark, Path};
 
 const SIZE: DVec2 = DVec2::new(960.0, 420.0);
 /// Each area's top left corner and size.
@@ -112,9 +112,18 @@ fn map(path: &Path, marks: &[Frame]) -> String {
     let on_page = |point: DVec3| MAP[0] + MAP[1] / 2.0 + flatten(point - low.midpoint(high)) * zoom;
 
     let mut svg = line(path.polyline(24, MOST_MARKS).map(on_page), "#aab", 1.5);
+    let corners = path.corners();
+    for &corner in corners.iter().step_by(corners.len().div_ceil(MOST_MARKS).max(1)) {
+        let at = on_page(path.position(corner)) - 8.0;
+        svg += &format!("<path class='corner' d='M{:.1} {:.1}h16v16h-16z' fill='none' stroke='#c22'/>\n", at.x, at.y);
+    }
     for mark in path.marks().iter().step_by(path.marks().len().div_ceil(MOST_MARKS)) {
         let at = on_page(path.position(mark.distance));
-        svg += &format!("<path d='M{:.1} {:.1}l6 6-6 6-6-6z' fill='#fff' stroke='#333'/>\n", at.x, at.y - 6.0);
+        svg += &if mark.is_key() {
+            format!("<path d='M{:.1} {:.1}l6 6-6 6-6-6z' fill='#fff' stroke='#333'/>\n", at.x, at.y - 6.0)
+        } else {
+            format!("<path class='mark' d='M{:.1} {:.1}l8 14h-16z' fill='#fff' stroke='#176'/>\n", at.x, at.y - 9.0)
+        };
         svg.extend(mark.name.as_ref().map(|name| label(at - DVec2::Y * 11.0, "middle", name)));
     }
     let [slowest, fastest] = range(marks.iter().map(|mark| mark.speed.abs()));
@@ -134,9 +143,15 @@ fn map(path: &Path, marks: &[Frame]) -> String {
             legend.y - 9.0
         );
     }
+    let corners = if corners.is_empty() { "" } else { ", □ corners" };
+    let others = if path.marks().iter().all(Mark::is_key) { "" } else { ", △ marks" };
     svg + &label(legend - DVec2::X * 6.0, "end", &format!("speed {}", short(slowest)))
         + &label(legend + DVec2::X * 107.0, "start", &short(fastest))
-        + &label(DVec2::new(MAP[0].x + MAP[1].x, legend.y), "end", &format!("● frames, ◇ keys; axes {view}"))
+        + &label(
+            DVec2::new(MAP[0].x + MAP[1].x, legend.y),
+            "end",
+            &format!("● frames, ◇ keys{corners}{others}; axes {view}"),
+        )
 }
 
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.

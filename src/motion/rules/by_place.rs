@@ -129,6 +129,9 @@ impl<'a> Factor<'a> {
             Rule::SpeedOverDistance(ref points) => {
                 Self::Profile(padded(points).map(|(share, speed)| (share * length, speed * speed)).collect())
             }
+            Rule::KeySpeeds => {
+                Self::Profile(key_speeds(path)?.into_iter().map(|(at, speed)| (at, speed * speed)).collect())
+            }
             Rule::Gravity { pull, start_speed } => {
                 Self::Gravity { pull, start_speed, noise: 1e-13 * pull.length() * length }
             }
@@ -258,12 +261,27 @@ pub(super) fn integrate(path: &Path, rule: &Rule) -> Result<Option<TimeByPlace>>
     }
 }
 
-/// `SpeedOverDistance` alone, which is even acceleration between its points.
-pub(super) fn profile(points: &[(f64, f64)], path: &Path) -> Result<Schedule> {
-    let mut schedule = Schedule::starting_at(points[0].1);
-    for (share, speed) in padded(points).skip(1) {
+/// Points of (distance, speed) from one end of the path to the other, by the keys that give a speed.
+pub(super) fn key_speeds(path: &Path) -> Result<Vec<(f64, f64)>> {
+    let given: Vec<(f64, f64)> =
+        path.marks().iter().filter_map(|mark| Some((mark.distance, mark.cues()?.speed?))).collect();
+    let (Some(&first), Some(&last)) = (given.first(), given.last()) else {
+        return Err(Error::new("no key on this path has a speed, which KeySpeeds needs; add one such as `speed: 120`"));
+    };
+    let (length, across) = (path.length(), path.length() - last.0 + first.0);
+    let at_seam =
+        (last.1 * last.1 + (first.1 * first.1 - last.1 * last.1) * ((length - last.0) / across)).max(0.0).sqrt();
+    let [start, end] = if path.is_closed() && across > 0.0 { [at_seam; 2] } else { [first.1, last.1] };
+    let (before, after) = ((first.0 > 0.0).then_some((0.0, start)), (last.0 < length).then_some((length, end)));
+    Ok(before.into_iter().chain(given).chain(after).collect())
+}
+
+/// Even acceleration between points of (distance, speed), which run from one end of the path to the other.
+pub(super) fn profile(mut points: impl Iterator<Item = (f64, f64)>, path: &Path) -> Result<Schedule> {
+    let mut schedule = Schedule::starting_at(points.next().map_or(0.0, |(_, speed)| speed));
+    for (distance, speed) in points {
         let from = schedule.last().distance;
-        schedule.ramp_to(share * path.length(), speed);
+        schedule.ramp_to(distance, speed);
         if schedule.last().time > 1e200 {
             return Err(never_arrives(path, from));
         }

@@ -78,7 +78,7 @@ impl Vehicle {
             squares[index + 1] = squares[index + 1].min(cell.allowed[1]);
         }
         let holds = path.marks().iter().filter(|mark| mark.hold > 0.0).map(|mark| mark.distance);
-        for stop in path.corners().into_iter().map(|corner| path.distance_of(corner)).chain(holds) {
+        for stop in path.corners().into_iter().chain(holds) {
             let before = cells.partition_point(|cell| cell.end < stop).min(last - 1);
             squares[before + usize::from(edge(before + 1) - stop < stop - edge(before))] = 0.0;
         }

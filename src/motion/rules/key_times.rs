@@ -1,17 +1,23 @@
 //! The `KeyTimes` rule.
 
-use super::schedule::{Schedule, Visit};
+use super::{
+    eased::{Eased, EasedStretch, first_reach},
+    law::Law,
+    schedule::{Schedule, Visit},
+};
 use crate::{
     error::{Error, Result, brief},
     path::{Mark, Path},
 };
+use bevy::math::curve::EaseFunction;
 
-/// The schedule, holds included, and when each key is visited.
-pub(crate) fn solve(path: &Path) -> Result<(Schedule, Vec<Visit>)> {
+/// The law, holds included, and when each key is visited.
+pub(crate) fn solve(path: &Path) -> Result<(Law, Vec<Visit>)> {
     let marks = path.marks();
     let mut times: Vec<Option<f64>> = marks.iter().map(|mark| mark.time).collect();
     let mut anchor = (0, times[0].unwrap_or(0.0));
     let (mut moved, mut moving_time) = (0.0, 0.0);
+    let mut stretches = Vec::new();
     times[0] = Some(anchor.1);
 
     // A key that holds needs a time of its own: it gets the one that even speed would give it.
@@ -29,9 +35,17 @@ pub(crate) fn solve(path: &Path) -> Result<(Schedule, Vec<Visit>)> {
         let earliest = anchor.1 + marks[anchor.0..index].iter().map(|mark| mark.hold).sum::<f64>();
         let rounding = 1e-14 * earliest;
         if time < earliest - rounding || (distance > 0.0 && time <= earliest + rounding) {
-            return Err(too_early(index, mark, time, earliest));
+            return Err(too_early(&marks[..=index], time, earliest));
         }
-        spread(&mut times, anchor, index, if distance > 0.0 { (time - earliest) / distance } else { 0.0 });
+        match marks[anchor.0].cues().and_then(|cues| cues.ease).filter(|_| distance > 0.0) {
+            Some(function) => {
+                let between = (&marks[anchor.0..=index], &mut times[anchor.0..=index]);
+                ease_between(function, between, [anchor.1, time - earliest], &mut stretches);
+            }
+            None => {
+                _ = spread(&mut times, anchor, index, if distance > 0.0 { (time - earliest) / distance } else { 0.0 })
+            }
+        }
         if distance > 0.0 {
             (moved, moving_time) = (moved + distance, moving_time + time - earliest);
         }
@@ -64,21 +78,53 @@ pub(crate) fn solve(path: &Path) -> Result<(Schedule, Vec<Visit>)> {
         Schedule::through(points, path.is_closed())
     };
 
+    let law = if stretches.is_empty() { Law::Schedule(schedule) } else { Law::Eased(Eased::new(schedule, stretches)) };
+
     let mut left_last: f64 = 0.0;
     let visits = marks.iter().zip(times).map(|(mark, time)| {
-        let arrive = time.unwrap_or_else(|| schedule.time_at(mark.distance)).max(left_last);
+        let arrive = time.unwrap_or_else(|| law.time_at(path, mark.distance)).max(left_last);
         left_last = arrive + mark.hold;
         Visit { arrive, leave: left_last }
     });
     let visits = visits.collect();
-    Ok((schedule, visits))
+    Ok((law, visits))
 }
 
-fn too_early(index: usize, mark: &Mark, time: f64, earliest: f64) -> Error {
+/// Eases from the first of `marks`, reached at `start`, to the last in `moving` seconds. A hold between stops it dead.
+fn ease_between(
+    function: EaseFunction,
+    (marks, times): (&[Mark], &mut [Option<f64>]),
+    [start, moving]: [f64; 2],
+    stretches: &mut Vec<EasedStretch>,
+) {
+    let (last, distances) = (marks.len() - 1, [marks[0].distance, marks[marks.len() - 1].distance]);
+    let (mut leave, mut share) = (start + marks[0].hold, 0.0);
+    for (index, mark) in marks.iter().enumerate().skip(1).filter(|&(index, mark)| index == last || mark.hold > 0.0) {
+        let covered = (mark.distance - distances[0]) / (distances[1] - distances[0]);
+        let next = if covered < 1.0 { first_reach(function, covered).max(share) } else { 1.0 };
+        let arrive = *times[index].get_or_insert(leave + (next - share) * moving);
+        if next > share && arrive > leave {
+            stretches.push(EasedStretch {
+                function,
+                times: [leave, arrive],
+                shares: [share, next],
+                distances,
+                reaches: mark.distance,
+            });
+        }
+        (leave, share) = (arrive + mark.hold, next);
+    }
+}
+
+/// The last of `marks` is at fault.
+fn too_early(marks: &[Mark], time: f64, earliest: f64) -> Error {
+    let mark = &marks[marks.len() - 1];
+    let key = marks.iter().filter(|mark| mark.is_key()).count() - 1;
+    let (kind, index) = mark.listed_at.map_or(("key", key), |index| ("mark", index as usize));
     let name = mark.name.as_ref().map_or(String::new(), |name| format!(" ({name:?})"));
     let (time, earliest) = (brief(time), brief(earliest));
     Error::new(format!(
-        "key {index}{name} has time {time}, but the keys and holds before it take until {earliest}; give it a later time"
+        "{kind} {index}{name} has time {time}, but the keys and holds before it take until {earliest}; give it a later time"
     ))
-    .within(format!("keys.{index}.time"))
+    .within(format!("{kind}s.{index}.time"))
 }

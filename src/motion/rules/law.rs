@@ -4,22 +4,22 @@ use super::{
     by_place::{self, TimeByPlace},
     by_time,
     custom::{CustomRule, Function},
-    ease, fastest,
+    eased::{EASE_SAMPLES, Eased},
+    fastest,
     formula::{Formula, TIME_NAMES},
     rule::Rule,
     schedule::Schedule,
 };
 use crate::{
+    ease,
     error::Result,
     path::{Integral, Path, Spot, bisect},
 };
 use bevy::math::curve::EaseFunction;
 
-/// Fine enough to see every swing of the springiest easing function.
-const EASE_SAMPLES: usize = 2048;
-
 pub(crate) enum Law {
     Schedule(Schedule),
+    Eased(Eased),
     /// Runs for one unit of time. `farthest` is the greatest share reached by each of many even moments.
     Ease {
         function: EaseFunction,
@@ -60,7 +60,10 @@ impl Law {
             &Rule::Accelerate { from, to } => by_time::profile(&[(0.0, from), (1.0, to)], length)?,
             Rule::Steps(steps) => by_time::steps(steps, path),
             Rule::SpeedOverTime(points) => by_time::profile(points, length)?,
-            Rule::SpeedOverDistance(points) => by_place::profile(points, path)?,
+            Rule::SpeedOverDistance(points) => {
+                by_place::profile(by_time::padded(points).map(|(share, speed)| (share * length, speed)), path)?
+            }
+            Rule::KeySpeeds => by_place::profile(by_place::key_speeds(path)?.into_iter(), path)?,
             &Rule::Limits { top_speed, accelerate, brake, cornering, start_speed, end_speed } => {
                 fastest::Vehicle { top_speed, accelerate, brake, cornering }.drive(path, start_speed, end_speed)
             }
@@ -88,7 +91,7 @@ impl Law {
 
     pub fn duration(&self) -> f64 {
         match self {
-            Self::Schedule(schedule) => schedule.last().time,
+            Self::Schedule(schedule) | Self::Eased(Eased { schedule, .. }) => schedule.last().time,
             Self::Ease { .. } | Self::OverTime(_) => 1.0,
             Self::OverPlace { time, .. } => time.total(),
         }
@@ -96,7 +99,9 @@ impl Law {
 
     /// False for the easing functions that overshoot or bounce.
     pub fn only_forwards(&self) -> bool {
-        let Self::Ease { function, farthest } = self else { return true };
+        let Self::Ease { function, farthest } = self else {
+            return !matches!(self, Self::Eased(eased) if !eased.only_forwards());
+        };
         let share = |step: usize| step as f64 / EASE_SAMPLES as f64;
         farthest
             .iter()
@@ -120,6 +125,7 @@ impl Law {
         let (arc, length) = (path.arc(), path.length());
         let (distance, speed) = match self {
             Self::Schedule(schedule) => schedule.read(schedule.piece_near(branch.piece, time), time),
+            Self::Eased(eased) => eased.read(time, branch.time),
             Self::Ease { function, .. } => {
                 let (share, slope) = ease::evaluate(*function, time, branch.time);
                 (share * length, slope * length)
@@ -143,11 +149,19 @@ impl Law {
         Reading { distance, speed, spot: Spot { segment, t } }
     }
 
+    /// Distance and speed at both `times`, if one cubic in time gives the distance all the way between.
+    pub fn as_a_cubic(&self, times: [f64; 2], branch: Branch) -> Option<[(f64, f64); 2]> {
+        let Self::Schedule(schedule) = self else { return None };
+        let is_one = times.iter().all(|&time| schedule.piece_near(branch.piece, time) == branch.piece);
+        is_one.then(|| times.map(|time| schedule.read(branch.piece, time)))
+    }
+
     /// When `distance`, which lies on the path, is first reached.
     pub fn time_at(&self, path: &Path, distance: f64) -> f64 {
         let share = distance / path.length();
         match self {
             Self::Schedule(schedule) => schedule.time_at(distance),
+            Self::Eased(eased) => eased.time_at(distance),
             _ if share <= 0.0 => 0.0,
             _ if share >= 1.0 => self.duration(),
             Self::Ease { function, farthest } => {
@@ -178,6 +192,9 @@ impl Law {
             Self::Schedule(schedule) => {
                 schedule.0.iter().filter(|moment| moment.sharp).map(|moment| moment.time).collect()
             }
+            Self::Eased(eased) => {
+                eased.schedule.0.iter().map(|moment| moment.time).chain(eased.times_of(ease::kinks)).collect()
+            }
             Self::Ease { function, .. } => ease::kinks(*function),
             Self::OverTime(_) => Vec::new(),
             Self::OverPlace { kinks, .. } => kinks.clone(),
@@ -191,10 +208,8 @@ impl Law {
         match self {
             Self::OverTime(integral) => inside(integral.panel_parameters().chain([1.0]).collect()),
             Self::OverPlace { time, is_wild: true, .. } => inside(time.panel_starts().to_vec()),
-            Self::Ease { function: EaseFunction::Elastic(rate), .. } => {
-                let count = rate.abs().ceil() as usize;
-                inside((0..=count).map(|step| step as f64 / count as f64).collect())
-            }
+            Self::Ease { function, .. } => ease::swings(*function),
+            Self::Eased(eased) => eased.times_of(ease::swings).collect(),
             _ => Vec::new(),
         }
     }

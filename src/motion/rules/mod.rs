@@ -3,7 +3,7 @@
 mod by_place;
 mod by_time;
 mod custom;
-mod ease;
+mod eased;
 mod fastest;
 mod formula;
 pub(super) mod key_times;
@@ -14,7 +14,5 @@ mod schedule;
 pub use custom::{CustomRule, Place};
 pub use rule::{CurvatureSource, Rule};
 
-#[cfg(feature = "editor")]
-pub(crate) use ease::NAMED_EASES;
 pub(super) use law::{Branch, Law, Reading};
 pub(crate) use schedule::{Schedule, Visit};

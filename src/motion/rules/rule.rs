@@ -2,10 +2,10 @@
 
 use super::{
     custom::{CustomRule, Function, Place},
-    ease,
     formula::{Formula, PLACE_NAMES, TIME_NAMES},
 };
 use crate::{
+    ease,
     error::{Result, brief, require},
     limits::{self, check_finite, check_not_negative, check_positive},
     shape::{IntoPoint, is_default, point},
@@ -19,7 +19,6 @@ use std::sync::Arc;
 
 /// Beyond this, speeds span more than an `f64` can integrate.
 const STEEPEST_POWER: f64 = 10.0;
-const MOST_EASE_STEPS: usize = 100_000;
 
 /// How speed varies along a path. `docs/rules.md` has a picture of each.
 ///
@@ -113,8 +112,10 @@ pub enum Rule {
         #[serde(default, skip_serializing_if = "is_default")]
         end_speed: Option<f64>,
     },
-    /// Reaches each key that has a `time` at that time, smoothly and never backwards.
+    /// Reaches each key that has a `time` at that time, smoothly unless a key has an `ease`.
     KeyTimes,
+    /// Passes each key that has a `speed` at that speed, with even acceleration between.
+    KeySpeeds,
     /// Your own function, from [`Rule::by_place`] or [`Rule::by_time`]. It cannot be saved to a file.
     #[serde(skip)]
     Custom(CustomRule),
@@ -213,7 +214,7 @@ impl Rule {
     /// Whether the rule's speeds are in real units, so that it needs no pace.
     pub(crate) fn takes_its_own_time(&self) -> bool {
         match self {
-            Self::Formula(_) | Self::Gravity { .. } | Self::Limits { .. } | Self::KeyTimes => true,
+            Self::Formula(_) | Self::Gravity { .. } | Self::Limits { .. } | Self::KeyTimes | Self::KeySpeeds => true,
             Self::Custom(_) => self.is_by_place(),
             _ => false,
         }
@@ -228,6 +229,7 @@ impl Rule {
             | Self::Curvature { .. }
             | Self::Size { .. }
             | Self::SpeedOverDistance(_)
+            | Self::KeySpeeds
             | Self::Formula(_)
             | Self::Product(_)
             | Self::Gravity { .. } => true,
@@ -236,7 +238,7 @@ impl Rule {
     }
 
     /// The rules that are multiplied: a product's, through any nesting, or else this one.
-    pub(super) fn factors(&self) -> Vec<&Self> {
+    pub(crate) fn factors(&self) -> Vec<&Self> {
         match self {
             Self::Product(rules) => rules.iter().flat_map(Self::factors).collect(),
             _ => vec![self],
@@ -246,7 +248,7 @@ impl Rule {
     /// Finds every fault that does not depend on the path.
     pub(crate) fn check(&self) -> Result<()> {
         match *self {
-            Self::Constant | Self::KeyTimes | Self::Custom(_) => {}
+            Self::Constant | Self::KeyTimes | Self::KeySpeeds | Self::Custom(_) => {}
             Self::Accelerate { from, to } => {
                 check_not_negative(from, "from")?;
                 check_not_negative(to, "to")?;
@@ -261,13 +263,7 @@ impl Rule {
             }
             Self::Size { power } => check_power(power)?,
             Self::Steps(ref steps) => check_steps(steps).map_err(|error| error.within(0))?,
-            Self::Ease(EaseFunction::Steps(count, _)) => {
-                require!((1..=MOST_EASE_STEPS).contains(&count), 0, "use 1 to {MOST_EASE_STEPS} steps, not {count}");
-            }
-            Self::Ease(EaseFunction::Elastic(rate)) => {
-                require!((1e-3..=1e3).contains(&rate.abs()), 0, "Elastic's rate is {rate}; use one from 0.001 to 1000");
-            }
-            Self::Ease(_) => {}
+            Self::Ease(function) => ease::check(function)?,
             Self::SpeedOverTime(ref points) | Self::SpeedOverDistance(ref points) => {
                 check_profile(points).map_err(|error| error.within(0))?;
             }
@@ -307,7 +303,7 @@ impl Rule {
                 rule.is_by_place(),
                 index,
                 "this rule does not give speed by place; a product takes Constant, Bend, Curvature, Size, \
-                 SpeedOverDistance, Formula, Gravity and Product"
+                 SpeedOverDistance, KeySpeeds, Formula, Gravity and Product"
             );
             rule.check().map_err(|error| error.within(index))?;
         }

@@ -1,5 +1,6 @@
 //! A motion solved on a path, in a form that is quick to look up.
 
+mod corners;
 mod index;
 mod orientation;
 mod pieces;
@@ -7,6 +8,7 @@ mod rotations;
 mod style;
 mod table;
 mod timing;
+mod tracks;
 
 pub use table::Timetable;
 

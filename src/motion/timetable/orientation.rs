@@ -25,7 +25,7 @@ pub(crate) struct Orientation {
     /// The cosine and sine of the turn that follows the tangent's own, in 2D.
     pub(super) flat_turn: DVec2,
     /// Takes the follower's own axes to Bevy's, in 3D.
-    model: DQuat,
+    pub(super) model: DQuat,
 }
 
 impl Orientation {
@@ -47,7 +47,7 @@ impl Orientation {
             own_right: own_forward.cross(own_up).as_vec3().into(),
             own_up: own_up.as_vec3().into(),
             up: motion.up.normalize(),
-            bank: motion.bank,
+            bank: if motion.facing.is_keyed() { 0.0 } else { motion.bank },
             faces_left: flat_forward.x < 0.0,
             is_flat,
             flat_turn,
@@ -86,7 +86,7 @@ impl Orientation {
 
     /// The 2D rotation for travel in a direction. It needs no trigonometry.
     #[inline]
-    fn flat_rotation(&self, direction: DVec2) -> DQuat {
+    pub(super) fn flat_rotation(&self, direction: DVec2) -> DQuat {
         let turned @ DVec2 { x, y } = self.flat_turn.rotate(direction);
         // Of the two half-angle formulas, this picks the one that does not cancel.
         let long = turned.length() + x.abs();
@@ -139,6 +139,6 @@ impl Orientation {
 }
 
 /// The rotation that takes −Z to `forward` and +Y to `up`.
-fn looking(forward: DVec3, up: DVec3) -> DQuat {
+pub(super) fn looking(forward: DVec3, up: DVec3) -> DQuat {
     DQuat::from_mat3(&DMat3::from_cols(forward.cross(up), up, -forward))
 }

@@ -97,6 +97,7 @@ impl Piece {
 /// Fits `timing` to within this share of the path's length.
 pub(super) fn fit(timing: &Timing, tolerance: f64) -> Result<Indexed<Piece>> {
     let segments = timing.path.segments().len();
+    let are_lines = timing.path.segments().iter().all(|segment| segment.as_a_line().is_some());
     let mut fitter = Fitter {
         timing,
         tolerance: tolerance * timing.path.length(),
@@ -105,7 +106,7 @@ pub(super) fn fit(timing: &Timing, tolerance: f64) -> Result<Indexed<Piece>> {
         witnesses: timing.law.witnesses(),
         only_forwards: timing.law.only_forwards(),
         last_wait: None,
-        pieces: Vec::with_capacity(3 * segments),
+        pieces: Vec::with_capacity(if are_lines { segments + 1 } else { 3 * segments }),
         most: 0,
     };
     fitter.run()?;
@@ -162,6 +163,12 @@ impl Fitter<'_> {
                 segment += 1;
             }
             let branch = law.narrow_branch(middle, segment);
+            if let Some((step, ends)) =
+                path.segments()[segment].as_a_line().and_then(|step| Some((step, law.as_a_cubic([from, to], branch)?)))
+            {
+                self.keep_line(segment, step, [from, to], ends)?;
+                continue;
+            }
             let nodes = [from, middle, to].map(|time| self.node(time, branch));
             if self.pieces.is_empty() && nodes[0].value.w != 0.0 {
                 // A law that sets off with a jump still starts on the first key.
@@ -249,6 +256,29 @@ impl Fitter<'_> {
         }
         self.fit([from, quarters[0], middle], branch)?;
         self.fit([middle, quarters[1], to], branch)
+    }
+
+    /// On a straight leg the position is a cubic in time wherever the distance is, so there is nothing to fit.
+    fn keep_line(
+        &mut self,
+        segment: usize,
+        step: DVec3,
+        [from, to]: [f64; 2],
+        [first, last]: [(f64, f64); 2],
+    ) -> Result<()> {
+        let (path, tangent) = (&self.timing.path, step.normalize_or(DVec3::X));
+        let start = path.segments()[segment].start() + tangent * (first.0 - path.arc().before(segment));
+        let (whole, leaving, arriving) = (last.0 - first.0, first.1 * (to - from), last.1 * (to - from));
+        let cubic = [leaving, 3.0 * whole - 2.0 * leaving - arriving, leaving + arriving - 2.0 * whole, 0.0, 0.0];
+        let slowest =
+            leaving.min(arriving).min(1.5 * whole - 0.25 * (leaving + arriving)) * tangent.truncate().length();
+        let node = Node { time: from, value: start.extend(first.0), rate: tangent.extend(1.0) * first.1, tangent };
+        self.keep(
+            node,
+            to,
+            cubic.map(|term| tangent.extend(1.0) * term),
+            slowest >= (0.5 * whole).max(1e-15) && whole <= 1e15,
+        )
     }
 
     fn keep(&mut self, from: Node, to: f64, [b, c, d, e, f]: [DVec4; 5], has_heading: bool) -> Result<()> {

@@ -4,27 +4,43 @@ use crate::motion::{facing::Facing, settings::Motion};
 
 /// A set of flags, so that a step can compare and combine them at once. The default is that of no motion at all.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Style(u8);
+pub(crate) struct Style(u16);
 
-const MOVES: u8 = 1;
-const TURNS: u8 = 2;
-const MIRRORS: u8 = 4;
-const SCALES: u8 = 8;
-const TURNS_AROUND: u8 = 16;
-const IS_FLAT: u8 = 32;
-const IS_SOLID: u8 = 64;
+const TURNS: u16 = 1;
+const MIRRORS: u16 = 2;
+const SCALES: u16 = 4;
+const TURNS_AROUND: u16 = 8;
+const IS_FLAT: u16 = 16;
+const IS_SOLID: u16 = 32;
+const IS_FRAMED: u16 = 64;
+const IS_KEYED: u16 = 128;
+const SWINGS: u16 = 256;
 
 impl Style {
     pub(super) fn of(motion: &Motion, is_flat: bool) -> Self {
+        let (facing, mirrors) = (motion.facing, motion.facing == Facing::Flip2d);
+        let is_framed = mirrors || (facing.turns() && !facing.is_keyed());
         let flags = [
-            (motion.facing.turns(), TURNS),
-            (motion.facing == Facing::Flip2d, MIRRORS),
+            (facing.turns(), TURNS),
+            (mirrors, MIRRORS),
             (motion.scale_with_keys, SCALES),
-            (motion.turn_around, TURNS_AROUND),
+            (motion.turn_around && is_framed, TURNS_AROUND),
             (is_flat, IS_FLAT),
             (!is_flat, IS_SOLID),
+            (is_framed, IS_FRAMED),
+            (facing.is_keyed(), IS_KEYED),
+            (motion.turn_distance > 0.0 && is_framed, SWINGS),
         ];
-        Self(flags.into_iter().filter(|(is_set, _)| *is_set).fold(MOVES, |all, (_, flag)| all | flag))
+        Self(flags.into_iter().filter(|(is_set, _)| *is_set).fold(0, |all, (_, flag)| all | flag))
+    }
+
+    pub fn is_keyed(self) -> bool {
+        self.0 & IS_KEYED != 0
+    }
+
+    /// Whether it swings round corners.
+    pub fn swings(self) -> bool {
+        self.0 & SWINGS != 0
     }
 
     pub fn or(self, other: Self) -> Self {
@@ -39,9 +55,9 @@ impl Style {
         self.0 & MIRRORS != 0
     }
 
-    /// Whether it turns or mirrors, and so needs the path's direction.
+    /// Whether it turns or mirrors by the path's direction.
     pub fn is_framed(self) -> bool {
-        self.0 & (TURNS | MIRRORS) != 0
+        self.0 & IS_FRAMED != 0
     }
 
     /// Whether its directions lie in the xy plane, where a piece's own slope gives them.

@@ -1,12 +1,14 @@
 //! [`Timetable`]: where a follower is at any time.
 
 use super::{
+    corners::Corners,
     index::Indexed,
     orientation::Orientation,
     pieces::{self, Piece, TOLERANCE},
     rotations::{RotationPiece, Rotations},
     style::Style,
     timing::Timing,
+    tracks::{Pass, Tracks},
 };
 use crate::{
     error::Result,
@@ -16,7 +18,7 @@ use crate::{
         rules::{Rule, Visit},
         settings::{Motion, Repeat},
     },
-    path::{Path, newton},
+    path::{Path, Spot, newton},
 };
 use bevy::math::{
     Quat, Vec2, Vec3, Vec4Swizzles,
@@ -64,6 +66,9 @@ struct Built {
     rotations: OnceLock<Rotations>,
     /// Only followers that go by a distance need it. `None` inside if the path is too wild to tabulate twice.
     by_distance: OnceLock<Option<Indexed<Piece>>>,
+    /// Only followers with an offset or a turning distance need them. `None` inside if there are none.
+    corners: OnceLock<Option<Corners>>,
+    tracks: Tracks,
     path: Path,
     visits: Vec<Visit>,
     orientation: Orientation,
@@ -97,6 +102,8 @@ impl Timetable {
             style: Style::of(motion, orientation.is_flat),
             flat_turn: orientation.flat_turn.as_vec2(),
             by_distance: OnceLock::new(),
+            corners: OnceLock::new(),
+            tracks: Tracks::new(Pass { path, visits: &timing.visits, duration: timing.duration }, &orientation),
             rotations: OnceLock::new(),
             only_forwards: timing.law.only_forwards(),
             path: path.clone(),
@@ -106,7 +113,7 @@ impl Timetable {
             signature: times.chain([timing.duration, path.length()]).map(f64::to_bits).fold(passes, mix),
             visits: timing.visits,
         }));
-        if timetable.style().turns() && timetable.style().is_solid() {
+        if timetable.style().is_framed() && timetable.style().is_solid() {
             timetable.rotations();
         }
         Ok(timetable)
@@ -116,6 +123,7 @@ impl Timetable {
     pub(crate) fn complete(&self) {
         self.rotations();
         self.by_distance();
+        self.corners();
     }
 
     #[inline(always)]
@@ -126,6 +134,20 @@ impl Timetable {
     #[inline(always)]
     fn by_distance(&self) -> Option<&Indexed<Piece>> {
         self.0.by_distance.get_or_init(|| pieces::fit(&Timing::at_unit_speed(self.path()), TOLERANCE).ok()).as_ref()
+    }
+
+    #[inline(always)]
+    pub(crate) fn corners(&self) -> Option<&Corners> {
+        let rotation = |spot: Spot, is_way_in: bool| {
+            let distance = self.path().distance_of(spot);
+            if self.style().is_flat() {
+                return self.0.orientation.exact(self.path(), None, spot, distance).as_quat();
+            }
+            let (piece, share) =
+                self.rotation_piece_at(if is_way_in { distance.next_down().max(0.0) } else { distance });
+            piece.value(share)
+        };
+        self.0.corners.get_or_init(|| Corners::new(self.path(), rotation)).as_ref()
     }
 
     /// The path that it was built on.
@@ -201,15 +223,22 @@ impl Timetable {
         self.0.visits.get(key).map(|visit| visit.arrive)
     }
 
+    /// The number that the keys call `name`, at `time`. It runs smoothly between the keys that give it, and never
+    /// overshoots. The error for an unknown name lists the known ones.
+    pub fn value(&self, name: &str, time: f64) -> Result<f64> {
+        self.0.tracks.value(name, self.0.by_time.clamp(time))
+    }
+
     /// Everything about a follower at `time`.
     pub fn pose(&self, time: f64) -> Pose {
-        self.pose_with(self.distance(time), self.speed(time))
+        self.pose_with(time, self.distance(time), self.speed(time))
     }
 
     /// Everything about a follower as it first reaches `distance`, which is clamped or wrapped as by [`Path`].
     pub fn pose_at_distance(&self, distance: f64) -> Pose {
         let distance = self.path().confine(distance);
-        self.pose_with(distance, self.speed(self.time_at(distance)))
+        let time = self.time_at(distance);
+        self.pose_with(time, distance, self.speed(time))
     }
 
     /// `count` poses at equal distances, for placing things. They include both ends of an open path.
@@ -221,11 +250,18 @@ impl Timetable {
     /// The bytes that it takes, not counting the path, which its timetables share.
     pub fn memory_size(&self) -> usize {
         let by_distance = self.0.by_distance.get().and_then(Option::as_ref).map_or(0, Indexed::bytes);
+        let corners = self.0.corners.get().and_then(Option::as_ref).map_or(0, Corners::bytes);
         let rotations = self.0.rotations.get().map_or(0, Rotations::bytes);
-        size_of::<Built>() + self.0.by_time.bytes() + size_of_val(&self.0.visits[..]) + by_distance + rotations
+        size_of::<Built>()
+            + self.0.by_time.bytes()
+            + size_of_val(&self.0.visits[..])
+            + by_distance
+            + rotations
+            + corners
+            + self.0.tracks.bytes()
     }
 
-    pub(crate) fn pose_with(&self, distance: f64, speed: f64) -> Pose {
+    pub(crate) fn pose_with(&self, time: f64, distance: f64, speed: f64) -> Pose {
         let (path, spot) = (self.path(), self.path().spot(distance));
         let segment = &path.segments()[spot.segment];
         let tangent = segment.tangent(spot.t);
@@ -233,7 +269,10 @@ impl Timetable {
             let (piece, share) = self.rotation_piece_at(distance);
             piece.value(share)
         };
-        let rotation = || self.0.orientation.sharpened(fitted, tangent).as_quat();
+        let rotation = || match self.style().is_keyed() {
+            true => self.keyed_rotation(time),
+            false => self.swung(distance, self.0.orientation.sharpened(fitted, tangent).as_quat()),
+        };
         Pose {
             distance,
             position: (path.position_of(spot) + tangent * path.overshoot(distance)).as_vec3(),
@@ -243,6 +282,19 @@ impl Timetable {
             curvature: segment.curvature(spot.t).min(1e30) as f32,
             scale: path.scale(distance) as f32,
         }
+    }
+
+    /// The rotation that the keys give at `time`.
+    pub(crate) fn keyed_rotation(&self, time: f64) -> Quat {
+        self.0.tracks.rotation(self.0.by_time.clamp(time), &self.0.orientation).as_quat()
+    }
+
+    /// `rotation`, the path's own at `distance`, with any swing round a corner.
+    #[inline]
+    pub(crate) fn swung(&self, distance: f64, rotation: Quat) -> Quat {
+        let Some(corners) = self.style().swings().then(|| self.corners()).flatten() else { return rotation };
+        let distance = self.confine(distance);
+        corners.nearest(distance).swing(distance, rotation, self.motion().turn_distance as f32)
     }
 
     /// The piece that holds `time`, which lies within the pass.
@@ -269,14 +321,21 @@ impl Timetable {
         (0.0 <= distance) & (distance <= self.0.length)
     }
 
+    /// Wraps or clamps `distance` onto the path.
+    #[inline(always)]
+    pub(crate) fn confine(&self, distance: f64) -> f64 {
+        if self.holds(distance) {
+            return distance;
+        }
+        std::hint::cold_path();
+        self.path().confine(distance)
+    }
+
     /// The piece that holds the rotation at `distance`, and the share of it that lies before. Under a facing that does
     /// not turn, it gives only the directions of offsets.
     #[inline(always)]
-    pub(crate) fn rotation_piece_at(&self, mut distance: f64) -> (&RotationPiece, f32) {
-        if !self.holds(distance) {
-            std::hint::cold_path();
-            distance = self.path().confine(distance);
-        }
+    pub(crate) fn rotation_piece_at(&self, distance: f64) -> (&RotationPiece, f32) {
+        let distance = self.confine(distance);
         let piece = self.rotations().piece_at(distance);
         (piece, piece.share(distance))
     }

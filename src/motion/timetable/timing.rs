@@ -36,9 +36,9 @@ impl Timing {
         let mut own_visits = None;
         let law = match &motion.rule {
             Rule::KeyTimes => {
-                let (schedule, visits) = key_times::solve(path)?;
+                let (law, visits) = key_times::solve(path)?;
                 own_visits = Some(visits);
-                Law::Schedule(schedule)
+                law
             }
             rule if path.length() == 0.0 => Law::Schedule(Schedule::steady(0.0, f64::from(!rule.takes_its_own_time()))),
             rule => Law::new(path, rule).map_err(blame_rule)?,

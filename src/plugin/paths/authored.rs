@@ -1,6 +1,6 @@
 //! Reading a shape from a path entity and its keys, and writing one to them.
 
-use super::keyframe::{Keyframe, KeyframeBundle, MotionPath};
+use super::keyframe::{Keyframe, KeyframeBundle, MotionPath, PathMarks, is_turned};
 use crate::{
     path::{KeyMap, KeyTraits},
     shape::{Key, Keyframes, Shape},
@@ -9,13 +9,19 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
 /// The shape that a path entity's components describe, if it has any keys.
 pub(crate) fn shape_of<'a>(
-    (shape, motion_path, children): (Option<&Shape>, Option<&MotionPath>, Option<&Children>),
+    (shape, motion_path, marks, children): (Option<&Shape>, Option<&MotionPath>, Option<&PathMarks>, Option<&Children>),
     mut key: impl FnMut(Entity) -> Option<(&'a Keyframe, &'a Transform)>,
 ) -> Option<Shape> {
     shape.cloned().or_else(|| {
         let &MotionPath { closed, spline, ends } = motion_path?;
-        let keys = children?.iter().filter_map(&mut key).map(|(keyframe, transform)| keyframe.key(transform));
-        let keyframes = Keyframes { closed, spline, ends, ..Keyframes::new(keys) };
+        let entities: Vec<(&Keyframe, &Transform)> = children?.iter().filter_map(&mut key).collect();
+        let unturned = entities.iter().any(|(_, transform)| is_turned(transform)).then(|| Quat::IDENTITY.into());
+        let keys = entities
+            .iter()
+            .map(|(keyframe, transform)| keyframe.key(transform))
+            .map(|key| Key { rotation: key.rotation.or(unturned.filter(|_| key.look_at.is_none())), ..key });
+        let marks = marks.map_or(Vec::new(), |marks| marks.0.clone());
+        let keyframes = Keyframes { keys: keys.collect(), closed, spline, ends, marks };
         (!keyframes.keys.is_empty()).then_some(Shape::Keyframes(keyframes))
     })
 }
@@ -24,12 +30,15 @@ pub(crate) fn shape_of<'a>(
 pub(crate) fn set_shape(world: &mut World, entity: Entity, shape: Shape, as_entities: bool) {
     let Ok(mut path) = world.get_entity_mut(entity) else { return };
     let keys = match shape {
-        Shape::Keyframes(Keyframes { keys, closed, spline, ends }) if as_entities => {
-            path.remove::<Shape>().insert(MotionPath { closed, spline, ends });
+        Shape::Keyframes(Keyframes { keys, closed, spline, ends, marks }) if as_entities => {
+            path.remove::<(Shape, PathMarks)>().insert(MotionPath { closed, spline, ends });
+            if !marks.is_empty() {
+                path.insert(PathMarks(marks));
+            }
             keys
         }
         shape => {
-            path.remove::<MotionPath>().insert(shape);
+            path.remove::<(MotionPath, PathMarks)>().insert(shape);
             Vec::new()
         }
     };
@@ -53,9 +62,13 @@ fn set_keys(world: &mut World, path: Entity, keys: Vec<Key>) {
         let child = match old.and_then(|old| world.get_entity_mut(old_entities[old]).ok()) {
             Some(child) if old.is_some_and(|old| old_keys[old] == key) => child.id(),
             Some(mut child) => {
+                // The way that a game has turned the entity stays, unless the key now says otherwise.
+                let is_turned_anew = old.is_some_and(|old| old_keys[old].rotation != key.rotation)
+                    && (key.rotation.is_some() || key.look_at.is_some());
                 let KeyframeBundle { keyframe, transform } = key.into();
                 let moved =
                     child.get::<Transform>().map_or(transform, |old| old.with_translation(transform.translation));
+                let moved = if is_turned_anew { moved.with_rotation(Quat::IDENTITY) } else { moved };
                 child.insert((keyframe, moved)).id()
             }
             None => world.spawn((KeyframeBundle::from(key), ChildOf(path))).id(),

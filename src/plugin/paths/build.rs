@@ -2,7 +2,7 @@
 
 use super::{
     authored::shape_of,
-    keyframe::{Keyframe, MotionPath},
+    keyframe::{Keyframe, MotionPath, PathMarks},
     source::Source,
 };
 use crate::{
@@ -14,7 +14,7 @@ use crate::{
         entity_table::EntityTable,
         errors::{Culprit, KeypathErrors, publish},
     },
-    shape::Shape,
+    shape::{Key, Shape},
 };
 use bevy::{ecs::query::QueryData, prelude::*};
 use std::sync::Arc;
@@ -26,6 +26,7 @@ pub(crate) struct PathEntity {
     source: &'static mut Source,
     shape: Option<Ref<'static, Shape>>,
     motion_path: Option<Ref<'static, MotionPath>>,
+    marks: Option<Ref<'static, PathMarks>>,
     children: Option<Ref<'static, Children>>,
     has_path: Has<Path>,
 }
@@ -43,6 +44,14 @@ impl Build {
     fn run(&mut self) -> Result<Path> {
         Ok(self.shape.build()?.with_key_ids(std::mem::take(&mut self.key_ids)))
     }
+}
+
+fn differ_only_in_rotations(old: &Shape, new: &Shape) -> bool {
+    let (Shape::Keyframes(old), Shape::Keyframes(new)) = (old, new) else { return false };
+    let is_alike = |(old, new): (&Key, &Key)| *old == Key { rotation: old.rotation, ..new.clone() };
+    (old.closed, old.spline, old.ends, &old.marks, old.keys.len())
+        == (new.closed, new.spline, new.ends, &new.marks, new.keys.len())
+        && old.keys.iter().zip(&new.keys).all(is_alike)
 }
 
 fn tick<T>(component: &Ref<T>) -> u64 {
@@ -77,7 +86,8 @@ impl PathEntityItem<'_, '_> {
             (Some(shape), _) => mix(1, tick(shape)),
             (None, Some(motion_path)) => {
                 let keys = key_stamps.get(self.entity).copied().unwrap_or(0);
-                mix(keys, tick(motion_path) << 32 | self.children.as_ref().map_or(0, tick))
+                let own = tick(motion_path) << 32 | self.children.as_ref().map_or(0, tick);
+                mix(mix(keys, own), self.marks.as_ref().map_or(0, tick))
             }
             (None, None) => 0,
         }
@@ -86,7 +96,8 @@ impl PathEntityItem<'_, '_> {
     /// Reads its shape again, and returns the build that it needs, if any.
     fn reread(&mut self, keys: &Query<(&Keyframe, &Transform)>, commands: &mut Commands) -> Option<Build> {
         let mut key_ids = KeyIds { file: self.source.file.as_ref().map_or(0, |file| file.hash), keys: Vec::new() };
-        let authored = (self.shape.as_deref(), self.motion_path.as_deref(), self.children.as_deref());
+        let authored =
+            (self.shape.as_deref(), self.motion_path.as_deref(), self.marks.as_deref(), self.children.as_deref());
         let key = |child: Entity| keys.get(child).ok().inspect(|_| key_ids.keys.push(child.to_bits()));
         let Some(shape) = shape_of(authored, key) else {
             // One that the game has put there stays. One that came from keys, on this entity or its original, goes.
@@ -105,6 +116,9 @@ impl PathEntityItem<'_, '_> {
         if self.source.shape.as_deref() == Some(&shape) {
             return None;
         }
+        let is_as_built = self.source.fault.is_none() && self.shape.is_none();
+        self.source.is_only_turned =
+            is_as_built && self.source.shape.as_ref().is_some_and(|old| differ_only_in_rotations(old, &shape));
         let shape = self.source.shape.insert(Arc::new(shape)).clone();
         Some(Build { entity: self.entity, shape, key_ids, result: None })
     }
@@ -112,7 +126,17 @@ impl PathEntityItem<'_, '_> {
     fn finish(&mut self, result: Result<Path>, commands: &mut Commands) {
         self.source.fault = result.as_ref().err().cloned().map(Box::new);
         if let Ok(path) = result {
-            commands.entity(self.entity).try_insert(self.source.built.insert(path).clone());
+            let (path, mut entity) = (self.source.built.insert(path).clone(), commands.entity(self.entity));
+            if self.source.is_only_turned && self.has_path {
+                // The curve is as it was, so a game that watches for a changed `Path` is not troubled.
+                entity.queue_silenced(|mut entity: EntityWorldMut| {
+                    if let Some(mut old) = entity.get_mut::<Path>() {
+                        *old.bypass_change_detection() = path;
+                    }
+                });
+            } else {
+                entity.try_insert(path);
+            }
         }
     }
 

@@ -1,8 +1,12 @@
 //! Paths made of entities.
 
 use super::source::Source;
-use crate::shape::{Ends, IntoPoint, Key, Reach, Spline, key_builders};
+use crate::{
+    path::KeyRotation,
+    shape::{Ends, IntoPoint, Key, PathMark, Reach, Spline, key_builders, mark_builders},
+};
 use bevy::{math::DVec3, prelude::*};
+use std::collections::BTreeMap;
 
 /// A spline through this entity's [`Keyframe`] children, in their order.
 ///
@@ -39,7 +43,14 @@ impl MotionPath {
     }
 }
 
+/// The marks of a [`MotionPath`] on the same entity. A [`Shape`](crate::Shape) has its own.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Default)]
+pub struct PathMarks(pub Vec<PathMark>);
+
 /// Makes a child of a [`MotionPath`] one of its keys. The child's `Transform` says where; the rest is as in [`Key`].
+///
+/// Once any key's `Transform` is turned, the rotation of each counts, apart from unturned keys that give their own.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Default)]
 #[type_path = "bevy_keypath::plugin::keyframe"]
@@ -57,6 +68,33 @@ pub struct Keyframe {
     pub roll: Option<f64>,
     /// For S and B2 splines, the reach of the segment that starts here.
     pub reach: Option<Reach>,
+    /// Makes it a sharp corner.
+    #[reflect(default)]
+    pub corner: bool,
+    /// Makes the leg that starts here a straight line.
+    #[reflect(default)]
+    pub straight: bool,
+    /// The direction of travel here. Length 1 is the usual strength.
+    #[reflect(default)]
+    pub tangent: Option<DVec3>,
+    /// Under [`Spline::Rounded`](crate::Spline::Rounded), the radius of this corner.
+    #[reflect(default)]
+    pub radius: Option<f64>,
+    /// The speed here under [`Rule::KeySpeeds`](crate::Rule::KeySpeeds), in units a second.
+    #[reflect(default)]
+    pub speed: Option<f64>,
+    /// Under [`Rule::KeyTimes`](crate::Rule::KeyTimes), how it goes from here to the next timed key.
+    #[reflect(default)]
+    pub ease: Option<EaseFunction>,
+    /// The follower's rotation here, under a keyed [`Facing`](crate::Facing). A turned `Transform` wins over it.
+    #[reflect(default)]
+    pub rotation: Option<KeyRotation>,
+    /// In place of that, a point in the path's space to look at from here.
+    #[reflect(default)]
+    pub look_at: Option<DVec3>,
+    /// Named numbers, which [`Playback::value`](crate::Playback::value) blends by time.
+    #[reflect(default)]
+    pub values: BTreeMap<String, f64>,
     /// The place in full precision. It counts until the `Transform` is moved away from it.
     precise: DVec3,
 }
@@ -85,26 +123,94 @@ impl Keyframe {
         } else {
             transform.translation.as_dvec3()
         };
-        Key {
+        let Self {
+            name,
+            time,
+            hold,
+            scale,
+            roll,
+            reach,
+            corner,
+            straight,
+            tangent,
+            radius,
+            speed,
+            ease,
+            rotation,
+            look_at,
+            values,
+            precise: _,
+        } = self.clone();
+        let key = Key {
             at,
-            name: self.name.clone(),
-            time: self.time,
-            hold: self.hold,
-            scale: self.scale,
-            roll: self.roll,
-            reach: self.reach,
-        }
+            name,
+            time,
+            hold,
+            scale,
+            roll,
+            reach,
+            corner,
+            straight,
+            tangent,
+            radius,
+            speed,
+            ease,
+            rotation,
+            look_at,
+            values,
+        };
+        if is_turned(transform) { Key { rotation: Some(transform.rotation.into()), look_at: None, ..key } } else { key }
     }
 }
 
+pub(super) fn is_turned(transform: &Transform) -> bool {
+    transform.rotation.xyz() != Vec3::ZERO && transform.rotation.is_finite()
+}
+
 impl KeyframeBundle {
+    mark_builders!(keyframe);
     key_builders!(keyframe);
 }
 
 impl From<Key> for KeyframeBundle {
-    fn from(Key { at, name, time, hold, scale, roll, reach }: Key) -> Self {
+    fn from(key: Key) -> Self {
+        let Key {
+            at,
+            name,
+            time,
+            hold,
+            scale,
+            roll,
+            reach,
+            corner,
+            straight,
+            tangent,
+            radius,
+            speed,
+            ease,
+            rotation,
+            look_at,
+            values,
+        } = key;
         Self {
-            keyframe: Keyframe { name, time, hold, scale, roll, reach, precise: at },
+            keyframe: Keyframe {
+                name,
+                time,
+                hold,
+                scale,
+                roll,
+                reach,
+                corner,
+                straight,
+                tangent,
+                radius,
+                speed,
+                ease,
+                rotation,
+                look_at,
+                values,
+                precise: at,
+            },
             transform: Transform::from_translation(at.as_vec3()),
         }
     }

@@ -7,7 +7,7 @@ mod keyframe;
 mod source;
 
 pub use handle::PathHandle;
-pub use keyframe::{Keyframe, KeyframeBundle, MotionPath};
+pub use keyframe::{Keyframe, KeyframeBundle, MotionPath, PathMarks};
 
 pub(super) use build::build;
 pub(super) use handle::apply_files;

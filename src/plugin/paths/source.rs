@@ -53,6 +53,8 @@ pub(crate) struct Source {
     pub shape: Option<Arc<Shape>>,
     /// A hash of when its components and its keys had last changed, when `shape` was read from them.
     pub(super) stamp: u64,
+    /// Whether nothing but its keys' rotations had changed by then.
+    pub(super) is_only_turned: bool,
     pub(super) built: Option<Path>,
     pub(super) fault: Option<Box<Error>>,
     pub(super) task: Option<Task<Result<Path>>>,

@@ -31,6 +31,8 @@ pub(crate) struct Block<'a> {
     pub(super) rotations: [Quat; BLOCK],
     /// From the path to it, in the path's space.
     pub(super) offsets: [Vec3A; BLOCK],
+    /// How what takes it round a corner in its lane changes with distance.
+    pub(super) lane_slopes: [Vec3A; BLOCK],
     /// In the world.
     pub(super) velocities: [Vec3A; BLOCK],
     /// Whether a target turns it, although its facing does not.
@@ -51,6 +53,7 @@ impl Default for Block<'_> {
             positions: [Vec3A::ZERO; BLOCK],
             rotations: [Quat::IDENTITY; BLOCK],
             offsets: [Vec3A::ZERO; BLOCK],
+            lane_slopes: [Vec3A::ZERO; BLOCK],
             velocities: [Vec3A::ZERO; BLOCK],
             is_aimed: [false; BLOCK],
             is_mirrored: [false; BLOCK],

@@ -28,7 +28,7 @@ pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, sp
             let parent = columns.parents.map_or(0, |parents| spaces.anchors.index_of(parents[index].parent()));
             hash ^= spaces.get(spaces.of_slot(block.slots[index])).stamp ^ spaces.get(parent).stamp.rotate_left(1);
         }
-        let [bytes @ .., _, _] = hash.to_le_bytes();
+        let [bytes @ .., _, _, _] = hash.to_le_bytes();
         let place = (may_rest && !columns.playbacks.values[index].is_waiting()).then_some(bytes);
         if std::mem::replace(&mut columns.imprints[index].resting_place, place) == place && place.is_some() {
             block.slots[index] = NOWHERE;

@@ -93,8 +93,13 @@ impl<'a> Block<'a> {
     pub(super) fn offset(&mut self, rows: impl Rows<'a>, placements: &[Placement]) {
         for Row { index, timetable, .. } in rows {
             let (Placement { side, above, .. }, orientation) = (placements[index], timetable.orientation());
-            self.offsets[index] = self.rotations[index] * (orientation.own_right * side + orientation.own_up * above);
-            self.positions[index] += self.offsets[index];
+            let own = orientation.own_right * side + orientation.own_up * above;
+            let [shift, slope] = timetable.corners().map_or([Vec3A::ZERO; 2], |corners| {
+                let distance = timetable.confine(self.distance(index));
+                corners.nearest(distance).mitre(distance, self.rotations[index], own)
+            });
+            (self.offsets[index], self.lane_slopes[index]) = (self.rotations[index] * own, slope);
+            self.positions[index] += self.offsets[index] + shift;
         }
     }
 
@@ -112,7 +117,8 @@ impl<'a> Block<'a> {
             if are_offset && (timetable.holds(self.distance(index)) || timetable.path().is_closed()) {
                 // On the outside of a bend it goes further.
                 let (piece, share) = self.rotation_pieces[index];
-                self.velocities[index] += piece.spin(share, self.rotations[index]).cross(self.offsets[index]) * rates.w;
+                let swing = piece.spin(share, self.rotations[index]).cross(self.offsets[index]);
+                self.velocities[index] += (swing + self.lane_slopes[index]) * rates.w;
             }
         }
     }
@@ -126,6 +132,18 @@ impl<'a> Block<'a> {
                 last = (Some(slot), spaces.get(spaces.of_slot(slot)).to_world.matrix, spaces.drift_of_slot(slot));
             }
             self.velocities[index] = last.1 * self.velocities[index] + last.2.point(self.positions[index]);
+        }
+    }
+
+    /// Turns those whose rotation is not simply their path's: by their keys, or round a corner.
+    #[inline(never)]
+    pub(super) fn steer(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
+        for Row { index, timetable, style, .. } in rows {
+            if style.is_keyed() {
+                self.rotations[index] = timetable.keyed_rotation(playbacks[index].time());
+            } else if style.swings() {
+                self.rotations[index] = timetable.swung(self.distance(index), self.rotations[index]);
+            }
         }
     }
 
@@ -176,7 +194,7 @@ impl<'a> Block<'a> {
                     if orientation.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
                 (sight, if roll == 0.0 { orientation.up } else { DQuat::from_axis_angle(sight, roll) * orientation.up })
             }
-            None if timetable.style().is_framed() && !mapping.is_even => {
+            None if (timetable.style().turns() || timetable.style().mirrors()) && !mapping.is_even => {
                 (bent(orientation.own_forward), bent(orientation.own_up).normalize_or(DVec3::Y))
             }
             None => return,

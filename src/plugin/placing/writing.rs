@@ -62,6 +62,9 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
             block.carry_velocities(rows.clone(), spaces);
         }
     }
+    if any.is_keyed() || any.swings() {
+        block.steer(rows.clone(), columns.playbacks.values);
+    }
     if any.turns_around() || any.mirrors() {
         block.face(rows.clone(), columns.playbacks.values);
     }

@@ -32,5 +32,5 @@ pub(crate) struct Imprint {
     /// The style that it was placed in.
     pub style: Style,
     /// While it rests, a hash of all that its place depends on.
-    pub resting_place: Option<[u8; 6]>,
+    pub resting_place: Option<[u8; 5]>,
 }

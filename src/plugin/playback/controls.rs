@@ -5,9 +5,12 @@ use super::{
     seek::Seek,
     state::{Mover, NOT_CALM, State, Status},
 };
-use crate::motion::{
-    Pose, Timetable,
-    clock::{Clock, Phase},
+use crate::{
+    error::Error,
+    motion::{
+        Pose, Timetable,
+        clock::{Clock, Phase},
+    },
 };
 use bevy::{ecs::entity::MapEntities, prelude::*};
 
@@ -151,7 +154,14 @@ impl Playback {
 
     /// Its pose in the path's space, with its real velocity. For world space, see [`FollowerPose`](crate::FollowerPose).
     pub fn pose(&self) -> Option<Pose> {
-        Some(self.timetable()?.pose_with(self.distance(), self.distance_per_second()))
+        Some(self.timetable()?.pose_with(self.time(), self.distance(), self.distance_per_second()))
+    }
+
+    /// The number that its path's keys call `name`, at its present time; `None` until the path and motion are ready.
+    ///
+    /// It neither allocates nor hashes, so call it on every frame. The error for an unknown name lists the known ones.
+    pub fn value(&self, name: &str) -> Result<Option<f64>, Error> {
+        self.timetable().map(|timetable| timetable.value(name, self.time())).transpose()
     }
 
     /// The timetable that it plays, once the path and the motion are ready.

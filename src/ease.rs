@@ -1,8 +1,11 @@
 //! Bevy's easing functions in `f64` and with their slopes, which its own `f32` ones are too coarse to give.
 
+use crate::error::{Result, require};
 use bevy::math::curve::{Curve, EaseFunction, JumpAt};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
+
+const MOST_STEPS: usize = 100_000;
 
 /// A value and its slope.
 type Graph = (f64, f64);
@@ -29,7 +32,7 @@ macro_rules! named_eases {
             Elastic(f32),
         }
 
-        pub(super) fn serialize<S: Serializer>(function: &EaseFunction, out: S) -> Result<S::Ok, S::Error> {
+        pub(crate) fn serialize<S: Serializer>(function: &EaseFunction, out: S) -> Result<S::Ok, S::Error> {
             match *function {
                 $(EaseFunction::$name => Ease::$name,)+
                 EaseFunction::Steps(count, jump) => Ease::Steps(count, jump),
@@ -39,7 +42,7 @@ macro_rules! named_eases {
             .serialize(out)
         }
 
-        pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<EaseFunction, D::Error> {
+        pub(crate) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<EaseFunction, D::Error> {
             Ok(match Ease::deserialize(input)? {
                 $(Ease::$name => EaseFunction::$name,)+
                 Ease::Steps(count, jump) => EaseFunction::Steps(count, jump),
@@ -55,12 +58,68 @@ named_eases! {
     ElasticIn ElasticOut ElasticInOut BackIn BackOut BackInOut BounceIn BounceOut BounceInOut
 }
 
+/// The same for a function that may be left out.
+pub(crate) mod optional {
+    use super::{Deserialize, Deserializer, EaseFunction, Serialize, Serializer};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(transparent)]
+    struct Named(#[serde(with = "super")] EaseFunction);
+
+    pub(crate) fn serialize<S: Serializer>(function: &Option<EaseFunction>, out: S) -> Result<S::Ok, S::Error> {
+        function.map(Named).serialize(out)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<EaseFunction>, D::Error> {
+        Ok(Option::<Named>::deserialize(input)?.map(|named| named.0))
+    }
+}
+
+pub(crate) fn check(function: EaseFunction) -> Result<()> {
+    match function {
+        EaseFunction::Steps(count, _) => {
+            require!((1..=MOST_STEPS).contains(&count), 0, "use 1 to {MOST_STEPS} steps, not {count}");
+        }
+        EaseFunction::Elastic(rate) => {
+            require!((1e-3..=1e3).contains(&rate.abs()), 0, "Elastic's rate is {rate}; use one from 0.001 to 1000");
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Whether it may overshoot or bounce.
+pub(crate) fn may_run_backwards(function: EaseFunction) -> bool {
+    use EaseFunction::*;
+    matches!(
+        function,
+        ElasticIn
+            | ElasticOut
+            | ElasticInOut
+            | Elastic(_)
+            | BackIn
+            | BackOut
+            | BackInOut
+            | BounceIn
+            | BounceOut
+            | BounceInOut
+    )
+}
+
+/// Rising shares of time at which any approximation must be tested, since a few even samples could miss a swing.
+pub(crate) fn swings(function: EaseFunction) -> Vec<f64> {
+    let EaseFunction::Elastic(rate) = function else { return Vec::new() };
+    let count = f64::from(rate.abs().ceil());
+    // Off-centre, so that the rhythm cannot fall in step with them.
+    (0..count as u32).map(|step| (f64::from(step) + 0.382) / count).collect()
+}
+
 /// The moments at which `BounceOut` hits the floor.
 const LANDINGS: [f64; 4] = [4.0 / 11.0, 8.0 / 11.0, 0.9, 1.0];
 const BACK: f64 = 1.70158;
 
 /// The function at `t`. Where it has a kink or a jump, the branch that holds `side` is taken.
-pub(super) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
+pub(crate) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
     use EaseFunction as E;
     let ease_in = |t: f64, side: f64| -> Graph {
         let power = |n: i32| (t.powi(n), f64::from(n) * t.powi(n - 1));
@@ -159,7 +218,7 @@ fn staircase(function: EaseFunction, step: f64, count: f64) -> f64 {
 }
 
 /// The shares of time at which the function has a kink or a jump.
-pub(super) fn kinks(function: EaseFunction) -> Vec<f64> {
+pub(crate) fn kinks(function: EaseFunction) -> Vec<f64> {
     let landings = LANDINGS.into_iter();
     match function {
         EaseFunction::Steps(count, _) => (1..count).map(|step| step as f64 / count as f64).collect(),

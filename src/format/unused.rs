@@ -1,0 +1,96 @@
+//! Fields that a path file gives and nothing reads.
+
+use crate::{
+    error::Error,
+    motion::{Facing, Motion, Rule},
+    shape::{Ends, Key, Keyframes, PathMark, Shape, Spline},
+};
+
+/// A warning for each kind of field that the shape's spline ignores, or else all of `motions`, if there are any.
+pub(super) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
+    let mut warnings = if let Shape::Keyframes(keyframes) = shape { by_the_spline(keyframes) } else { Vec::new() };
+    let keys = if let Shape::Keyframes(keyframes) = shape { &keyframes.keys[..] } else { &[] };
+    let is_unread = |reads: fn(&Motion) -> bool| !motions.is_empty() && !motions.iter().any(|motion| reads(motion));
+    let is_untimed = is_unread(|motion| motion.rule == Rule::KeyTimes);
+    let has_no_speeds = is_unread(|motion| motion.rule.factors().contains(&&Rule::KeySpeeds));
+    let is_unturned = is_unread(|motion| matches!(motion.facing, Facing::Keyed2d | Facing::Keyed3d));
+    macro_rules! warn_of {
+        ($field:ident, $is_unread:expr, $cure:expr) => {
+            let (field, is_unread) = (stringify!($field), $is_unread);
+            warnings.extend(warning("keys", keys, field, |key: &Key| is_unread && key.$field.is_some(), $cure));
+            warnings.extend(warning(
+                "marks",
+                shape.marks(),
+                field,
+                |mark: &PathMark| is_unread && mark.$field.is_some(),
+                $cure,
+            ));
+        };
+    }
+    warn_of!(time, is_untimed, "only the rule KeyTimes reads it");
+    warn_of!(ease, is_untimed, "only the rule KeyTimes reads it");
+    warn_of!(speed, has_no_speeds, "only the rule KeySpeeds reads it");
+    warn_of!(rotation, is_unturned, "only the facings Keyed2d and Keyed3d read it");
+    warn_of!(look_at, is_unturned, "only the facings Keyed2d and Keyed3d read it");
+
+    // The first key has time 0 if it gives none.
+    let lacks_a_time = |key: &Key| key.ease.is_some() && key.time.is_none() && !std::ptr::eq(key, &keys[0]);
+    warnings.extend(warning("keys", keys, "ease", lacks_a_time, "it needs a `time` beside it"));
+    let lacks_a_time = |mark: &PathMark| mark.ease.is_some() && mark.time.is_none();
+    warnings.extend(warning("marks", shape.marks(), "ease", lacks_a_time, "it needs a `time` beside it"));
+    warnings
+}
+
+fn by_the_spline(&Keyframes { ref keys, closed, spline, ends, .. }: &Keyframes) -> Vec<Error> {
+    let (is_rounded, is_local) = (matches!(spline, Spline::Rounded(_)), matches!(spline, Spline::S(_) | Spline::B2(_)));
+    let has_legs = is_rounded || spline == Spline::Linear;
+    let (smooth_only, is_last) =
+        ("only Cubic, S and B2 splines have one", |key: &Key| std::ptr::eq(key, &keys[keys.len() - 1]));
+    let of_ends = |why: &str| Error::new(format!("`ends` is ignored; {why}")).within("ends");
+    let warnings = [
+        warning(
+            "keys",
+            keys,
+            "corner",
+            |key| key.corner && spline == Spline::Linear,
+            "under Linear every corner is sharp",
+        ),
+        warning(
+            "keys",
+            keys,
+            "straight",
+            |key| key.straight && has_legs,
+            "under Linear and Rounded every leg is straight",
+        ),
+        warning(
+            "keys",
+            keys,
+            "straight",
+            |key| key.straight && !has_legs && !closed && is_last(key),
+            "no leg starts at the last key",
+        ),
+        warning("keys", keys, "tangent", |key| key.tangent.is_some() && has_legs, smooth_only),
+        warning("keys", keys, "radius", |key| key.radius.is_some() && !is_rounded, "only the spline Rounded has one"),
+        warning(
+            "keys",
+            keys,
+            "radius",
+            |key| key.radius.is_some() && is_rounded && key.corner,
+            "a `corner` stays sharp",
+        ),
+        warning("keys", keys, "reach", |key| key.reach.is_some() && !is_local, "only S and B2 splines have one"),
+        (ends != Ends::Natural && has_legs).then(|| of_ends("straight legs end as they run")),
+        (ends != Ends::Natural && closed && !has_legs).then(|| of_ends("a closed path has none")),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+/// One warning for all the items of a list whose `field` is ignored, placed at the first.
+fn warning<T>(list: &str, items: &[T], field: &str, is_ignored: impl Fn(&T) -> bool, why: &str) -> Option<Error> {
+    let first = items.iter().position(&is_ignored)?;
+    let others = match items.iter().filter(|item| is_ignored(item)).count() - 1 {
+        0 => String::new(),
+        count => format!(" here and in {count} more"),
+    };
+    Some(Error::new(format!("`{field}` is ignored{others}; {why}")).within(format!("{list}.{first}.{field}")))
+}

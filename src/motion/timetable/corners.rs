@@ -1,0 +1,147 @@
+//! The places where a follower's rotation would jump, and how it and its lane get round them.
+
+use super::index::{Indexed, Stretch};
+use crate::path::{Path, Spot};
+use bevy::math::{Quat, Vec3, Vec3A};
+
+/// A jump of fewer radians than this is within the promise for rotations, and is no corner.
+const SLIGHTEST: f32 = 6e-4;
+/// Lanes meet at most this many offsets beyond a corner. At a sharper one, a follower cuts across.
+const MITRE_LIMIT: f32 = 4.0;
+/// Far enough from a cusp in parameter for rounding not to decide the direction.
+const BESIDE: f64 = 1e-4;
+
+/// Each pair is for the way in and the way out.
+#[derive(Clone, Copy)]
+pub(crate) struct Corner {
+    distance: f64,
+    /// How far it may reach on each side: to an end of the path, or half-way to the next corner.
+    room: [f32; 2],
+    rotations: [Quat; 2],
+    tangents: [Vec3A; 2],
+    /// The turn from the one rotation to the other, in the follower's own axes.
+    turn: Vec3,
+    /// Where the next corner becomes the nearest.
+    end: f64,
+}
+
+impl Stretch for Corner {
+    fn end(&self) -> f64 {
+        self.end
+    }
+}
+
+pub(crate) struct Corners(Indexed<Corner>);
+
+impl Corners {
+    /// `rotation` is asked for the rotation at a spot, and whether that is on the way in to a corner.
+    pub(super) fn new(path: &Path, rotation: impl Fn(Spot, bool) -> Quat) -> Option<Self> {
+        let (count, length) = (path.segments().len(), path.length());
+        let joints = (usize::from(!path.is_closed())..count).map(|segment| {
+            (
+                Spot { segment, t: 0.0 },
+                [Spot { segment: (segment + count - 1) % count, t: 1.0 }, Spot { segment, t: 0.0 }],
+            )
+        });
+        let cusps = path
+            .corner_spots()
+            .into_iter()
+            .filter(|spot| spot.t > 0.0)
+            .map(|spot| (spot, [spot.t - BESIDE, spot.t + BESIDE].map(|t| Spot { t: t.clamp(0.0, 1.0), ..spot })));
+        let corner = |(spot, sides): (Spot, [Spot; 2])| {
+            let rotations = [rotation(sides[0], true), rotation(sides[1], false)];
+            let turn = rotations[0].conjugate() * rotations[1];
+            let turn = if turn.w < 0.0 { -turn } else { turn }.to_scaled_axis();
+            let tangents = sides.map(|side| path.segments()[side.segment].tangent(side.t).as_vec3a());
+            let distance = path.distance_of(spot);
+            (turn.length() > SLIGHTEST).then_some(Corner {
+                distance,
+                room: [0.0; 2],
+                rotations,
+                tangents,
+                turn,
+                end: f64::INFINITY,
+            })
+        };
+        let mut corners: Vec<Corner> = joints.chain(cusps).filter_map(corner).collect();
+        corners.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+
+        let (&first, &last) = (corners.first()?, corners.last()?);
+        let across_seam = 0.5 * (first.distance + length - last.distance);
+        let outer_rooms = if path.is_closed() { [across_seam; 2] } else { [first.distance, length - last.distance] };
+        let middles: Vec<f64> = corners.windows(2).map(|pair| 0.5 * (pair[1].distance - pair[0].distance)).collect();
+        let rooms = [outer_rooms[0]]
+            .into_iter()
+            .chain(middles.iter().copied())
+            .zip(middles.iter().copied().chain([outer_rooms[1]]));
+        for (corner, (before, after)) in corners.iter_mut().zip(rooms) {
+            (corner.room, corner.end) = ([before as f32, after as f32], corner.distance + after);
+        }
+        // A corner's reach goes on across the seam.
+        let (first, last) = (corners[0], corners[corners.len() - 1]);
+        if path.is_closed() && last.end > length {
+            corners.insert(0, Corner { distance: last.distance - length, end: last.end - length, ..last });
+        } else if path.is_closed() {
+            corners.push(Corner { distance: first.distance + length, ..first });
+        }
+        corners.last_mut()?.end = f64::INFINITY;
+        Some(Self(Indexed::new(corners, length)))
+    }
+
+    /// The nearest corner to `distance`, which lies on the path.
+    #[inline]
+    pub fn nearest(&self, distance: f64) -> &Corner {
+        self.0.find(distance)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+impl Corner {
+    /// How far past it a follower is, and 0 on the way in or 1 on the way out. On the very point, its rotation tells.
+    #[inline]
+    fn side(&self, distance: f64, rotation: Quat) -> (f32, usize) {
+        let (past, [way_in, way_out]) = ((distance - self.distance) as f32, self.rotations);
+        let is_on_it = past.abs() <= 1e-6 * self.room[0].min(self.room[1]);
+        (
+            past,
+            usize::from(if is_on_it { rotation.dot(way_out).abs() > rotation.dot(way_in).abs() } else { past > 0.0 }),
+        )
+    }
+
+    /// `rotation`, the path's own at `distance`, eased round the corner over `turn_distance`.
+    #[inline]
+    pub fn swing(&self, distance: f64, rotation: Quat, turn_distance: f32) -> Quat {
+        let ((past, side), reach) =
+            (self.side(distance, rotation), (0.5 * turn_distance).min(self.room[0]).min(self.room[1]));
+        if past.abs() >= reach {
+            return rotation;
+        }
+        let x = 0.5 + 0.5 * past / reach;
+        rotation * Quat::from_scaled_axis(self.turn * (x * x * (3.0 - 2.0 * x) - side as f32))
+    }
+
+    /// What takes a follower along its lane to where that meets the next one, and how that changes with distance.
+    /// `offset` is in its own axes, and `rotation` is the path's own at `distance`.
+    #[inline]
+    pub fn mitre(&self, distance: f64, rotation: Quat, offset: Vec3A) -> [Vec3A; 2] {
+        let ((past, side), size) = (self.side(distance, rotation), offset.length());
+        if past.abs() >= (2.0 * (MITRE_LIMIT + 1.0) * size).min(self.room[side]) {
+            return [Vec3A::ZERO; 2];
+        }
+        let ([way_in, way_out], offsets) = (self.tangents, self.rotations.map(|rotation| rotation * offset));
+        let both = way_in + way_out;
+        let along = (offsets[1] - offsets[0]).dot(both) / both.length_squared().max(1e-4);
+        let meeting = offsets[0].midpoint(offsets[1])
+            + (way_in - way_out) * (0.5 * along.min(MITRE_LIMIT * size).max(-MITRE_LIMIT * size));
+        // Over twice the way that it has to make up, it neither stops on the inside nor races on the outside.
+        let shift = meeting - offsets[side];
+        let reach = (2.0 * shift.length()).min(self.room[side]);
+        if past.abs() >= reach {
+            return [Vec3A::ZERO; 2];
+        }
+        [shift * (1.0 - past.abs() / reach), shift * ([1.0, -1.0][side] / reach)]
+    }
+}
