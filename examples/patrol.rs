@@ -1,9 +1,9 @@
-//! A guard walks back and forth, waits at each post, and turns red at the gate. Space pauses it.
+//! A guard walks round a room, waits at each post, and turns red at the gate. Space pauses it.
 //!
 //! `cargo run --features studio --example patrol`
 
 use bevy::prelude::*;
-use bevy_keypath::prelude::*;
+use bevy_keypath::{PathMark, PathMarks, prelude::*};
 
 fn main() {
     App::new()
@@ -16,29 +16,32 @@ fn main() {
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn(Camera2d);
     let posts = children![
-        Keyframe::at(-450.0, -120.0).named("barracks").with_hold(1.0),
-        Keyframe::at(-180.0, 110.0),
-        Keyframe::at(60.0, -40.0).named("gate").with_hold(1.5),
-        Keyframe::at(450.0, 130.0).named("tower").with_hold(1.0),
+        Keyframe::at(-420.0, -220.0).named("barracks").with_hold(1.0),
+        Keyframe::at(420.0, -220.0),
+        Keyframe::at(420.0, 220.0).named("tower").with_hold(1.0),
+        Keyframe::at(-420.0, 220.0),
     ];
-    let route = commands.spawn((MotionPath::default(), PathGizmo::default(), posts)).id();
-    // Under `Limits` it eases to a stop at every hold.
+    // A mark does what a key does, anywhere along a leg.
+    let gate = PathMarks(vec![PathMark::at_distance(420.0).named("gate").with_hold(1.5)]);
+    let room = MotionPath::default().closed().with_spline(Spline::Linear);
+    let route = commands.spawn((room, gate, PathGizmo::default(), posts)).id();
+    // Under `Limits` it eases to a stop at every hold and corner.
     let walk = Motion::new(Rule::limits(300.0, 400.0, 400.0, 500.0))
-        .repeating(Repeat::PingPong)
+        .repeating(Repeat::Loop)
         .facing(Facing::Tangent2d)
-        .turning_around();
+        .with_turn_distance(60.0);
     commands.spawn((Sprite::from_image(assets.load("sprites/dart.png")), Follows(route), walk)).observe(report);
 }
 
 fn report(reached: On<KeyReached>, mut sprites: Query<&mut Sprite>) -> Result {
-    info!("reached {}", reached.name.as_deref().unwrap_or("a bend"));
+    info!("reached {}", reached.name.as_deref().unwrap_or("a corner"));
     let is_at_the_gate = reached.name.as_deref() == Some("gate");
     sprites.get_mut(reached.entity)?.color = if is_at_the_gate { Color::srgb(1.0, 0.3, 0.3) } else { Color::WHITE };
     Ok(())
 }
 
 fn count_rounds(mut laps: MessageReader<LapCompleted>) {
-    laps.read().for_each(|lap| info!("{} lengths walked", lap.laps));
+    laps.read().for_each(|lap| info!("{} rounds walked", lap.laps));
 }
 
 fn pause(keys: Res<ButtonInput<KeyCode>>, mut playback: Single<&mut Playback>) {

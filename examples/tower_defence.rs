@@ -1,4 +1,4 @@
-//! A wave of bees shares one timetable. A tower slows those in its range and aims at the one furthest along.
+//! A wave of bees flies through a maze. A tower slows those in its range and aims at the one furthest along.
 //!
 //! `cargo run --features studio --example tower_defence`
 
@@ -6,8 +6,11 @@ use bevy::{prelude::*, time::common_conditions::on_timer};
 use bevy_keypath::prelude::*;
 use std::time::Duration;
 
-const TOWER: Vec2 = Vec2::new(0.0, -30.0);
+const TOWER: Vec2 = Vec2::new(-60.0, 0.0);
 const RANGE: f32 = 210.0;
+const CELL: f32 = 120.0;
+/// The cells at which the road turns, and its two ends.
+const BENDS: [[i32; 2]; 8] = [[-5, -2], [-3, -2], [-3, 1], [1, 1], [1, -2], [3, -2], [3, 2], [5, 2]];
 
 fn main() {
     App::new()
@@ -20,15 +23,15 @@ fn main() {
 
 fn setup(mut commands: Commands) {
     commands.spawn(Camera2d);
-    let road = Keyframes::through([
-        [-620.0, -200.0],
-        [-330.0, -170.0],
-        [-170.0, 90.0],
-        [90.0, 130.0],
-        [220.0, -160.0],
-        [620.0, 60.0],
-    ]);
+    let centre = |cell: IVec2| cell.as_vec2() * CELL;
+    let road = Keyframes::through(BENDS.map(IVec2::from).map(centre)).with_spline(Spline::Rounded(60.0));
     commands.spawn((Shape::from(road), PathGizmo::default()));
+    let cells = (-5..=5).flat_map(|x| (-3..=3).map(move |y| IVec2::new(x, y)));
+    let is_on = |cell: IVec2, leg: &[[i32; 2]]| IRect::from_corners(leg[0].into(), leg[1].into()).contains(cell);
+    for wall in cells.filter(|&cell| !BENDS.windows(2).any(|leg| is_on(cell, leg))) {
+        let block = Sprite::from_color(Color::srgb(0.1, 0.11, 0.13), Vec2::splat(CELL - 4.0));
+        commands.spawn((block, Transform::from_translation(centre(wall).extend(-1.0))));
+    }
 }
 
 fn send_a_bee(mut commands: Commands, road: Single<Entity, With<Path>>, assets: Res<AssetServer>, mut sent: Local<u8>) {

@@ -34,6 +34,8 @@
 //! | To | See |
 //! |---|---|
 //! | Make a path | [`MotionPath`] and [`Keyframe`], [`Shape`], [`PathHandle`] |
+//! | Give it straight legs, or make an exact circle | [`Spline`], [`Helix`] |
+//! | Put holds, speeds, rotations or values on it | [`Key`], [`PathMark`], [`Playback::value`] |
 //! | Say how fast | [`Motion`], [`Rule`], [`Pace`], [`Repeat`] |
 //! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
 //! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
@@ -80,7 +82,7 @@
 //! **Why is it upside down?** [`Facing::Upright`] goes over a vertical stretch as a coaster does. [`Facing::Yaw`] never tips.
 //!
 //! **Why does the curve swing wide or loop?** A long gap lies beside a short one. Add a key, or use
-//! [`KnotSpacing::Centripetal`]. `keypath check` points at such segments.
+//! [`KnotSpacing::Centripetal`]. `keypath check` points at such segments. For straight legs, use [`Spline::Linear`].
 //!
 //! **Why is spawning a crowd slow?** Each different [`Motion`] builds its own timetable. Give them all one, and vary
 //! their [`Playback`] instead.

@@ -16,6 +16,12 @@ pub fn run() -> Vec<Ratio> {
     );
     println!("build, figure-eight, Constant: {:.1} µs; kurbo: {:.1} µs", ours * 1e6, kurbo * 1e6);
 
+    let twelve = work::winding(12);
+    let straight = twelve.clone().with_spline(Spline::Linear);
+    let [linear, cubic] =
+        race(2001, [&mut || build(&straight, Rule::Constant), &mut || build(&twelve, Rule::Constant)]);
+    println!("build, 12 keys, Linear: {:.1} µs; Cubic: {:.1} µs", linear * 1e6, cubic * 1e6);
+
     let [thousand, small, large] = [1_000, 10_000, 100_000].map(work::winding);
     let [curvature] = race(51, [&mut || build(&thousand, Rule::curvature(0.5))]);
     println!("build, 1,000 keys, Curvature: {:.2} ms", curvature * 1e3);
@@ -32,5 +38,5 @@ pub fn run() -> Vec<Ratio> {
             Timetable::new(&Keyframes::through(hilly).build().expect("sound keys"), &banked).expect("a sound rule");
         println!("timetable bytes a segment, {name} in 3D: banked {}", banked.memory_size() / keyframes.keys.len());
     }
-    vec![("build", ours / kurbo), ("build-growth", large / small)]
+    vec![("build", ours / kurbo), ("build-linear", linear / cubic), ("build-growth", large / small)]
 }

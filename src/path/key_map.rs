@@ -33,7 +33,7 @@ impl KeyMap {
         lowest_to_come: Vec::new(),
     };
 
-    /// Keys are paired with keys and marks with marks, since either may pass the other.
+    /// Keys are paired with keys and marks with marks, since either may pass the other. Only a name makes one the other.
     pub fn between(old: &Path, new: &Path) -> Self {
         let has_only_keys = |path: &Path| path.key_ids().keys.len() == path.marks().len();
         if has_only_keys(old) && has_only_keys(new) && old.key_ids() == new.key_ids() {
@@ -46,6 +46,13 @@ impl KeyMap {
             for (index, &new) in new_indices.iter().enumerate() {
                 part.old_index(index).into_iter().for_each(|old| map.pair(old_indices[old], new));
             }
+        }
+        if [old, new].iter().any(|path| path.keys().count() < path.marks().len()) {
+            let [old, new] = [old, new].map(|path| {
+                let names = path.marks().iter().map(|mark| mark.name.as_deref());
+                names.map(|name| KeyTraits { id: None, name, position: DVec3::ZERO }).collect::<Vec<_>>()
+            });
+            map.pair_equal(&old, &new, |key| key.name);
         }
         map.finished()
     }

@@ -152,3 +152,43 @@ fn without_a_display_it_says_so_and_points_to_bake() {
     let (_, err) = Folder::new().run("", 1);
     assert!(err.contains("keypath bake") && !err.contains("panicked"), "{err}");
 }
+
+const SHOT: &str = r#"Keyframes(spline: Linear, keys: [
+    (at: (0, 0), rotation: 0, values: {"fov": 40, "=a,\"b": 1}),
+    (at: (4, 0), radius: 2),
+    (at: (4, 4), rotation: 360, values: {"fov": 60}, speed: 3),
+], marks: [(progress: 0.25, name: "gate")])"#;
+
+#[test]
+fn bake_adds_rotation_and_values_when_asked() {
+    let folder = Folder::new();
+    folder.write("shot.path.ron", SHOT);
+    folder.write("shot.motion.ron", "(facing: Keyed2d)");
+    let (out, _) = folder.run("bake shot.path.ron --motion shot.motion.ron --frames 5 --rotation --values", 0);
+    let (header, rows) = out.split_once('\n').unwrap();
+    assert_eq!(header, r#"frame,time,distance,x,y,z,speed,curvature,qx,qy,qz,qw,"values.=a,""b",values.fov"#);
+    assert_eq!(rows.lines().count(), 5);
+    for (row, share) in rows.lines().zip(up_to(1.0, 4)) {
+        let row: Vec<f64> = row.split(',').map(|number| number.parse().unwrap()).collect();
+        near([row[11], row[10]], DVec2::from_angle(share * std::f64::consts::PI), 1e-6);
+        near([row[12], row[13]], [1.0, 40.0 + 20.0 * share], 1e-9);
+    }
+}
+
+#[test]
+fn check_warns_of_ignored_fields_and_plot_draws_corners_and_marks() {
+    let folder = Folder::new();
+    folder.write("shot.path.ron", SHOT);
+    folder.write("shot.motion.ron", "(facing: Keyed2d)");
+    let (out, err) = folder.run("check shot.path.ron shot.motion.ron", 0);
+    let warnings: Vec<&str> = err.lines().collect();
+    assert!(out.contains("of 3 keys") && warnings.len() == 2, "{out}{err}");
+    assert!(
+        warnings[0].starts_with("shot.path.ron:3:") && warnings[0].contains("warning: `radius` is ignored"),
+        "{err}"
+    );
+    assert!(warnings[1].starts_with("shot.path.ron:4:") && warnings[1].contains("KeySpeeds"), "{err}");
+    folder.run("plot shot.path.ron -o shot.svg", 0);
+    let svg = folder.read("shot.svg");
+    assert_eq!(["class='corner'", "class='mark'", ">gate<"].map(|part| svg.matches(part).count()), [1, 1, 1]);
+}

@@ -15,6 +15,8 @@ mod fitting;
 mod followers;
 mod fuzz;
 mod geometry;
+mod keyed;
+mod legs;
 mod methods;
 mod model;
 mod pitfalls;
@@ -25,3 +27,4 @@ mod shapes;
 #[cfg(feature = "svg")]
 mod svg;
 mod tables;
+mod trains;

@@ -41,13 +41,13 @@ impl Bookmark {
     /// `clock` runs along `course`, and stands for this time and distance.
     pub fn new(clock: &Clock, course: Course, time: f64, distance: f64) -> Self {
         let timetable = course.timetable;
-        let key = timetable.visits().partition_point(|visit| visit.arrive <= time).saturating_sub(1);
-        let is_on_it = timetable.path().marks()[key].distance == distance && time >= timetable.visits()[key].arrive;
-        let rest = || Rest {
-            key,
-            since: time - timetable.visits()[key].arrive,
-            until: timetable.times_at_place_of(key)[1] - time,
-        };
+        // A clock that rounding has left just short of a hold has reported its key, and so has begun to wait.
+        let slack = Course::by_time(timetable).slack();
+        let key = timetable.visits().partition_point(|visit| visit.arrive <= time + slack).saturating_sub(1);
+        let (arrive, [come, go]) = (timetable.visits()[key].arrive, timetable.times_at_place_of(key));
+        let is_waiting = go > come && (arrive - slack..=go + slack).contains(&time);
+        let is_on_it = is_waiting || (timetable.path().marks()[key].distance == distance && time >= arrive);
+        let rest = || Rest { key, since: (time - arrive).max(0.0), until: (go - time).max(0.0) };
         Self {
             duration: timetable.duration(),
             length: timetable.path().length(),

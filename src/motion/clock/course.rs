@@ -38,7 +38,7 @@ impl<'a> Course<'a> {
     }
 
     /// The last pass, if there is one.
-    pub(super) fn last_pass(self) -> Option<i64> {
+    pub fn last_pass(self) -> Option<i64> {
         match self.repeat() {
             Repeat::Once => Some(0),
             Repeat::Times(count) => Some(i64::from(count) - 1),

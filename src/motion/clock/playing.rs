@@ -57,7 +57,7 @@ impl Clock {
                 self.phase = Phase::Moving;
                 return;
             }
-            if room > 0.0 || span == 0.0 || self.phase == Phase::Moving {
+            if room > slack || span == 0.0 || self.phase == Phase::Moving {
                 self.count_laps(1, journal);
             }
             if passes_left == Some(0) {
@@ -79,9 +79,20 @@ impl Clock {
             sets_off = repeat != Repeat::PingPong;
             if sets_off {
                 self.at = if rising { low } else { high };
+            } else if journal.with_keys {
+                self.report_keys_jumped_at_the_turn(course, !rising, journal);
             }
             self.phase = Phase::OnTheEdge;
         }
+    }
+
+    /// An ease that steps passes some keys at the very instant of a turn, and so again as it sets off back.
+    fn report_keys_jumped_at_the_turn(&self, course: Course, rising: bool, journal: &mut Journal) {
+        let (path, [from, to]) =
+            (course.timetable.path(), [true, false].map(|sets_off| course.divide(self.at, rising, sets_off)));
+        let is_off_the_end = |key: &usize| path.marks()[*key].distance != if rising { 0.0 } else { path.length() };
+        let keys = (from.min(to)..from.max(to)).map(|key| if rising { key } else { from + to - 1 - key });
+        keys.filter(is_off_the_end).for_each(|key| (journal.report)(Happening::Key(key), self.laps));
     }
 
     /// Goes back to the first key that an edit carried it past before it had waited there.

@@ -18,7 +18,7 @@ use crate::{
         rules::{Rule, Visit},
         settings::{Motion, Repeat},
     },
-    path::{Path, Spot, newton},
+    path::{Path, Spot, bisect, newton},
 };
 use bevy::math::{
     Quat, Vec2, Vec3, Vec4Swizzles,
@@ -68,6 +68,8 @@ struct Built {
     by_distance: OnceLock<Option<Indexed<Piece>>>,
     /// Only followers with an offset or a turning distance need them. `None` inside if there are none.
     corners: OnceLock<Option<Corners>>,
+    /// Only carriages behind an ease that doubles back need them: each time and distance at which it sets a record.
+    records: OnceLock<Vec<[f64; 2]>>,
     tracks: Tracks,
     path: Path,
     visits: Vec<Visit>,
@@ -103,6 +105,7 @@ impl Timetable {
             flat_turn: orientation.flat_turn.as_vec2(),
             by_distance: OnceLock::new(),
             corners: OnceLock::new(),
+            records: OnceLock::new(),
             tracks: Tracks::new(Pass { path, visits: &timing.visits, duration: timing.duration }, &orientation),
             rotations: OnceLock::new(),
             only_forwards: timing.law.only_forwards(),
@@ -216,6 +219,29 @@ impl Timetable {
             (f64::from(piece.value(x as f32).w) - wanted, f64::from(piece.slope(x as f32).w))
         });
         piece.start + x * (piece.end - piece.start)
+    }
+
+    /// Whether an ease may take it backwards.
+    pub(crate) fn doubles_back(&self) -> bool {
+        !self.0.only_forwards
+    }
+
+    /// The furthest that it has been along the path by `time`.
+    pub(crate) fn furthest(&self, time: f64) -> f64 {
+        let records = self.0.records.get_or_init(|| {
+            let peak = |piece: &Piece| {
+                let falls = |x: f64| piece.slope(x as f32).w < 0.0;
+                (!falls(0.0) && falls(1.0)).then(|| piece.start + (piece.end - piece.start) * bisect(0.0, 1.0, falls))
+            };
+            let times = self.0.by_time.pieces.iter().flat_map(|piece| [Some(piece.start), peak(piece)]).flatten();
+            let mut record = 0.0;
+            times
+                .map(|time| [time, self.distance(time)])
+                .filter(|&[_, distance]| (distance > record).then(|| record = distance).is_some())
+                .collect()
+        });
+        let last = records[..records.partition_point(|record| record[0] <= time)].last();
+        self.distance(time).max(last.map_or(0.0, |record| record[1])).min(self.length())
     }
 
     /// When the key with this index in [`Path::marks`] is reached.

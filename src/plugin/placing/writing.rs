@@ -5,11 +5,18 @@ use super::{
     columns::{Column, Columns},
     components::{FollowerPose, Placement},
     resting::leave_out_the_unmoved,
-    space::Spaces,
+    space::{Mapping, Spaces},
     stances::is_offset,
 };
-use crate::{motion::Style, plugin::playback::Imprint};
-use bevy::{ecs::change_detection::Tick, prelude::*};
+use crate::{
+    motion::{Style, Timetable},
+    plugin::playback::Imprint,
+};
+use bevy::{
+    ecs::change_detection::Tick,
+    math::{DQuat, DVec3},
+    prelude::*,
+};
 
 const NO_PLACEMENT: Placement = Placement { side: 0.0, above: 0.0, keep_z: false, base_scale: Vec3::ONE };
 
@@ -80,6 +87,15 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
 }
 
+/// What `rotation` comes to once an uneven scale has bent the follower's axes, before `mapping`'s own rotation.
+#[inline(never)]
+fn as_bent(rotation: Quat, mapping: &Mapping, timetable: &Timetable) -> Quat {
+    let orientation = timetable.orientation();
+    let bent = |own: Vec3A| (mapping.rotation.conjugate() * (mapping.matrix * (rotation * own))).as_dvec3();
+    let aimed = orientation.aim(bent(orientation.own_forward), bent(orientation.own_up).normalize_or(DVec3::Y));
+    aimed.map_or(rotation, DQuat::as_quat)
+}
+
 /// Tells the physics that a follower which has no place does not move.
 fn halt(poses: &mut Column<FollowerPose>, index: usize, now: Tick) {
     poses.set_if_different(index, FollowerPose { velocity: Vec3::ZERO, ..poses.values[index] }, now);
@@ -95,7 +111,7 @@ impl<'a> Block<'a> {
     #[inline(never)]
     fn write_poses(&self, rows: impl Rows<'a>, columns: &mut Columns, spaces: Spaces, now: Tick) {
         let Some(poses) = &mut columns.poses else { return };
-        for Row { index, style, .. } in rows {
+        for Row { index, style, timetable, .. } in rows {
             if !self.is_finite(index) {
                 halt(poses, index, now);
                 continue;
@@ -107,6 +123,9 @@ impl<'a> Block<'a> {
             let mut rotation = if style.turns() || self.is_aimed[index] { self.rotations[index] } else { own.rotation };
             if let Some(parents) = columns.parents {
                 let parent = &spaces.get(spaces.anchors.index_of(parents[index].parent())).to_world;
+                if !parent.is_even && (style.turns() || self.is_aimed[index]) {
+                    rotation = as_bent(rotation, parent, timetable);
+                }
                 (position, rotation) = (parent.point(position), parent.rotation * rotation);
             }
             let velocity = if self.velocities[index].is_finite() { self.velocities[index].into() } else { Vec3::ZERO };

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::Error,
     motion::{
-        Pose, Timetable,
+        Pose, Repeat, Timetable,
         clock::{Clock, Phase},
     },
 };
@@ -210,6 +210,17 @@ impl Playback {
                 }
             }
         }
+    }
+
+    /// Its distance with whole laps added. Under an ease that doubles back, that is the furthest so far in this pass,
+    /// and comes with the way from there to where it is.
+    pub(super) fn total_and_swing(&self) -> (f64, Option<f64>) {
+        let (clock, Some(timetable)) = (self.state.clock, self.timetable()) else { return (self.distance(), None) };
+        let laps =
+            if timetable.motion().repeat == Repeat::PingPong { 0.0 } else { clock.pass as f64 * timetable.length() };
+        let at = if self.is_driven() { clock.at } else { self.distance() };
+        let furthest = (!self.is_driven() && timetable.doubles_back()).then(|| timetable.furthest(clock.at));
+        (laps + furthest.unwrap_or(at), furthest.map(|furthest| at - furthest))
     }
 
     pub(super) fn distance_per_second(&self) -> f64 {

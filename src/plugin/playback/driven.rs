@@ -3,7 +3,7 @@
 use super::{
     controls::Playback,
     key_maps::KeyMaps,
-    state::{Mover, NOT_CALM, Report, Status},
+    state::{Landing, Mover, NOT_CALM, Report, Status},
 };
 use crate::{
     hash::mix,
@@ -21,7 +21,7 @@ const MOST_TURNS: u8 = 100;
 /// What moves a driven follower in one step.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lead {
-    /// Its distance, with whole laps added.
+    /// Its distance, with whole laps added. Under an ease that doubles back, the furthest so far in this pass.
     total: f64,
     /// Stands for who it is. Never 0.
     driver: u32,
@@ -32,7 +32,10 @@ pub(crate) struct Lead {
 struct Engine {
     speed: f32,
     is_reversed: bool,
-    has_jumped: bool,
+    /// Where it set off from, if it has jumped in this step.
+    landing: Option<Landing>,
+    /// How far it is from its total, if its ease ever doubles back.
+    swing: Option<f64>,
     jumps: u8,
     /// Its laps, wrapping round, if each ends in a turn.
     turns: Option<u8>,
@@ -42,21 +45,24 @@ impl Lead {
     /// The game's [`DrivenDistance`](crate::DrivenDistance). A NaN leaves the follower where it is.
     #[inline]
     pub fn of_game(distance: f64, playback: &Playback) -> Self {
-        let sane = || if distance.is_nan() { playback.total_distance() } else { limits::MAGNITUDE.copysign(distance) };
+        let sane =
+            || if distance.is_nan() { playback.total_and_swing().0 } else { limits::MAGNITUDE.copysign(distance) };
         Self { total: if distance.abs() <= limits::MAGNITUDE { distance } else { sane() }, driver: 1, engine: None }
     }
 
     pub fn of_engine(entity: Entity, playback: &Playback) -> Self {
         let turns_round = !playback.is_driven() && playback.timetable().is_some_and(is_ping_pong);
+        let (total, swing) = playback.total_and_swing();
         let engine = Engine {
             speed: playback.distance_per_second().clamp(-1e30, 1e30) as f32,
             is_reversed: playback.is_reversed(),
-            has_jumped: playback.state.status == Status::Jumped,
+            landing: (playback.state.status == Status::Jumped).then(|| playback.landing(total)),
+            swing,
             jumps: playback.state.jumps,
             turns: turns_round.then_some(playback.laps() as u8),
         };
         let driver = mix(0, entity.to_bits()) as u32 | 2;
-        Self { total: playback.total_distance(), driver, engine: Some(engine) }
+        Self { total, driver, engine: Some(engine) }
     }
 
     #[inline(always)]
@@ -74,11 +80,14 @@ fn is_ping_pong(timetable: &Timetable) -> bool {
 }
 
 impl Playback {
-    /// Its distance with whole laps added.
-    fn total_distance(&self) -> f64 {
-        let looping = self.timetable().filter(|timetable| !is_ping_pong(timetable));
-        let at = if self.is_driven() { self.state.clock.at } else { self.distance() };
-        at + looping.map_or(0.0, |timetable| self.state.clock.pass as f64 * timetable.length())
+    /// Where its last jump took it. With no seek and no start of its own, that is an end of its passes.
+    fn landing(&self, total: f64) -> Landing {
+        let Some(timetable) = self.timetable().filter(|_| !self.is_driven()) else {
+            return Landing { total, laps: self.laps() as u8 };
+        };
+        let passes = if self.state.backwards { Course::by_distance(timetable).last_pass().unwrap_or(0) + 1 } else { 0 };
+        let own = self.state.rare.as_ref().and_then(|rare| rare.landing);
+        own.unwrap_or(Landing { total: passes as f64 * timetable.length(), laps: 0 })
     }
 
     /// Goes to `gap` behind `lead` and returns its distance and speed, if nothing happens on the way, as in most steps.
@@ -94,7 +103,10 @@ impl Playback {
         let state = &mut self.state;
         let at = lead.destination(gap).within(state.clock.pass, timetable.length());
         let is_as_it_was = |engine: Engine| {
-            !engine.has_jumped && engine.jumps == state.jumps && engine.turns.unwrap_or(0) == state.engine_laps
+            engine.landing.is_none()
+                && engine.swing.is_none()
+                && engine.jumps == state.jumps
+                && engine.turns.unwrap_or(0) == state.engine_laps
         };
         let is_calm = (state.calm.holds(at) && state.is_calm_of_keys == self.key_events)
             || (at == state.clock.at && state.status == Status::Steady && timetable.holds(at));
@@ -125,9 +137,13 @@ impl Playback {
         let was_turning = state.mover == Mover::Leader && state.went_back_and_forth();
         let turns = engine_laps.filter(|_| was_turning).map_or(0, |laps| laps.wrapping_sub(state.engine_laps));
         // More turns than that are really fewer: the engine has been put back to an earlier state.
-        let has_engine_jumped = |engine: Engine| engine.has_jumped || engine.jumps != state.jumps || turns > MOST_TURNS;
+        let has_engine_jumped =
+            |engine: Engine| engine.landing.is_some() || engine.jumps != state.jumps || turns > MOST_TURNS;
         let jumps = sets_off || ![0, lead.driver].contains(&state.driver) || lead.engine.is_some_and(has_engine_jumped);
-        let turns = if jumps { 0 } else { turns };
+        // Once under way, it jumps only as far as its engine did, and meets the keys on the rest of the way.
+        let landing = lead.engine.and_then(|engine| engine.landing).filter(|_| !sets_off);
+        let turns_since = |(laps, landing): (u8, Landing)| laps.wrapping_sub(landing.laps).min(MOST_TURNS);
+        let turns = if jumps { engine_laps.zip(landing).map_or(0, turns_since) } else { turns };
         if std::mem::replace(&mut state.status, Status::Steady) != Status::Steady || is_new || jumps {
             state.calm = NOT_CALM;
             // A seek means nothing here, and must not lie in wait for when the clock takes over.
@@ -135,7 +151,8 @@ impl Playback {
         }
         if jumps {
             state.change_timetable(timetable, key_maps, |_, _, _, _| {});
-            state.clock.jump(course, to, sets_off);
+            let from = Lead { total: landing.map_or(lead.total, |landing| landing.total), ..*lead };
+            state.clock.jump(course, from.destination(gap), sets_off);
             state.note_jump();
             state.backwards = lead.engine.map_or(was_reversed, |engine| engine.is_reversed);
         } else if is_new {
@@ -147,7 +164,10 @@ impl Playback {
             (if to.is_carriage { Mover::Leader } else { Mover::Game }, lead.driver, false);
         (state.engine_laps, state.jumps) =
             (engine_laps.unwrap_or(0), lead.engine.map_or(state.jumps, |engine| engine.jumps));
-        let before = state.clock;
+        let (before, swing) = (state.clock, lead.engine.and_then(|engine| engine.swing));
+        if swing.is_some() || state.rare.is_some() {
+            state.rare().swing = swing.unwrap_or(0.0);
+        }
         state.travel(course, (self.key_events, report), |clock, journal| {
             // An engine that has turned round in this step took the carriage further than it is now.
             for turn in (0..turns).rev() {

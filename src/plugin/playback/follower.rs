@@ -66,7 +66,8 @@ pub struct Trailers(Vec<Entity>);
 
 /// Puts a follower at this distance along its path, in place of the clock. Events fire for what it passes.
 ///
-/// Under [`Repeat::Loop`](crate::Repeat::Loop) and `Times`, distances past the length are further laps.
+/// Under [`Repeat::Loop`](crate::Repeat::Loop) and `Times`, distances past the length are further laps. Under the
+/// others it stops at the ends. Its first value is a jump, and a key fires each time that it is crossed, either way.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[type_path = "bevy_keypath::plugin::follower"]
 pub struct DrivenDistance(pub f64);

@@ -4,7 +4,7 @@ use super::{
     controls::Playback,
     key_maps::KeyMaps,
     seek::Seek,
-    state::{Mover, NOT_CALM, Report, Status},
+    state::{Landing, Mover, NOT_CALM, Report, Status},
 };
 use crate::motion::{
     Timetable,
@@ -76,8 +76,9 @@ impl Playback {
     /// Carries out any start or seek that was waiting.
     fn obey_controls(&mut self, course: Course) {
         let state = &mut self.state;
+        let is_reversed = state.backwards != state.clock.is_returning(course.timetable.motion().repeat);
         let resolve = |seek: &Seek| {
-            let time = seek.time(course.timetable);
+            let time = seek.time(course.timetable, is_reversed);
             if time.is_none() {
                 warn_once!("{seek:?} was ignored, as the follower's path has no such place");
             }
@@ -93,6 +94,9 @@ impl Playback {
         if let Some(time) = state.rare.as_mut().and_then(|rare| rare.seek.take()).as_ref().and_then(resolve) {
             state.clock.seek(course, time);
             state.note_jump();
+        }
+        if self.state.status == Status::Jumped && self.state.rare.is_some() {
+            self.state.rare().landing = Some(Landing { total: self.total_and_swing().0, laps: self.laps() as u8 });
         }
     }
 }

@@ -128,7 +128,8 @@ impl<'de> Deserialize<'de> for Playback {
         // The file may have been edited.
         clock.at = if clock.at.is_finite() { clock.at.clamp(-1e30, 1e30) } else { 0.0 };
         clock.pass = if mover == Mover::Time { clock.pass } else { clock.pass.clamp(-(1 << 51), 1 << 51) };
-        let rare = Some(Box::new(Rare { start, seek, exceptions, bookmark: bookmark.map(Box::new), last_path: None }));
+        let rare =
+            Some(Box::new(Rare { start, seek, exceptions, bookmark: bookmark.map(Box::new), ..Rare::default() }));
         let state = State { clock, rare, mover, backwards, jumps, engine_laps, ..State::default() };
         Ok(Self { paused, key_events, speed, state })
     }

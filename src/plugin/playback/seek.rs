@@ -17,7 +17,7 @@ pub enum Seek {
     Distance(f64),
     /// A share of the length, from 0 to 1.
     Progress(f64),
-    /// The first key with this name.
+    /// The first key with this name, with all of its hold still to come. An unknown name is logged and ignored.
     Key(String),
 }
 
@@ -27,7 +27,7 @@ impl Seek {
         Self::Key(name.into())
     }
 
-    pub(super) fn time(&self, timetable: &Timetable) -> Option<f64> {
+    pub(super) fn time(&self, timetable: &Timetable, is_reversed: bool) -> Option<f64> {
         let loops = matches!(timetable.motion().repeat, Repeat::Loop | Repeat::Times(_));
         let confined = |value: f64, end: f64| {
             let is_outside = value.is_finite() && end > 0.0 && !(0.0..=end).contains(&value);
@@ -38,7 +38,10 @@ impl Seek {
             Self::Time(seconds) => confined(*seconds, timetable.duration()),
             Self::Distance(distance) => confined(*distance, length).map(|distance| timetable.time_at(distance)),
             Self::Progress(share) => confined(*share, 1.0).map(|share| timetable.time_at(share * length)),
-            Self::Key(name) => timetable.key_time(timetable.path().key_named(name)?),
+            Self::Key(name) => {
+                let visit = timetable.visits()[timetable.path().key_named(name)?];
+                Some(if is_reversed { visit.leave } else { visit.arrive })
+            }
         }
     }
 }

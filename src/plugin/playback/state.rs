@@ -88,6 +88,19 @@ pub(super) struct Rare {
     pub bookmark: Option<Box<Bookmark>>,
     /// The path of the bookmark. It is not saved.
     pub last_path: Option<Path>,
+    /// Where its last jump took it, if it had this box by then. It is not saved.
+    pub landing: Option<Landing>,
+    /// How far a carriage is from its clock, which stays put while its engine's ease doubles back. It is not saved.
+    pub swing: f64,
+}
+
+/// Where a follower was right after a jump, before the rest of that step.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Landing {
+    /// Its distance, with whole laps added.
+    pub total: f64,
+    /// Its laps, wrapping round.
+    pub laps: u8,
 }
 
 impl Default for State {
@@ -142,7 +155,7 @@ impl State {
     /// A clock that an edit has carried back over the seam keeps its pass, but the follower is on the other side.
     #[inline(always)]
     pub fn driven_distance(&self, timetable: &Timetable) -> f64 {
-        let (at, path) = (self.clock.at, timetable.path());
+        let (at, path) = (self.clock.at + self.rare.as_ref().map_or(0.0, |rare| rare.swing), timetable.path());
         let may_be_off_the_path = || {
             let is_entering = self.clock.pass == 0 && self.clock.laps == 0 && at < 0.0 && !path.is_closed();
             self.mover == Mover::Leader
@@ -246,6 +259,7 @@ impl State {
             (Some(bookmark), _) => bookmark.time,
             (None, timetable) => timetable.map_or(0.0, |timetable| time_at(timetable, self.clock.at)),
         };
+        self.rare.iter_mut().for_each(|rare| rare.swing = 0.0);
         self.clock.phase = if is_short_of_the_start { Phase::Fresh } else { self.clock.phase };
         (self.mover, self.driven_speed, self.driver, self.calm) = (Mover::Time, 0.0, 0, NOT_CALM);
     }

@@ -139,16 +139,39 @@ impl Trial {
     }
 
     /// Key entities are known by their entities, and a shape's keys by their names.
+    ///
+    /// The route is straight, so no spline, corner or tangent may make a difference, nor a mark in place of a key.
     fn write_route(&mut self, index: usize) {
         #[derive(Component, PartialEq)]
         struct Id(u32);
-        let (route, game) = (&mut self.routes[index], &mut self.game);
-        let plain = |key: &reference::Key| Key::new([key.x, 0.0]).with_hold(key.hold);
+        let (route, game, random) = (&mut self.routes[index], &mut self.game, &mut self.random);
+        let spline = random.choice([Spline::default(), Spline::Linear, Spline::Rounded(1.0)]).unwrap();
+        let (first, last) = (route.keys[0].x, route.keys[route.keys.len() - 1].x);
+        let is_mark = |key: &&reference::Key| key.id % 3 == 0 && first < key.x && key.x < last;
+        let mut plain = |key: &reference::Key| {
+            let plain = Key::new([key.x, 0.0]).with_hold(key.hold).with_value("x", key.x);
+            random
+                .choice([
+                    plain.clone().corner(),
+                    plain.clone().straight(),
+                    plain.clone().with_tangent([1.0, 0.0]),
+                    plain,
+                ])
+                .unwrap()
+        };
         let Some(children) = &mut route.children else {
-            let keys = route.keys.iter().map(|key| plain(key).named(key.id.to_string()));
-            game.entity(route.entity).insert(Shape::from(Keyframes::new(keys)));
+            let keys = route.keys.iter().filter(|key| !is_mark(key)).map(|key| plain(key).named(key.id.to_string()));
+            let mark = |key: &reference::Key| {
+                PathMark::at_distance(key.x - first)
+                    .named(key.id.to_string())
+                    .with_hold(key.hold)
+                    .with_value("x", key.x)
+            };
+            let marks = route.keys.iter().filter(is_mark).map(mark);
+            game.entity(route.entity).insert(Shape::from(Keyframes::new(keys).with_spline(spline).with_marks(marks)));
             return;
         };
+        game.entity(route.entity).insert(MotionPath::default().with_spline(spline));
         let old = std::mem::take(children);
         for key in &route.keys {
             let child = old.iter().copied().find(|&child| *game.get::<Id>(child) == Id(key.id));
@@ -184,7 +207,9 @@ impl Trial {
             }
         }
         // Where a driven follower's laps come to lie after an edit is a test of its own.
+        // So is a step of more than 100 passes, which a shorter route could take.
         if keys != self.routes[index].keys
+            && keys[keys.len() - 1].x - keys[0].x > 2.0
             && !self.units.iter().any(|unit| unit.driven.is_some() && unit.route == Some(index))
         {
             self.log.push(format!("route {index}: {keys:?}"));
@@ -329,6 +354,11 @@ impl Trial {
             let way = game.get::<GlobalTransform>(unit.entity).right().x;
             assert!((way - if model.is_rising() { 1.0 } else { -1.0 }).abs() < 1e-4, "{}", story());
         }
+        // Each key's value is its own place, so the follower's lies between those of the keys on either side.
+        let (value, places) = (playback.value("x").unwrap().unwrap(), road.keys.iter().map(|key| key.x));
+        let below = places.clone().filter(|&x| x <= model.x).fold(f64::MIN, f64::max);
+        let above = places.filter(|&x| x >= model.x).fold(f64::MAX, f64::min);
+        assert!((below - 2e-3..above + 2e-3).contains(&value), "value {value}: {}", story());
         // Round the seam of a loop, a carriage is a whole length further on.
         let miss = (model.x - GAP - f64::from(game.at(unit.carriage).x)).abs();
         assert!(

@@ -105,6 +105,7 @@ impl Follower {
 
     fn take_up(&mut self, new: &Road) {
         let (old, mut met, was_rising) = (self.road.clone().unwrap(), self.met(), self.is_rising());
+        met.retain(|&id| old.keys.iter().any(|key| key.id == id));
         self.road = Some(new.clone());
         if (old.passes == Passes::BackAndForth) != (new.passes == Passes::BackAndForth) {
             self.pass = 0;
