@@ -23,7 +23,7 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     ];
     // A mark does what a key does, anywhere along a leg.
     let gate = PathMarks(vec![PathMark::at_distance(420.0).named("gate").with_hold(1.5)]);
-    let room = MotionPath::default().closed().with_spline(Spline::Linear);
+    let room = MotionPath::closed().with_spline(Spline::Linear);
     let route = commands.spawn((room, gate, PathGizmo::default(), posts)).id();
     // Under `Limits` it eases to a stop at every hold and corner.
     let walk = Motion::new(Rule::limits(300.0, 400.0, 400.0, 500.0))
