@@ -12,8 +12,7 @@ fn main() {
     App::new()
         .add_plugins((DefaultPlugins, KeypathPlugin::default()))
         .add_systems(Startup, setup)
-        .add_systems(Update, (draw_set, replay))
-        .add_systems(PostUpdate, zoom.after(KeypathSystems::Move).before(bevy::camera::CameraUpdateSystems))
+        .add_systems(Update, (draw_set, zoom, replay))
         .run();
 }
 

@@ -150,6 +150,7 @@ fn key_speeds_are_met_with_even_acceleration_and_eases_run_between_timed_keys() 
     ];
     let table = timetable(&Keyframes::new(keys).with_spline(Spline::Linear).build().unwrap(), "(rule: KeyTimes)");
     up_to(2.0, 16).for_each(|time| close(table.distance(time), 2.0 * time * time, 2e-5));
+    close(frames(table.path(), table.motion(), 2)[1].speed, 8.0, 1e-9);
 }
 
 #[test]

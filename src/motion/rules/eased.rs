@@ -72,7 +72,9 @@ impl Eased {
 
     /// Distance and speed at `time`, on the branch that holds the time `side`.
     pub(super) fn read(&self, time: f64, side: f64) -> (f64, f64) {
-        let next = self.stretches.get(self.stretches.partition_point(|stretch| stretch.times[1] <= side));
+        // The pass's last instant belongs to the stretch that ends there.
+        let is_over = |stretch: &EasedStretch| stretch.times[1] <= side && stretch.times[1] < self.schedule.last().time;
+        let next = self.stretches.get(self.stretches.partition_point(is_over));
         match next.filter(|stretch| stretch.times[0] <= side) {
             Some(stretch) => stretch.read(time, side),
             None => self.schedule.read(self.schedule.piece_near(self.schedule.piece_at(side), time), time),
