@@ -1,10 +1,14 @@
 //! Fields that a path file gives and nothing reads.
 
 use crate::{
-    error::Error,
+    error::{Error, brief},
     motion::{Facing, Motion, Rule},
+    path::{KeyRotation, Mark, Path},
     shape::{Ends, Key, Keyframes, PathMark, Shape, Spline},
 };
+
+/// An arc that misses its key by more than this many radii is warned of. That takes a turn of over 150°.
+const DEEPEST_CUT: f64 = 3.0;
 
 /// A warning for each kind of field that the shape's spline ignores, or else all of `motions`, if there are any.
 pub(super) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
@@ -38,6 +42,65 @@ pub(super) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
     warnings.extend(warning("keys", keys, "ease", lacks_a_time, "it needs a `time` beside it"));
     let lacks_a_time = |mark: &PathMark| mark.ease.is_some() && mark.time.is_none();
     warnings.extend(warning("marks", shape.marks(), "ease", lacks_a_time, "it needs a `time` beside it"));
+    let is_keyed_in = |facing: Facing| !motions.is_empty() && motions.iter().all(|motion| motion.facing == facing);
+    let (is_flat, is_solid) = (is_keyed_in(Facing::Keyed2d), is_keyed_in(Facing::Keyed3d));
+    warn_of!(roll, is_flat, "Keyed2d has no roll");
+    let has_own_roll = |key: &Key| is_solid && key.roll.is_some() && key.look_at.is_none();
+    warnings.extend(warning(
+        "keys",
+        keys,
+        "roll",
+        has_own_roll,
+        "Keyed3d reads it only beside `look_at`; use `rotation: (roll: …)`",
+    ));
+    let is_tilted = |key: &Key| {
+        is_flat
+            && matches!(key.rotation, Some(KeyRotation::YawPitchRoll { yaw, pitch, .. }) if yaw != 0.0 || pitch != 0.0)
+    };
+    warnings.extend(warning(
+        "keys",
+        keys,
+        "rotation",
+        is_tilted,
+        "Keyed2d has no yaw or pitch; give one angle, or use Keyed3d",
+    ));
+    warnings.extend(warning("keys", keys, "look_at", |key| key.look_at == Some(key.at), "it is the key's own place"));
+    warnings.extend(shape.build().iter().flat_map(|path| along_the_path(path, shape, is_flat || is_solid)));
+    warnings
+}
+
+/// The warnings that depend on where keys and marks come to lie.
+fn along_the_path(path: &Path, shape: &Shape, is_keyed: bool) -> Vec<Error> {
+    let (marks, mut warnings) = (path.marks(), Vec::new());
+    let last_timed = marks.iter().rposition(|mark| mark.time.is_some()).unwrap_or(0);
+    let is_idle = |&index: &usize| {
+        let next = || marks[index + 1..].iter().find(|mark| mark.time.is_some());
+        let is_eased =
+            marks[index].cues().is_some_and(|cues| cues.ease.is_some()) && (index == 0 || marks[index].time.is_some());
+        is_eased && next().is_none_or(|next| next.distance == marks[index].distance)
+    };
+    warnings.extend((0..=last_timed).find(is_idle).map(|index| {
+        let (kind, index) = Mark::listing(marks, index);
+        Error::new("`ease` is ignored; it shapes the way to the next timed key, and there is no such way")
+            .within(format!("{kind}s.{index}.ease"))
+    }));
+    let turns = |mark: &Mark| mark.cues().is_some_and(|cues| cues.rotation.is_some() || cues.look_at.is_some());
+    if is_keyed && !marks.iter().any(turns) {
+        warnings.push(Error::new("the facing is keyed, but no key has a `rotation` or a `look_at`").within("keys"));
+    }
+    if let Shape::Keyframes(Keyframes { keys, spline: Spline::Rounded(radius), .. }) = shape {
+        let miss = |(key, (_, mark)): (&Key, (usize, &Mark))| {
+            (key.at.distance(path.position(mark.distance)), key.radius.unwrap_or(*radius))
+        };
+        let is_far = |&(_, (miss, radius)): &(usize, (f64, f64))| radius > 0.0 && miss > DEEPEST_CUT * radius;
+        warnings.extend(keys.iter().zip(path.keys()).map(miss).enumerate().find(is_far).map(|(index, (miss, _))| {
+            let message = format!(
+                "rounding this hairpin turns back {} short of its key; give it `corner: true` or a smaller `radius`",
+                brief(miss)
+            );
+            Error::new(message).within(format!("keys.{index}"))
+        }));
+    }
     warnings
 }
 
@@ -77,6 +140,13 @@ fn by_the_spline(&Keyframes { ref keys, closed, spline, ends, .. }: &Keyframes) 
             "radius",
             |key| key.radius.is_some() && is_rounded && key.corner,
             "a `corner` stays sharp",
+        ),
+        warning(
+            "keys",
+            keys,
+            "radius",
+            |key| key.radius.is_some() && is_rounded && !closed && (is_last(key) || std::ptr::eq(key, &keys[0])),
+            "an end has no corner",
         ),
         warning("keys", keys, "reach", |key| key.reach.is_some() && !is_local, "only S and B2 splines have one"),
         (ends != Ends::Natural && has_legs).then(|| of_ends("straight legs end as they run")),

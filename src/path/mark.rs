@@ -76,6 +76,12 @@ impl Mark {
         self.listed_at.is_none()
     }
 
+    /// "key" or "mark", and the place in its shape's list of those, for the one at `index` along the path.
+    pub(crate) fn listing(marks: &[Self], index: usize) -> (&'static str, usize) {
+        let key = || ("key", marks[..index].iter().filter(|mark| mark.is_key()).count());
+        marks[index].listed_at.map_or_else(key, |listed| ("mark", listed as usize))
+    }
+
     pub(crate) fn cues(&self) -> Option<&Cues> {
         self.cues.as_deref()
     }

@@ -128,7 +128,7 @@ struct Fields {
     rotation: Option<KeyRotation>,
     #[serde(default, skip_serializing_if = "is_default", with = "point::optional")]
     look_at: Option<DVec3>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "super::values::deserialize")]
     values: BTreeMap<String, f64>,
 }
 

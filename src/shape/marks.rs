@@ -67,7 +67,7 @@ pub struct PathMark {
     #[serde(default, skip_serializing_if = "is_default", with = "point::optional")]
     pub look_at: Option<DVec3>,
     /// Named numbers, which [`Playback::value`](crate::Playback::value) blends by time.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "super::values::deserialize")]
     pub values: BTreeMap<String, f64>,
 }
 

@@ -19,6 +19,7 @@ mod runs;
 mod spline;
 mod tap;
 mod turn_to;
+mod values;
 
 pub use bezier::Bezier;
 pub use helix::Helix;

@@ -197,3 +197,48 @@ fn a_turning_distance_swings_the_facing_round_a_corner_by_place() {
         }
     }
 }
+
+#[test]
+fn a_lane_goes_straight_from_mitre_to_mitre_on_a_short_leg() {
+    let mut game = Game::new();
+    let jog = Keyframes::through([[0.0, 0.0], [4.0, 0.0], [4.0, 1.0], [8.0, 1.0]]).with_spline(Spline::Linear);
+    let path = game.spawn(Shape::from(jog));
+    let follower = game.spawn((Follows(path), speed(1.0).facing(Facing::Tangent2d), Placement::offset(1.0, 0.0)));
+    for share in up_to(1.0, 10) {
+        game.playback(follower).seek(Seek::Distance(4.0 + share));
+        near(game.step(0.0).at(follower), [5.0, share - 1.0], 1e-4);
+    }
+}
+
+#[test]
+fn marks_beside_a_shape_are_added_to_its_own() {
+    let mut game = Game::new();
+    let circle = Helix::circle(1.0).with_marks([PathMark::at_progress(0.5)]);
+    let path = game.spawn((Shape::from(circle), PathMarks(vec![PathMark::at_progress(0.25).named("gate")])));
+    assert_eq!(game.step(0.0).get::<Path>(path).key_named("gate"), Some(1));
+    game.edit::<PathMarks>(path).0[0].progress = Some(0.75);
+    assert_eq!(game.step(0.0).get::<Path>(path).key_named("gate"), Some(2));
+}
+
+#[test]
+fn faults_and_ignored_fields_are_reported_at_their_lines() {
+    let file = |text: &str| PathFile::from_bytes("a.path.ron", text.as_bytes(), &default());
+    let two_keys = |spline: &str, second: &str| {
+        format!("Keyframes(spline: {spline}, keys: [(at: (0, 0), speed: 0),\n(at: (99, 0), {second}),\n(0, 9)])")
+    };
+    refused(file(&two_keys("Linear", r#"values: {"a": 1, "a": 2}"#)), &["a.path.ron:2:", "twice"]);
+    let stalled = file(&two_keys("Linear", "speed: 0")).unwrap();
+    let table = Timetable::new(&stalled.build().unwrap(), &Motion::new(Rule::KeySpeeds));
+    refused(table.map_err(|error| stalled.locate(error)), &["a.path.ron:2:", "never reached"]);
+    for (spline, fields, motion, words) in [
+        ("Rounded(5)", "hold: 1", "(rule: KeySpeeds)", "hairpin"),
+        ("Linear", "tangent: (0, 1)", "(rule: KeySpeeds)", "`tangent` is ignored"),
+        ("Linear", "time: 1, ease: SineIn", "(rule: KeyTimes)", "`ease` is ignored"),
+        ("Linear", "rotation: 9, roll: 3", "(facing: Keyed3d)", "`roll` is ignored"),
+        ("Linear", "rotation: (yaw: 9)", "(facing: Keyed2d)", "no yaw"),
+    ] {
+        let warnings = file(&two_keys(spline, fields)).unwrap().warnings(&[&Motion::from_ron(motion).unwrap()]);
+        let on_its_line: Vec<_> = warnings.iter().filter(|warning| warning.line_and_column().unwrap().0 == 2).collect();
+        assert!(on_its_line.len() == 1 && on_its_line[0].message().contains(words), "{fields}: {warnings:?}");
+    }
+}

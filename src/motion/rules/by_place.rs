@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, brief},
-    path::{Accuracy, Fault, Implicit, Integral, Path, Segment, Spot, bisect},
+    path::{Accuracy, Fault, Implicit, Integral, Mark, Path, Segment, Spot, bisect},
 };
 use bevy::math::DVec3;
 
@@ -266,8 +266,20 @@ pub(super) fn key_speeds(path: &Path) -> Result<Vec<(f64, f64)>> {
     let given: Vec<(f64, f64)> =
         path.marks().iter().filter_map(|mark| Some((mark.distance, mark.cues()?.speed?))).collect();
     let (Some(&first), Some(&last)) = (given.first(), given.last()) else {
-        return Err(Error::new("no key on this path has a speed, which KeySpeeds needs; add one such as `speed: 120`"));
+        return Err(Error::new(
+            "no key on this path has a speed, which KeySpeeds needs; add one such as `speed: 120`, to a key or a mark",
+        )
+        .within("keys"));
     };
+    if let Some(pair) = given.windows(2).find(|pair| pair[0].1 == 0.0 && pair[1].1 == 0.0 && pair[0].0 < pair[1].0) {
+        let is_the_second =
+            |mark: &Mark| mark.distance == pair[1].0 && mark.cues().is_some_and(|cues| cues.speed.is_some());
+        let (kind, index) = Mark::listing(path.marks(), path.marks().iter().position(is_the_second).unwrap_or(0));
+        let message = format!(
+            "{kind} {index} and the one before both have speed 0, so it is never reached; put a faster key or mark between them"
+        );
+        return Err(Error::new(message).within(format!("{kind}s.{index}.speed")));
+    }
     let (length, across) = (path.length(), path.length() - last.0 + first.0);
     let at_seam =
         (last.1 * last.1 + (first.1 * first.1 - last.1 * last.1) * ((length - last.0) / across)).max(0.0).sqrt();

@@ -55,9 +55,10 @@ pub(crate) fn solve(path: &Path) -> Result<(Law, Vec<Visit>)> {
     // After the last timed key it carries on at the mean speed so far.
     let left = path.length() - marks[anchor.0].distance;
     if left > 0.0 && moved == 0.0 {
-        return Err(
-            Error::new("KeyTimes needs a key past the start that has a time; add one such as `time: 2`").within("keys")
-        );
+        return Err(Error::new(
+            "KeyTimes needs a key past the start that has a time; add one such as `time: 2`, to a key or a mark",
+        )
+        .within("keys"));
     }
     let per_distance = if left > 0.0 { moving_time / moved } else { 0.0 };
     let end = anchor.1 + spread(&mut times, anchor, marks.len(), per_distance) + left * per_distance;
@@ -118,13 +119,14 @@ fn ease_between(
 
 /// The last of `marks` is at fault.
 fn too_early(marks: &[Mark], time: f64, earliest: f64) -> Error {
-    let mark = &marks[marks.len() - 1];
-    let key = marks.iter().filter(|mark| mark.is_key()).count() - 1;
-    let (kind, index) = mark.listed_at.map_or(("key", key), |index| ("mark", index as usize));
-    let name = mark.name.as_ref().map_or(String::new(), |name| format!(" ({name:?})"));
+    let (before, last) = (&marks[..marks.len() - 1], &marks[marks.len() - 1]);
+    let (kind, index) = Mark::listing(marks, before.len());
+    let name = last.name.as_ref().map_or(String::new(), |name| format!(" ({name:?})"));
+    let timed_mark = before.iter().rfind(|mark| mark.time.is_some()).and_then(|mark| mark.listed_at);
+    let others = timed_mark.map_or("the keys and holds".into(), |index| format!("mark {index} and the holds"));
     let (time, earliest) = (brief(time), brief(earliest));
     Error::new(format!(
-        "{kind} {index}{name} has time {time}, but the keys and holds before it take until {earliest}; give it a later time"
+        "{kind} {index}{name} has time {time}, but {others} before it take until {earliest}; give it a later time"
     ))
     .within(format!("{kind}s.{index}.time"))
 }

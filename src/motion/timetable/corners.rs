@@ -8,6 +8,8 @@ use bevy::math::{Quat, Vec3, Vec3A};
 const SLIGHTEST: f32 = 6e-4;
 /// Lanes meet at most this many offsets beyond a corner. At a sharper one, a follower cuts across.
 const MITRE_LIMIT: f32 = 4.0;
+/// No lane feels a corner from further than this many offsets.
+const LANE_REACH: f32 = 2.0 * (MITRE_LIMIT + 1.0);
 /// Far enough from a cusp in parameter for rounding not to decide the direction.
 const BESIDE: f64 = 1e-4;
 
@@ -17,6 +19,8 @@ pub(crate) struct Corner {
     distance: f64,
     /// How far it may reach on each side: to an end of the path, or half-way to the next corner.
     room: [f32; 2],
+    /// The same for lanes, which may be reached by the corners at both ends of a leg at once.
+    legs: [f32; 2],
     rotations: [Quat; 2],
     tangents: [Vec3A; 2],
     /// The turn from the one rotation to the other, in the follower's own axes.
@@ -57,6 +61,7 @@ impl Corners {
             (turn.length() > SLIGHTEST).then_some(Corner {
                 distance,
                 room: [0.0; 2],
+                legs: [0.0; 2],
                 rotations,
                 tangents,
                 turn,
@@ -77,12 +82,14 @@ impl Corners {
         for (corner, (before, after)) in corners.iter_mut().zip(rooms) {
             (corner.room, corner.end) = ([before as f32, after as f32], corner.distance + after);
         }
-        // A corner's reach goes on across the seam.
-        let (first, last) = (corners[0], corners[corners.len() - 1]);
-        if path.is_closed() && last.end > length {
-            corners.insert(0, Corner { distance: last.distance - length, end: last.end - length, ..last });
-        } else if path.is_closed() {
+        corners.iter_mut().for_each(|corner| corner.legs = corner.room.map(|room| 2.0 * room));
+        let (first, last, count) = (corners[0], corners[corners.len() - 1], corners.len());
+        if path.is_closed() {
+            // A corner's reach goes on across the seam.
+            corners.insert(0, Corner { distance: last.distance - length, end: (last.end - length).max(0.0), ..last });
             corners.push(Corner { distance: first.distance + length, ..first });
+        } else {
+            (corners[0].legs[0], corners[count - 1].legs[1]) = (first.room[0], last.room[1]);
         }
         corners.last_mut()?.end = f64::INFINITY;
         Some(Self(Indexed::new(corners, length)))
@@ -90,8 +97,23 @@ impl Corners {
 
     /// The nearest corner to `distance`, which lies on the path.
     #[inline]
-    pub fn nearest(&self, distance: f64) -> &Corner {
+    pub(super) fn nearest(&self, distance: f64) -> &Corner {
         self.0.find(distance)
+    }
+
+    /// What takes a follower along its lane to where that meets the next one, and how that changes with distance.
+    /// `offset` is in its own axes, and `rotation` is the path's own at `distance`.
+    #[inline]
+    pub fn mitre(&self, distance: f64, rotation: Quat, offset: Vec3A) -> [Vec3A; 2] {
+        if (distance - self.nearest(distance).distance).abs() as f32 >= LANE_REACH * offset.length() {
+            return [Vec3A::ZERO; 2];
+        }
+        let (corners, nearest) = (&self.0.pieces, self.0.search(distance));
+        let own = corners[nearest].mitre(distance, rotation, offset);
+        let across_the_leg = nearest.wrapping_add_signed([-1, 1][corners[nearest].side(distance, rotation).1]);
+        let other =
+            corners.get(across_the_leg).map_or([Vec3A::ZERO; 2], |other| other.mitre(distance, rotation, offset));
+        [own[0] + other[0], own[1] + other[1]]
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -123,12 +145,10 @@ impl Corner {
         rotation * Quat::from_scaled_axis(self.turn * (x * x * (3.0 - 2.0 * x) - side as f32))
     }
 
-    /// What takes a follower along its lane to where that meets the next one, and how that changes with distance.
-    /// `offset` is in its own axes, and `rotation` is the path's own at `distance`.
-    #[inline]
-    pub fn mitre(&self, distance: f64, rotation: Quat, offset: Vec3A) -> [Vec3A; 2] {
+    /// Its share of [`Corners::mitre`].
+    fn mitre(&self, distance: f64, rotation: Quat, offset: Vec3A) -> [Vec3A; 2] {
         let ((past, side), size) = (self.side(distance, rotation), offset.length());
-        if past.abs() >= (2.0 * (MITRE_LIMIT + 1.0) * size).min(self.room[side]) {
+        if past.abs() >= (LANE_REACH * size).min(self.legs[side]) {
             return [Vec3A::ZERO; 2];
         }
         let ([way_in, way_out], offsets) = (self.tangents, self.rotations.map(|rotation| rotation * offset));
@@ -138,7 +158,7 @@ impl Corner {
             + (way_in - way_out) * (0.5 * along.min(MITRE_LIMIT * size).max(-MITRE_LIMIT * size));
         // Over twice the way that it has to make up, it neither stops on the inside nor races on the outside.
         let shift = meeting - offsets[side];
-        let reach = (2.0 * shift.length()).min(self.room[side]);
+        let reach = (2.0 * shift.length()).min(self.legs[side]);
         if past.abs() >= reach {
             return [Vec3A::ZERO; 2];
         }

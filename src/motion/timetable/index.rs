@@ -51,6 +51,12 @@ impl<T: Stretch> Indexed<T> {
         })
     }
 
+    /// That piece or one shortly before it, found without reading any.
+    #[inline(always)]
+    pub fn near(&self, at: f64) -> Option<&T> {
+        self.pieces.get(*self.buckets.get(bucket_of(at * self.buckets_per_unit))? as usize)
+    }
+
     /// The index of that piece.
     #[inline(never)]
     pub fn search(&self, at: f64) -> usize {

@@ -1,6 +1,7 @@
 //! A motion solved on a path, in a form that is quick to look up.
 
 mod corners;
+mod following;
 mod index;
 mod orientation;
 mod pieces;

@@ -49,6 +49,12 @@ impl Stretch for Piece {
 }
 
 impl Piece {
+    /// Reads a little of each of its cache lines.
+    #[inline(always)]
+    pub fn touch(&self) -> u32 {
+        self.coefficients[0].x.to_bits() ^ self.gain.to_bits()
+    }
+
     /// Stands for none.
     pub const NONE: &Self =
         &Self { coefficients: [Vec4::ZERO; 6], start: 0.0, end: f64::NAN, distance: 0.0, per_second: 0.0, gain: 0.0 };

@@ -18,7 +18,7 @@ use crate::{
         rules::{Rule, Visit},
         settings::{Motion, Repeat},
     },
-    path::{Path, Spot, bisect, newton},
+    path::{Path, Spot, newton},
 };
 use bevy::math::{
     Quat, Vec2, Vec3, Vec4Swizzles,
@@ -53,15 +53,15 @@ const LIMITS_TOLERANCE: f64 = 2e-5;
 #[derive(Clone, Reflect)]
 #[reflect(opaque, Clone, Debug)]
 #[type_path = "bevy_keypath::motion::timetable"]
-pub struct Timetable(Arc<Built>);
+pub struct Timetable(pub(super) Arc<Built>);
 
 /// What every step reads comes first, since with many paths each cache line is a wait.
 #[repr(C)]
-struct Built {
-    by_time: Indexed<Piece>,
+pub(super) struct Built {
+    pub by_time: Indexed<Piece>,
     length: f64,
     style: Style,
-    flat_turn: Vec2,
+    pub flat_turn: Vec2,
     /// Only a facing that turns in 3D needs it everywhere.
     rotations: OnceLock<Rotations>,
     /// Only followers that go by a distance need it. `None` inside if the path is too wild to tabulate twice.
@@ -69,15 +69,15 @@ struct Built {
     /// Only followers with an offset or a turning distance need them. `None` inside if there are none.
     corners: OnceLock<Option<Corners>>,
     /// Only carriages behind an ease that doubles back need them: each time and distance at which it sets a record.
-    records: OnceLock<Vec<[f64; 2]>>,
+    pub records: OnceLock<Vec<[f64; 2]>>,
     tracks: Tracks,
     path: Path,
-    visits: Vec<Visit>,
+    pub visits: Vec<Visit>,
     orientation: Orientation,
     motion: Motion,
-    only_forwards: bool,
-    owner: u64,
-    signature: u64,
+    pub only_forwards: bool,
+    pub owner: u64,
+    pub signature: u64,
 }
 
 impl Timetable {
@@ -135,7 +135,7 @@ impl Timetable {
     }
 
     #[inline(always)]
-    fn by_distance(&self) -> Option<&Indexed<Piece>> {
+    pub(super) fn by_distance(&self) -> Option<&Indexed<Piece>> {
         self.0.by_distance.get_or_init(|| pieces::fit(&Timing::at_unit_speed(self.path()), TOLERANCE).ok()).as_ref()
     }
 
@@ -221,29 +221,6 @@ impl Timetable {
         piece.start + x * (piece.end - piece.start)
     }
 
-    /// Whether an ease may take it backwards.
-    pub(crate) fn doubles_back(&self) -> bool {
-        !self.0.only_forwards
-    }
-
-    /// The furthest that it has been along the path by `time`.
-    pub(crate) fn furthest(&self, time: f64) -> f64 {
-        let records = self.0.records.get_or_init(|| {
-            let peak = |piece: &Piece| {
-                let falls = |x: f64| piece.slope(x as f32).w < 0.0;
-                (!falls(0.0) && falls(1.0)).then(|| piece.start + (piece.end - piece.start) * bisect(0.0, 1.0, falls))
-            };
-            let times = self.0.by_time.pieces.iter().flat_map(|piece| [Some(piece.start), peak(piece)]).flatten();
-            let mut record = 0.0;
-            times
-                .map(|time| [time, self.distance(time)])
-                .filter(|&[_, distance]| (distance > record).then(|| record = distance).is_some())
-                .collect()
-        });
-        let last = records[..records.partition_point(|record| record[0] <= time)].last();
-        self.distance(time).max(last.map_or(0.0, |record| record[1])).min(self.length())
-    }
-
     /// When the key with this index in [`Path::marks`] is reached.
     pub fn key_time(&self, key: usize) -> Option<f64> {
         self.0.visits.get(key).map(|visit| visit.arrive)
@@ -323,18 +300,6 @@ impl Timetable {
         corners.nearest(distance).swing(distance, rotation, self.motion().turn_distance as f32)
     }
 
-    /// The piece that holds `time`, which lies within the pass.
-    #[inline(always)]
-    pub(crate) fn piece_at(&self, time: f64) -> &Piece {
-        self.0.by_time.find(time)
-    }
-
-    /// The piece that holds `distance`, with distance in the place of time. There is none off the path.
-    #[inline(always)]
-    pub(crate) fn piece_at_distance(&self, distance: f64) -> Option<&Piece> {
-        self.by_distance().filter(|_| self.holds(distance)).map(|table| table.find(distance))
-    }
-
     /// The path's length, one pointer nearer.
     #[inline(always)]
     pub(crate) fn length(&self) -> f64 {
@@ -374,45 +339,6 @@ impl Timetable {
     #[inline(always)]
     pub(crate) fn style(&self) -> Style {
         self.0.style
-    }
-
-    /// The cosine and sine of the turn that follows the path's own, in 2D.
-    #[inline(always)]
-    pub(crate) fn flat_turn(&self) -> Vec2 {
-        self.0.flat_turn
-    }
-
-    /// Whether both are handles to one built timetable.
-    #[inline(always)]
-    pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-
-    #[inline]
-    pub(crate) fn visits(&self) -> &[Visit] {
-        &self.0.visits
-    }
-
-    /// When a follower comes to the place of `key` and when it leaves, with any other keys that lie there.
-    pub(crate) fn times_at_place_of(&self, key: usize) -> [f64; 2] {
-        let marks = self.path().marks();
-        let first = marks.partition_point(|mark| mark.distance < marks[key].distance);
-        let last = marks.partition_point(|mark| mark.distance <= marks[key].distance) - 1;
-        [self.0.visits[first].arrive, self.0.visits[last].leave]
-    }
-
-    pub(crate) fn is_built_from(&self, owner: u64, path: &Path) -> bool {
-        self.path().is(path) && self.0.owner == mix(owner, path.key_ids().file)
-    }
-
-    /// Equal for timetables on versions of one path.
-    pub(crate) fn owner(&self) -> u64 {
-        self.0.owner
-    }
-
-    /// Equal for timetables that reach every key at the same times, and repeat alike.
-    pub(crate) fn signature(&self) -> u64 {
-        self.0.signature
     }
 }
 

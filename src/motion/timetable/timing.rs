@@ -32,7 +32,9 @@ pub(crate) struct Timing {
 impl Timing {
     pub fn new(path: &Path, motion: &Motion) -> Result<Self> {
         motion.check()?;
-        let blame_rule = |error: Error| motion.origin.blame(error.within("rule"));
+        let is_the_paths = |error: &Error| matches!(error.field().split('.').next(), Some("keys" | "marks"));
+        let blame_rule =
+            |error: Error| if is_the_paths(&error) { error } else { motion.origin.blame(error.within("rule")) };
         let mut own_visits = None;
         let law = match &motion.rule {
             Rule::KeyTimes => {

@@ -12,7 +12,7 @@ pub(crate) fn shape_of<'a>(
     (shape, motion_path, marks, children): (Option<&Shape>, Option<&MotionPath>, Option<&PathMarks>, Option<&Children>),
     mut key: impl FnMut(Entity) -> Option<(&'a Keyframe, &'a Transform)>,
 ) -> Option<Shape> {
-    shape.cloned().or_else(|| {
+    let mut shape = shape.cloned().or_else(|| {
         let &MotionPath { closed, spline, ends } = motion_path?;
         let entities: Vec<(&Keyframe, &Transform)> = children?.iter().filter_map(&mut key).collect();
         let unturned = entities.iter().any(|(_, transform)| is_turned(transform)).then(|| Quat::IDENTITY.into());
@@ -20,10 +20,11 @@ pub(crate) fn shape_of<'a>(
             .iter()
             .map(|(keyframe, transform)| keyframe.key(transform))
             .map(|key| Key { rotation: key.rotation.or(unturned.filter(|_| key.look_at.is_none())), ..key });
-        let marks = marks.map_or(Vec::new(), |marks| marks.0.clone());
-        let keyframes = Keyframes { keys: keys.collect(), closed, spline, ends, marks };
+        let keyframes = Keyframes { keys: keys.collect(), closed, spline, ends, marks: Vec::new() };
         (!keyframes.keys.is_empty()).then_some(Shape::Keyframes(keyframes))
-    })
+    })?;
+    shape.marks_mut().extend_from_slice(marks.map_or(&[], |marks| &marks.0));
+    Some(shape)
 }
 
 /// Makes `entity` hold `shape`. Keys become children if `as_entities`.

@@ -83,7 +83,7 @@ fn stamp_keys(keys: &Keys, stamps: &mut EntityTable<u64>) {
 impl PathEntityItem<'_, '_> {
     fn stamp(&self, key_stamps: &EntityTable<u64>) -> u64 {
         match (&self.shape, &self.motion_path) {
-            (Some(shape), _) => mix(1, tick(shape)),
+            (Some(shape), _) => mix(mix(1, tick(shape)), self.marks.as_ref().map_or(0, tick)),
             (None, Some(motion_path)) => {
                 let keys = key_stamps.get(self.entity).copied().unwrap_or(0);
                 let own = tick(motion_path) << 32 | self.children.as_ref().map_or(0, tick);

@@ -43,7 +43,9 @@ impl MotionPath {
     }
 }
 
-/// The marks of a [`MotionPath`] on the same entity. A [`Shape`](crate::Shape) has its own.
+/// Marks for the [`MotionPath`] or the [`Shape`](crate::Shape) on the same entity, on top of any that a shape has.
+///
+/// A [`PathHandle`](crate::PathHandle)'s file replaces them with its own whenever it loads.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Default)]
 pub struct PathMarks(pub Vec<PathMark>);

@@ -20,6 +20,15 @@ pub(super) fn is_offset(placement: &Placement) -> bool {
 }
 
 impl<'a> Block<'a> {
+    /// Brings their pieces into the cache. With a timetable each, they would wait for memory one after the other.
+    #[inline(never)]
+    pub(super) fn fetch_pieces(&mut self, rows: impl Rows<'a>) {
+        for Row { index, timetable, .. } in rows {
+            self.pieces[index].0 = timetable.piece_near(self.stepped[index].at, self.is_driven).unwrap_or(Piece::NONE);
+        }
+        std::hint::black_box(self.pieces.iter().fold(0, |bits, (piece, _)| bits ^ piece.touch()));
+    }
+
     /// Finds their places on their paths, and their 2D directions `with_headings`.
     #[inline(never)]
     pub(super) fn look_up(&mut self, rows: impl Rows<'a>, with_headings: bool) {
@@ -95,8 +104,7 @@ impl<'a> Block<'a> {
             let (Placement { side, above, .. }, orientation) = (placements[index], timetable.orientation());
             let own = orientation.own_right * side + orientation.own_up * above;
             let [shift, slope] = timetable.corners().map_or([Vec3A::ZERO; 2], |corners| {
-                let distance = timetable.confine(self.distance(index));
-                corners.nearest(distance).mitre(distance, self.rotations[index], own)
+                corners.mitre(timetable.confine(self.distance(index)), self.rotations[index], own)
             });
             (self.offsets[index], self.lane_slopes[index]) = (self.rotations[index] * own, slope);
             self.positions[index] += self.offsets[index] + shift;

@@ -23,6 +23,7 @@ const NO_PLACEMENT: Placement = Placement { side: 0.0, above: 0.0, keep_z: false
 /// Places a block of followers that have been stepped.
 pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Spaces<'a>, now: Tick) {
     let count = columns.entities.len().min(BLOCK);
+    block.is_driven = columns.is_driven();
     leave_out_the_unmoved(block, columns, spaces);
     let row = |index: usize, slot: u32| {
         let timetable = spaces.timetables.slot(slot)?.timetable.as_ref()?;
@@ -41,6 +42,7 @@ pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Sp
     if let Some(poses) = &mut columns.poses {
         (0..count).filter(|&index| rows[index].is_none()).for_each(|index| halt(poses, index, now));
     }
+    block.fetch_pieces(rows[..count].iter().flatten().copied());
     run_stages(block, rows[..count].iter().flatten().copied(), columns, spaces, now);
 }
 
@@ -54,7 +56,6 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     let is_framed = any.is_framed() || offsets.is_some();
     // An offset's share of the velocity comes from the table of rotations.
     let by_heading = is_framed && any.is_flat() && !(columns.placements.is_some() && columns.poses.is_some());
-    block.is_driven = columns.is_driven();
     block.look_up(rows.clone(), by_heading);
     let are_oriented = by_heading && block.orient_by_heading(rows.clone()) && !any.is_solid();
     if is_framed && !are_oriented {

@@ -147,7 +147,7 @@ impl Trial {
         let (route, game, random) = (&mut self.routes[index], &mut self.game, &mut self.random);
         let spline = random.choice([Spline::default(), Spline::Linear, Spline::Rounded(1.0)]).unwrap();
         let (first, last) = (route.keys[0].x, route.keys[route.keys.len() - 1].x);
-        let is_mark = |key: &&reference::Key| key.id % 3 == 0 && first < key.x && key.x < last;
+        let is_mark = |key: &&reference::Key| key.id.is_multiple_of(3) && first < key.x && key.x < last;
         let mut plain = |key: &reference::Key| {
             let plain = Key::new([key.x, 0.0]).with_hold(key.hold).with_value("x", key.x);
             random

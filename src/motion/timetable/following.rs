@@ -1,0 +1,92 @@
+//! What followers and their clocks ask of a [`Timetable`], beyond what anyone can.
+
+use super::{pieces::Piece, table::Timetable};
+use crate::{
+    hash::mix,
+    motion::rules::Visit,
+    path::{Path, bisect},
+};
+use bevy::math::Vec2;
+use std::sync::Arc;
+
+impl Timetable {
+    /// The piece that holds `time`, which lies within the pass.
+    #[inline(always)]
+    pub(crate) fn piece_at(&self, time: f64) -> &Piece {
+        self.0.by_time.find(time)
+    }
+
+    /// The piece that holds `distance`, with distance in the place of time. There is none off the path.
+    #[inline(always)]
+    pub(crate) fn piece_at_distance(&self, distance: f64) -> Option<&Piece> {
+        self.by_distance().filter(|_| self.holds(distance)).map(|table| table.find(distance))
+    }
+
+    /// Most likely the piece that holds `at`, which is a time or else a distance.
+    #[inline(always)]
+    pub(crate) fn piece_near(&self, at: f64, is_distance: bool) -> Option<&Piece> {
+        if is_distance { self.by_distance()?.near(at) } else { self.0.by_time.near(at) }
+    }
+
+    /// Whether an ease may take it backwards.
+    pub(crate) fn doubles_back(&self) -> bool {
+        !self.0.only_forwards
+    }
+
+    /// The furthest that it has been along the path by `time`.
+    pub(crate) fn furthest(&self, time: f64) -> f64 {
+        let records = self.0.records.get_or_init(|| {
+            let peak = |piece: &Piece| {
+                let falls = |x: f64| piece.slope(x as f32).w < 0.0;
+                (!falls(0.0) && falls(1.0)).then(|| piece.start + (piece.end - piece.start) * bisect(0.0, 1.0, falls))
+            };
+            let times = self.0.by_time.pieces.iter().flat_map(|piece| [Some(piece.start), peak(piece)]).flatten();
+            let mut record = 0.0;
+            times
+                .map(|time| [time, self.distance(time)])
+                .filter(|&[_, distance]| (distance > record).then(|| record = distance).is_some())
+                .collect()
+        });
+        let last = records[..records.partition_point(|record| record[0] <= time)].last();
+        self.distance(time).max(last.map_or(0.0, |record| record[1])).min(self.length())
+    }
+
+    /// The cosine and sine of the turn that follows the path's own, in 2D.
+    #[inline(always)]
+    pub(crate) fn flat_turn(&self) -> Vec2 {
+        self.0.flat_turn
+    }
+
+    /// Whether both are handles to one built timetable.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    #[inline]
+    pub(crate) fn visits(&self) -> &[Visit] {
+        &self.0.visits
+    }
+
+    /// When a follower comes to the place of `key` and when it leaves, with any other keys that lie there.
+    pub(crate) fn times_at_place_of(&self, key: usize) -> [f64; 2] {
+        let marks = self.path().marks();
+        let first = marks.partition_point(|mark| mark.distance < marks[key].distance);
+        let last = marks.partition_point(|mark| mark.distance <= marks[key].distance) - 1;
+        [self.0.visits[first].arrive, self.0.visits[last].leave]
+    }
+
+    pub(crate) fn is_built_from(&self, owner: u64, path: &Path) -> bool {
+        self.path().is(path) && self.0.owner == mix(owner, path.key_ids().file)
+    }
+
+    /// Equal for timetables on versions of one path.
+    pub(crate) fn owner(&self) -> u64 {
+        self.0.owner
+    }
+
+    /// Equal for timetables that reach every key at the same times, and repeat alike.
+    pub(crate) fn signature(&self) -> u64 {
+        self.0.signature
+    }
+}
