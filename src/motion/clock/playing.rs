@@ -124,13 +124,15 @@ impl Clock {
             let Some((key, mark)) = next.and_then(|&key| Some((key, marks.get(key)?))) else { return remaining };
             let [near, far] = course.stay(key, rising);
             // Under `KeyTimes`, the time between two keys at one place is a wait too.
-            let way = if last_place == Some(mark.distance) { 0.0 } else { (near - self.at).abs() };
+            let ahead = if rising { near - self.at } else { self.at - near };
+            let way = if last_place == Some(mark.distance) { 0.0 } else { ahead.max(0.0) };
             if way > remaining + course.slack() {
                 return remaining;
             }
             self.go(course, far.clamp(low, high), rising, self.phase == Phase::Fresh, journal);
             journal.exceptions.take_done(key);
-            (self.phase, last_place, remaining) = (Phase::Moving, Some(mark.distance), (remaining - way).max(0.0));
+            self.phase = if way > 0.0 || self.phase == Phase::Moving { Phase::Moving } else { Phase::OnTheEdge };
+            (last_place, remaining) = (Some(mark.distance), (remaining - way).max(0.0));
         }
     }
 }

@@ -90,7 +90,7 @@ impl Trial {
             units: Vec::new(),
             parent,
             last_id: 0,
-            log: Vec::new(),
+            log: vec![format!("seed {seed}")],
         };
         for index in 0..2 {
             let keys = (0..4).map(|key| trial.key(3.0 * f64::from(key), 3.0 * f64::from(key) + 2.0)).collect();
@@ -312,13 +312,15 @@ impl Trial {
         }
         self.log.push(format!("frame of {seconds} s, open: {is_open}"));
         self.game.insert_resource(gates);
+        let earlier: Vec<Playback> =
+            self.units.iter().map(|unit| self.game.get::<Playback>(unit.entity).clone()).collect();
         self.game.step(seconds);
-        for index in 0..self.units.len() {
-            self.check(index, is_open.then_some(seconds));
+        for (index, earlier) in earlier.iter().enumerate() {
+            self.check(index, is_open.then_some(seconds), earlier);
         }
     }
 
-    fn check(&mut self, index: usize, seconds: Option<f64>) {
+    fn check(&mut self, index: usize, seconds: Option<f64>, earlier: &Playback) {
         let (unit, game, mut expected) = (&mut self.units[index], &mut self.game, Vec::new());
         let (before, road) = (unit.model.clone(), unit.road(&self.routes).filter(|_| unit.is_enabled));
         match (road.as_ref().zip(seconds), &mut unit.driven) {
@@ -330,7 +332,8 @@ impl Trial {
         }
         let story = || {
             format!(
-                "unit {index}\n{}\nfrom {before:?}\nto {:?}",
+                "{}, unit {index}\n{}\nfrom {earlier:?}\nas {before:?}\nto {:?}",
+                self.log[0],
                 self.log[self.log.len().saturating_sub(14)..].join("\n"),
                 unit.model
             )
@@ -395,7 +398,6 @@ impl Trial {
 fn followers_agree_with_the_reference_whatever_the_game_does() {
     for seed in 0..rounds() {
         let mut trial = Trial::new(seed);
-        trial.log.push(format!("seed {seed}"));
         (0..400).for_each(|_| trial.act());
     }
 }
