@@ -287,6 +287,7 @@ impl Trial {
                 set_enabled(game.entity(copy), unit.is_enabled, false);
             }
             13 if unit.is_enabled && unit.passes == Passes::Endless && unit.road(&self.routes).is_some() => {
+                unit.model.backwards = unit.model.speed < 0.0;
                 unit.driven = unit.driven.is_none().then(|| (between(random, -30.0, 30.0), None));
                 match unit.driven {
                     Some((total, _)) => game.entity(unit.entity).insert(DrivenDistance(total)),

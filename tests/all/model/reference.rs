@@ -51,7 +51,7 @@ pub struct Follower {
     pub road: Option<Road>,
     started: bool,
     pass: i64,
-    backwards: bool,
+    pub backwards: bool,
     /// Whether it finished going backwards.
     finished: Option<bool>,
     /// Whether it has done any of this pass.
