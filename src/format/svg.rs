@@ -36,7 +36,9 @@ struct Drawing {
 }
 
 pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Bezier> {
-    let parts = parts(text, |id| options.id.as_deref() == Some(id), notes)?;
+    let mut drawing = parse(text)?;
+    notes.append(&mut drawing.faults);
+    let parts = parts_with_guides(text, &drawing, |id| options.id.as_deref() == Some(id))?.unwrap_or(drawing.parts);
     let mut ids: Vec<&str> = parts.iter().filter_map(|part| part.ids.last()).map(String::as_str).collect();
     ids.dedup();
     let some_ids = ids.iter().take(12).map(|id| quoted(id)).collect::<Vec<String>>().join(", ");
@@ -81,7 +83,9 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
 
 /// Every part by its number, and the first part of each element and group by its id.
 pub(super) fn routes(text: &str) -> Result<Vec<(String, Bezier)>> {
-    let (numbered, named) = (parts(text, |_| false, &mut Vec::new())?, parts(text, |_| true, &mut Vec::new())?);
+    let drawing = parse(text)?;
+    let named = parts_with_guides(text, &drawing, |_| true)?.unwrap_or_default();
+    let numbered = parts_with_guides(text, &drawing, |_| false)?.unwrap_or(drawing.parts);
     let mut seen: HashSet<&String> = HashSet::new();
     let by_id = numbered.iter().chain(&named).flat_map(|part| part.ids.iter().map(move |id| (id, part)));
     let mut routes: Vec<(String, Bezier)> =
@@ -91,16 +95,18 @@ pub(super) fn routes(text: &str) -> Result<Vec<(String, Bezier)>> {
     Ok(routes)
 }
 
-/// What is drawn, with the guides that something follows and those whose ids are asked for.
-fn parts(text: &str, is_asked_for: impl Fn(&str) -> bool, notes: &mut Vec<String>) -> Result<Vec<Part>> {
-    let Drawing { parts, guides, faults } = parse(text)?;
-    notes.extend(faults);
+/// The drawing's parts with the guides that something follows and those whose ids are asked for, if there are any.
+fn parts_with_guides(
+    text: &str,
+    Drawing { parts, guides, .. }: &Drawing,
+    is_asked_for: impl Fn(&str) -> bool,
+) -> Result<Option<Vec<Part>>> {
     let drawn: HashSet<&String> = parts.iter().flat_map(|part| &part.ids).collect();
     let is_wanted = |guide: &&Guide| {
         guide.is_followed || parts.is_empty() || (is_asked_for(&guide.id) && !drawn.contains(&guide.id))
     };
     let wanted: Vec<&Guide> = guides.iter().filter(is_wanted).collect();
-    Ok(if wanted.is_empty() { parts } else { parse(&with_guides_drawn(text, &wanted))?.parts })
+    Ok(if wanted.is_empty() { None } else { Some(parse(&with_guides_drawn(text, &wanted))?.parts) })
 }
 
 /// The drawing with a use of each guide at its end, whose id is the guide's and a space.

@@ -65,7 +65,11 @@ pub(super) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
         "Keyed2d has no yaw or pitch; give one angle, or use Keyed3d",
     ));
     warnings.extend(warning("keys", keys, "look_at", |key| key.look_at == Some(key.at), "it is the key's own place"));
-    warnings.extend(shape.build().iter().flat_map(|path| along_the_path(path, shape, is_flat || is_solid)));
+    let is_keyed = is_flat || is_solid;
+    let is_eased = keys.iter().any(|key| key.ease.is_some()) || shape.marks().iter().any(|mark| mark.ease.is_some());
+    if is_keyed || is_eased || matches!(shape, Shape::Keyframes(Keyframes { spline: Spline::Rounded(_), .. })) {
+        warnings.extend(shape.build().iter().flat_map(|path| along_the_path(path, shape, is_keyed)));
+    }
     warnings
 }
 
