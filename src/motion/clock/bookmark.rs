@@ -6,10 +6,7 @@ use super::{
     exceptions::Exceptions,
     passes::{Clock, Phase},
 };
-use crate::{
-    motion::{settings::Repeat, timetable::Timetable},
-    path::KeyMap,
-};
+use crate::{motion::timetable::Timetable, path::KeyMap};
 use serde::{Deserialize, Serialize};
 
 /// What a clock meant on the timetable that it had: enough to find the same place on any other.
@@ -51,7 +48,7 @@ impl Bookmark {
         Self {
             duration: timetable.duration(),
             length: timetable.path().length(),
-            is_ping_pong: timetable.motion().repeat == Repeat::PingPong,
+            is_ping_pong: timetable.is_ping_pong(),
             divides: [false, true].map(|rising| course.divide(clock.at, rising, clock.phase == Phase::Fresh)),
             resting_at: is_on_it.then(rest),
             keys: course.keys(),
@@ -122,7 +119,7 @@ impl Clock {
     ) {
         let (course, repeat) = (Course::by_time(to), to.motion().repeat);
         let was_rising = forwards != (from.is_ping_pong && self.pass & 1 == 1);
-        if from.is_ping_pong != (repeat == Repeat::PingPong) {
+        if from.is_ping_pong != to.is_ping_pong() {
             self.pass = 0;
         }
         if self.is_finished() {
@@ -160,7 +157,7 @@ impl Clock {
         let course = Course::by_distance(to);
         let pass = self.pass;
         self.fit_passes(course);
-        let is_same_pass = pass == self.pass && from.is_ping_pong == (to.motion().repeat == Repeat::PingPong);
+        let is_same_pass = pass == self.pass && from.is_ping_pong == to.is_ping_pong();
         let Some(map) = map.filter(|_| is_same_pass && place.pass(course).abs_diff(pass) <= 1) else {
             exceptions.clear();
             return self.jump(course, place, self.phase == Phase::Fresh);

@@ -4,7 +4,6 @@ use super::{
     course::Course,
     passes::{Clock, Happening, Journal, Phase, finish, passes_to_skip},
 };
-use crate::motion::settings::Repeat;
 
 /// A distance with whole laps added.
 #[derive(Clone, Copy, Debug)]
@@ -50,8 +49,8 @@ impl Clock {
         }
     }
 
-    /// Goes there, and reports what it passes in order. Returns whether it was asked to go forwards, if at all.
-    pub fn drive(&mut self, course: Course, to: Destination, journal: &mut Journal) -> Option<bool> {
+    /// Goes there, and reports what it passes in order.
+    pub fn drive(&mut self, course: Course, to: Destination, journal: &mut Journal) {
         let (end, slack, asked) = (course.end(), course.slack(), to.within(self.pass, course.end()));
         let rising = asked > self.at;
         // The pass never changes against the direction of travel, whatever an edit has done to the place.
@@ -60,7 +59,7 @@ impl Clock {
         let is_held =
             (pass, at) == (self.pass, self.at) && (self.phase != Phase::Moving || (asked - at).abs() <= slack);
         if asked == self.at || is_held {
-            return None;
+            return;
         }
         if !journal.exceptions.is_empty() {
             self.settle_exceptions(course, rising, journal);
@@ -90,7 +89,7 @@ impl Clock {
         if is_last && has_entered && !is_short_of_far(at) {
             self.count_laps(1, journal);
             self.phase = Phase::OnTheEdge;
-            if course.timetable.motion().repeat != Repeat::PingPong {
+            if !course.timetable.is_ping_pong() {
                 self.phase = finish(rising);
                 (journal.report)(Happening::Finished, self.laps);
             }
@@ -99,6 +98,5 @@ impl Clock {
         } else if !self.is_finished() {
             self.phase = Phase::OnTheEdge;
         }
-        Some(rising)
     }
 }

@@ -3,7 +3,7 @@
 use super::{pieces::Piece, table::Timetable};
 use crate::{
     hash::mix,
-    motion::rules::Visit,
+    motion::{rules::Visit, settings::Repeat},
     path::{Path, bisect},
 };
 use bevy::math::Vec2;
@@ -26,6 +26,10 @@ impl Timetable {
     #[inline(always)]
     pub(crate) fn piece_near(&self, at: f64, is_distance: bool) -> Option<&Piece> {
         if is_distance { self.by_distance()?.near(at) } else { self.0.by_time.near(at) }
+    }
+
+    pub(crate) fn is_ping_pong(&self) -> bool {
+        self.motion().repeat == Repeat::PingPong
     }
 
     /// Whether an ease may take it backwards.

@@ -108,6 +108,19 @@ pub struct KeyframeBundle {
     pub(super) transform: Transform,
 }
 
+/// Moves the fields that [`Key`] and [`Keyframe`] share from one to the other. Each names its place differently. A new
+/// field of either does not compile until it is listed here.
+macro_rules! convert {
+    ($value:expr, $from:ident { $($taken:tt)+ } => $to:ident { $($given:tt)+ }) => {
+        convert!($value, $from { $($taken)+ } => $to { $($given)+ };
+            name, time, hold, scale, roll, reach, corner, straight, tangent, radius, speed, ease, rotation, look_at, values)
+    };
+    ($value:expr, $from:ident { $($taken:tt)+ } => $to:ident { $($given:tt)+ }; $($field:ident),+) => {{
+        let $from { $($field,)+ $($taken)+ } = $value;
+        $to { $($field,)+ $($given)+ }
+    }};
+}
+
 impl Keyframe {
     /// A key at a 2D point.
     pub fn at(x: f32, y: f32) -> KeyframeBundle {
@@ -125,42 +138,7 @@ impl Keyframe {
         } else {
             transform.translation.as_dvec3()
         };
-        let Self {
-            name,
-            time,
-            hold,
-            scale,
-            roll,
-            reach,
-            corner,
-            straight,
-            tangent,
-            radius,
-            speed,
-            ease,
-            rotation,
-            look_at,
-            values,
-            precise: _,
-        } = self.clone();
-        let key = Key {
-            at,
-            name,
-            time,
-            hold,
-            scale,
-            roll,
-            reach,
-            corner,
-            straight,
-            tangent,
-            radius,
-            speed,
-            ease,
-            rotation,
-            look_at,
-            values,
-        };
+        let key = convert!(self.clone(), Self { precise: _ } => Key { at });
         if is_turned(transform) { Key { rotation: Some(transform.rotation.into()), look_at: None, ..key } } else { key }
     }
 }
@@ -176,44 +154,7 @@ impl KeyframeBundle {
 
 impl From<Key> for KeyframeBundle {
     fn from(key: Key) -> Self {
-        let Key {
-            at,
-            name,
-            time,
-            hold,
-            scale,
-            roll,
-            reach,
-            corner,
-            straight,
-            tangent,
-            radius,
-            speed,
-            ease,
-            rotation,
-            look_at,
-            values,
-        } = key;
-        Self {
-            keyframe: Keyframe {
-                name,
-                time,
-                hold,
-                scale,
-                roll,
-                reach,
-                corner,
-                straight,
-                tangent,
-                radius,
-                speed,
-                ease,
-                rotation,
-                look_at,
-                values,
-                precise: at,
-            },
-            transform: Transform::from_translation(at.as_vec3()),
-        }
+        let transform = Transform::from_translation(key.at.as_vec3());
+        Self { keyframe: convert!(key, Key { at: place } => Keyframe { precise: place }), transform }
     }
 }

@@ -25,11 +25,13 @@ pub struct Placement {
 
 impl Default for Placement {
     fn default() -> Self {
-        Self { side: 0.0, above: 0.0, keep_z: false, base_scale: Vec3::ONE }
+        Self::DEFAULT
     }
 }
 
 impl Placement {
+    pub(super) const DEFAULT: Self = Self { side: 0.0, above: 0.0, keep_z: false, base_scale: Vec3::ONE };
+
     /// To the right of the path and above it.
     pub fn offset(side: f32, above: f32) -> Self {
         Self { side, above, ..Self::default() }

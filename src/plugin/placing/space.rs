@@ -2,6 +2,7 @@
 
 use crate::{
     hash::mix,
+    motion::Timetable,
     plugin::{entity_table::EntityTable, timetables::Timetables},
 };
 use bevy::{math::DVec3, prelude::*};
@@ -23,6 +24,13 @@ impl Mapping {
     #[inline(always)]
     pub fn point(&self, point: Vec3A) -> Vec3A {
         self.matrix * point + self.translation
+    }
+
+    /// The forward and up of a follower with `rotation` once an uneven scale has bent them, before the mapping's rotation.
+    pub fn bend(&self, rotation: Quat, timetable: &Timetable) -> (DVec3, DVec3) {
+        let bent = |own: Vec3A| (self.rotation.conjugate() * (self.matrix * (rotation * own))).as_dvec3();
+        let orientation = timetable.orientation();
+        (bent(orientation.own_forward), bent(orientation.own_up).normalize_or(DVec3::Y))
     }
 }
 

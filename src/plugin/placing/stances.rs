@@ -10,10 +10,7 @@ use crate::{
     motion::{Facing, Piece},
     plugin::playback::Playback,
 };
-use bevy::{
-    math::{DQuat, DVec3},
-    prelude::*,
-};
+use bevy::{math::DQuat, prelude::*};
 
 pub(super) fn is_offset(placement: &Placement) -> bool {
     (placement.side != 0.0) | (placement.above != 0.0)
@@ -193,7 +190,6 @@ impl<'a> Block<'a> {
     fn turn(&mut self, Row { index, timetable, .. }: Row, mapping: Mapping, target: Option<Vec3A>) {
         let (orientation, distance, back) =
             (timetable.orientation(), self.distance(index), mapping.rotation.conjugate());
-        let bent = |own: Vec3A| (back * (mapping.matrix * (self.rotations[index] * own))).as_dvec3();
         let (forward, up) = match target {
             Some(target) => {
                 let sight = (back * (target - self.positions[index])).as_dvec3();
@@ -203,7 +199,7 @@ impl<'a> Block<'a> {
                 (sight, if roll == 0.0 { orientation.up } else { DQuat::from_axis_angle(sight, roll) * orientation.up })
             }
             None if (timetable.style().turns() || timetable.style().mirrors()) && !mapping.is_even => {
-                (bent(orientation.own_forward), bent(orientation.own_up).normalize_or(DVec3::Y))
+                mapping.bend(self.rotations[index], timetable)
             }
             None => return,
         };

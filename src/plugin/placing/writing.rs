@@ -5,20 +5,11 @@ use super::{
     columns::{Column, Columns},
     components::{FollowerPose, Placement},
     resting::leave_out_the_unmoved,
-    space::{Mapping, Spaces},
+    space::Spaces,
     stances::is_offset,
 };
-use crate::{
-    motion::{Style, Timetable},
-    plugin::playback::Imprint,
-};
-use bevy::{
-    ecs::change_detection::Tick,
-    math::{DQuat, DVec3},
-    prelude::*,
-};
-
-const NO_PLACEMENT: Placement = Placement { side: 0.0, above: 0.0, keep_z: false, base_scale: Vec3::ONE };
+use crate::{motion::Style, plugin::playback::Imprint};
+use bevy::{ecs::change_detection::Tick, math::DQuat, prelude::*};
 
 /// Places a block of followers that have been stepped.
 pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Spaces<'a>, now: Tick) {
@@ -88,15 +79,6 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
 }
 
-/// What `rotation` comes to once an uneven scale has bent the follower's axes, before `mapping`'s own rotation.
-#[inline(never)]
-fn as_bent(rotation: Quat, mapping: &Mapping, timetable: &Timetable) -> Quat {
-    let orientation = timetable.orientation();
-    let bent = |own: Vec3A| (mapping.rotation.conjugate() * (mapping.matrix * (rotation * own))).as_dvec3();
-    let aimed = orientation.aim(bent(orientation.own_forward), bent(orientation.own_up).normalize_or(DVec3::Y));
-    aimed.map_or(rotation, DQuat::as_quat)
-}
-
 /// Tells the physics that a follower which has no place does not move.
 fn halt(poses: &mut Column<FollowerPose>, index: usize, now: Tick) {
     poses.set_if_different(index, FollowerPose { velocity: Vec3::ZERO, ..poses.values[index] }, now);
@@ -125,7 +107,8 @@ impl<'a> Block<'a> {
             if let Some(parents) = columns.parents {
                 let parent = &spaces.get(spaces.anchors.index_of(parents[index].parent())).to_world;
                 if !parent.is_even && (style.turns() || self.is_aimed[index]) {
-                    rotation = as_bent(rotation, parent, timetable);
+                    let (forward, up) = parent.bend(rotation, timetable);
+                    rotation = timetable.orientation().aim(forward, up).map_or(rotation, DQuat::as_quat);
                 }
                 (position, rotation) = (parent.point(position), parent.rotation * rotation);
             }
@@ -147,7 +130,7 @@ impl<'a> Block<'a> {
             if is_under_way(&row, &imprints[index]) && (!may_be_lost || self.is_finite(index)) {
                 self.write(
                     row,
-                    placements.map_or(&NO_PLACEMENT, |placements| &placements[index]),
+                    placements.map_or(&Placement::DEFAULT, |placements| &placements[index]),
                     &mut transforms[index],
                 );
                 changed[index] = now;
@@ -186,7 +169,7 @@ impl<'a> Block<'a> {
     /// For one that stands still, or has just set off or got a new style.
     #[inline(always)]
     fn write_if_different(&self, row @ Row { index, style, .. }: Row, columns: &mut Columns, now: Tick) {
-        let placement = columns.placements.map_or(&NO_PLACEMENT, |placements| &placements[index]);
+        let placement = columns.placements.map_or(&Placement::DEFAULT, |placements| &placements[index]);
         let imprint = &mut columns.imprints[index];
         let old = std::mem::replace(&mut imprint.style, style);
         imprint.resting_place = imprint.resting_place.filter(|_| self.stepped[index].is_still);

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::Error,
     motion::{
-        Pose, Repeat, Timetable,
+        Pose, Timetable,
         clock::{Clock, Phase},
     },
 };
@@ -216,8 +216,7 @@ impl Playback {
     /// and comes with the way from there to where it is.
     pub(super) fn total_and_swing(&self) -> (f64, Option<f64>) {
         let (clock, Some(timetable)) = (self.state.clock, self.timetable()) else { return (self.distance(), None) };
-        let laps =
-            if timetable.motion().repeat == Repeat::PingPong { 0.0 } else { clock.pass as f64 * timetable.length() };
+        let laps = if timetable.is_ping_pong() { 0.0 } else { clock.pass as f64 * timetable.length() };
         let at = if self.is_driven() { clock.at } else { self.distance() };
         let furthest = (!self.is_driven() && timetable.doubles_back()).then(|| timetable.furthest(clock.at));
         (laps + furthest.unwrap_or(at), furthest.map(|furthest| at - furthest))

@@ -9,7 +9,7 @@ use crate::{
     hash::mix,
     limits,
     motion::{
-        Repeat, Timetable,
+        Timetable,
         clock::{Course, Destination, Phase},
     },
 };
@@ -51,7 +51,7 @@ impl Lead {
     }
 
     pub fn of_engine(entity: Entity, playback: &Playback) -> Self {
-        let turns_round = !playback.is_driven() && playback.timetable().is_some_and(is_ping_pong);
+        let turns_round = !playback.is_driven() && playback.timetable().is_some_and(Timetable::is_ping_pong);
         let (total, swing) = playback.total_and_swing();
         let engine = Engine {
             speed: playback.distance_per_second().clamp(-1e30, 1e30) as f32,
@@ -73,10 +73,6 @@ impl Lead {
             has_engine_set_off: self.engine.is_some() && self.total >= 0.0,
         }
     }
-}
-
-fn is_ping_pong(timetable: &Timetable) -> bool {
-    timetable.motion().repeat == Repeat::PingPong
 }
 
 impl Playback {

@@ -3,7 +3,7 @@
 use super::{key_maps::KeyMaps, seek::Seek};
 use crate::{
     motion::{
-        Repeat, Timetable,
+        Timetable,
         clock::{Bookmark, Clock, Course, Exceptions, Happening, Journal, Phase},
     },
     path::{KeyMap, Path},
@@ -177,7 +177,7 @@ impl State {
     /// Whether the timetable that it has, or had, is a ping-pong's.
     pub fn went_back_and_forth(&self) -> bool {
         match &self.timetable {
-            Some(timetable) => timetable.motion().repeat == Repeat::PingPong,
+            Some(timetable) => timetable.is_ping_pong(),
             None => self.bookmark().is_some_and(|bookmark| bookmark.is_ping_pong),
         }
     }
@@ -221,25 +221,23 @@ impl State {
     }
 
     /// Moves its clock by `travel`, and notes how far it can go on from there unwatched.
-    pub fn travel<T>(
+    pub fn travel(
         &mut self,
         course: Course,
         (with_keys, report): (bool, Report),
-        travel: impl FnOnce(&mut Clock, &mut Journal) -> T,
-    ) -> T {
+        travel: impl FnOnce(&mut Clock, &mut Journal),
+    ) {
         // Steps that stay calm leave the exceptions alone, so a calm follower has none, and its box need not be read.
         let is_plain = !self.calm.from.is_nan();
         let run = |clock: &mut Clock, exceptions: &mut Exceptions| {
-            let result = travel(clock, &mut Journal { exceptions, with_keys, report });
-            (result, clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty()))
+            travel(clock, &mut Journal { exceptions, with_keys, report });
+            clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty())
         };
-        let (result, calm) =
-            if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
+        let calm = if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
         (self.calm, self.is_calm_of_keys) = (
             calm.filter(|_| self.status == Status::Steady).map_or(NOT_CALM, |[from, to]| Calm { from, to }),
             with_keys,
         );
-        result
     }
 
     /// Notes a jump, after which the keys behind it count as reported and no others.
