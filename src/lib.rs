@@ -118,6 +118,7 @@ pub use motion::{
 pub use path::{KeyRotation, Mark, Nearest, Path};
 #[cfg(feature = "gizmos")]
 pub use plugin::PathGizmo;
+pub use plugin::{Arrived, Forecast, Interception, Join, PathOrigin, Plan, PlanFailed, Route, Tracking, Trip};
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,

@@ -11,6 +11,8 @@ mod timetable;
 
 pub(crate) mod clock;
 
+pub(crate) mod steering;
+
 mod marching;
 
 mod bake;

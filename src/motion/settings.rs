@@ -92,6 +92,29 @@ pub enum Repeat {
     PingPong,
     /// It stops after this many passes.
     Times(u32),
+    /// It goes back and forth for this many passes, so 2 is there and back.
+    PingPongTimes(u32),
+}
+
+impl Repeat {
+    /// How many passes there are, unless they never end.
+    pub(crate) fn count(self) -> Option<u32> {
+        match self {
+            Self::Once => Some(1),
+            Self::Times(count) | Self::PingPongTimes(count) => Some(count),
+            Self::Loop | Self::PingPong => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_ping_pong(self) -> bool {
+        matches!(self, Self::PingPong | Self::PingPongTimes(_))
+    }
+
+    /// Whether a pass may be followed by another from the start.
+    pub(crate) fn loops(self) -> bool {
+        matches!(self, Self::Loop | Self::Times(_))
+    }
 }
 
 /// The file, line and column of a motion's rule, for faults that show only on some path. Never part of equality.
@@ -206,7 +229,7 @@ impl Motion {
             None => Ok(()),
         };
         pace.map_err(|error| error.within("pace"))?;
-        require!(self.repeat != Repeat::Times(0), "repeat", "Times(0) would never move; use 1 or more");
+        require!(self.repeat.count() != Some(0), "repeat", "{:?} would never move; use 1 or more", self.repeat);
         limits::check_finite(self.angle_offset, "angle_offset")?;
         limits::check_finite(self.bank, "bank")?;
         limits::check_not_negative(self.turn_distance, "turn_distance")?;

@@ -233,6 +233,12 @@ impl Path {
         &self.0.arc
     }
 
+    /// From its start to its end.
+    #[inline]
+    pub(crate) fn stride(&self) -> DVec3 {
+        self.0.end - self.0.segments[0].start()
+    }
+
     pub(super) fn end(&self) -> DVec3 {
         self.0.end
     }

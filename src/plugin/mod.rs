@@ -12,6 +12,8 @@ mod files;
 
 mod paths;
 
+mod plan;
+
 mod playback;
 
 mod timetables;
@@ -22,6 +24,8 @@ mod placing;
 
 mod moving;
 
+mod planning;
+
 #[cfg(feature = "gizmos")]
 mod gizmos;
 
@@ -31,9 +35,12 @@ pub use errors::KeypathErrors;
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
 pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks};
-pub use placing::{FollowerPose, LookAt, Placement, PoseOnly};
+pub use placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly};
+pub use plan::{Join, Plan, Route, Seek, Tracking, Trip};
+pub use planning::{Forecast, Interception};
 pub use playback::{
-    Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback, Seek, Trailers,
+    Arrived, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, PlanFailed, Playback,
+    Trailers,
 };
 pub use setup::{KeypathPlugin, KeypathSystems};
 pub use timetables::MotionHandle;

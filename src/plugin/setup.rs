@@ -4,18 +4,24 @@ use super::{
     builds::BackgroundAbove,
     errors::KeypathErrors,
     files,
-    moving::{self, Rehearsal, Rehearse, Survey},
+    moving::{self, Amend, BetweenTicks, Run, Survey},
     paths::{self, Keyframe, MotionPath, PathHandle, PathMarks},
-    placing::{FollowerPose, LookAt, Placement, PoseOnly},
-    playback::{self, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
-    playback::{PendingEvents, Trailers},
+    placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
+    planning::{self, BuildLate, Diverted, FailedPlans, OwnRoute, RouteOf},
+    playback::{Arrived, PendingEvents, PlanFailed, Trailers},
+    playback::{Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
     timetables::{self, MotionHandle, Timetables},
 };
 use crate::{motion::Motion, path::Path, shape::Shape};
 use bevy::{
     app::AnimationSystems,
     asset::AssetEventSystems,
-    ecs::{intern::Interned, reflect::ReflectComponent, schedule::ScheduleLabel},
+    ecs::{
+        intern::Interned,
+        reflect::ReflectComponent,
+        schedule::{ScheduleConfigs, ScheduleLabel, SingleThreadedExecutor},
+        system::ScheduleSystem,
+    },
     prelude::*,
 };
 
@@ -38,7 +44,7 @@ pub enum KeypathSystems {
     BuildTimetables,
     /// Clocks advance, and followers' transforms and poses are written.
     Move,
-    /// [`KeyReached`], [`LapCompleted`] and [`Finished`] go to message readers and observers.
+    /// Events such as [`KeyReached`] go to observers and message readers.
     SendEvents,
 }
 
@@ -74,20 +80,32 @@ impl Plugin for KeypathPlugin {
             .init_resource::<Timetables>()
             .init_resource::<Survey>()
             .init_resource::<PendingEvents>()
-            .init_resource::<Rehearsal>()
+            .init_resource::<FailedPlans>()
+            .init_resource::<Run>()
             .add_message::<KeyReached>()
             .add_message::<LapCompleted>()
-            .add_message::<Finished>();
+            .add_message::<Finished>()
+            .add_message::<Arrived>()
+            .add_message::<PlanFailed>();
         add_stages(app, self.schedule);
-        app.add_systems(self.schedule, playback::send_events.in_set(KeypathSystems::SendEvents));
+        let tend_ways = planning::tend_ways.before(paths::apply_files).in_set(KeypathSystems::BuildPaths);
+        app.add_systems(self.schedule, tend_ways).add_systems(BuildLate, build_paths());
+        app.add_systems(Amend, (provide_timetables(), moving::survey, moving::move_followers).chain());
+        for schedule in [Amend.intern(), BuildLate.intern()] {
+            // Each is a chain, which threads would only slow down.
+            app.edit_schedule(schedule, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
+        }
 
         // It is in no stage, so no run condition and no slow tick can make it miss one of Bevy's asset messages.
         let watch = files::watch.run_if(resource_exists::<files::Loads>);
         app.add_systems(PostUpdate, watch.after(AssetEventSystems).before(KeypathSystems::BuildPaths));
         if self.schedule != PostUpdate.intern() {
-            add_stages(app, Rehearse.intern());
-            let show =
-                moving::show_newcomers.after(files::watch).after(AnimationSystems).before(TransformSystems::Propagate);
+            app.world_mut().resource_mut::<Run>().has_own_ticks = true;
+            add_stages(app, BetweenTicks.intern());
+            let show = moving::move_between_ticks
+                .after(files::watch)
+                .after(AnimationSystems)
+                .before(TransformSystems::Propagate);
             app.add_systems(PostUpdate, show.ambiguous_with_all());
         }
         register_types(app);
@@ -114,11 +132,20 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     .add_systems(
         schedule,
         (
-            (paths::apply_files.run_if(resource_exists::<Assets<Shape>>), paths::build).chain().in_set(BuildPaths),
-            timetables::provide.in_set(BuildTimetables),
-            (survey, moving::move_followers).chain().in_set(Move),
+            build_paths().in_set(BuildPaths),
+            provide_timetables().in_set(BuildTimetables),
+            (survey, moving::move_followers, planning::settle_halts).chain().in_set(Move),
+            planning::send_events.in_set(SendEvents),
         ),
     );
+}
+
+fn build_paths() -> ScheduleConfigs<ScheduleSystem> {
+    (paths::apply_files.run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
+}
+
+fn provide_timetables() -> ScheduleConfigs<ScheduleSystem> {
+    (timetables::provide, planning::keep_trails).chain()
 }
 
 fn register_types(app: &mut App) {
@@ -127,4 +154,5 @@ fn register_types(app: &mut App) {
     }
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
     register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
+    register!(PathOrigin, Diverted, RouteOf, OwnRoute);
 }

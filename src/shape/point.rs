@@ -10,25 +10,34 @@ use serde::{
 pub trait IntoPoint {
     /// The point, with z = 0 if it was 2D.
     fn into_point(self) -> DVec3;
+
+    /// Whether it has no z of its own.
+    fn is_2d(&self) -> bool {
+        false
+    }
 }
 
 macro_rules! into_point {
-    ($($kind:ty => |$point:ident| $convert:expr),+ $(,)?) => {$(
+    ($($kind:ty, $is_2d:literal => |$point:ident| $convert:expr),+ $(,)?) => {$(
         impl IntoPoint for $kind {
             fn into_point(self) -> DVec3 {
                 let $point = self;
                 $convert
             }
+
+            fn is_2d(&self) -> bool {
+                $is_2d
+            }
         }
     )+};
 }
 into_point! {
-    DVec3 => |point| point,
-    DVec2 => |point| point.extend(0.0),
-    Vec3 => |point| point.as_dvec3(),
-    Vec2 => |point| point.as_dvec2().extend(0.0),
-    [f64; 3] => |point| DVec3::from(point),
-    [f64; 2] => |point| DVec2::from(point).extend(0.0),
+    DVec3, false => |point| point,
+    DVec2, true => |point| point.extend(0.0),
+    Vec3, false => |point| point.as_dvec3(),
+    Vec2, true => |point| point.as_dvec2().extend(0.0),
+    [f64; 3], false => |point| DVec3::from(point),
+    [f64; 2], true => |point| DVec2::from(point).extend(0.0),
 }
 
 /// A vector type that files hold as a point.

@@ -20,6 +20,7 @@ mod legs;
 mod methods;
 mod model;
 mod pitfalls;
+mod plans;
 mod properties;
 mod rules;
 mod scenes;

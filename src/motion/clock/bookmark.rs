@@ -23,6 +23,9 @@ pub(crate) struct Bookmark {
     keys: usize,
     pub owner: u64,
     pub signature: u64,
+    /// The distance of the same place on the new timetable, for a follower that keeps its place.
+    #[serde(skip)]
+    pub kept: Option<f64>,
 }
 
 /// A follower that stands on a key.
@@ -54,6 +57,7 @@ impl Bookmark {
             keys: course.keys(),
             owner: timetable.owner(),
             signature: timetable.signature(),
+            kept: None,
             time,
             distance,
         }
@@ -80,13 +84,18 @@ impl Bookmark {
         self.duration == 0.0
     }
 
-    /// The time at which a follower has the same share of the distance behind it, or waits at the same key.
+    /// The distance on `new` with the same share behind it, unless it keeps its place.
+    pub fn distance_on(&self, new: &Timetable) -> f64 {
+        self.kept.unwrap_or(if self.length > 0.0 { self.distance / self.length * new.path().length() } else { 0.0 })
+    }
+
+    /// The time at which a follower is at that distance, or waits at the same key.
     fn time_on(&self, new: &Timetable, map: Option<&KeyMap>, rising: bool) -> f64 {
         let is_same = self.duration == new.duration() && self.length == new.path().length();
         let is_same = is_same
             && new.distance(self.time) == self.distance
             && (self.resting_at.is_none() || self.is_on_the_like_of(new));
-        if is_same && map.is_some_and(KeyMap::is_unchanged) {
+        if is_same && map.is_some_and(KeyMap::is_unchanged) && self.kept.is_none_or(|kept| kept == self.distance) {
             return self.time;
         }
         if let Some(Rest { key, since, until }) = self.resting_at
@@ -98,12 +107,13 @@ impl Bookmark {
             }
         }
         let same_share_of_time = if self.duration > 0.0 { self.time / self.duration * new.duration() } else { 0.0 };
-        if self.length == 0.0 || self.time <= 0.0 || self.time >= self.duration {
+        if self.kept.is_none() && (self.length == 0.0 || self.time <= 0.0 || self.time >= self.duration) {
             return same_share_of_time;
         }
         // Where the rule rests or doubles back, distance alone does not say how far the follower has got.
-        let (length, wanted) = (new.path().length(), self.distance / self.length * new.path().length());
-        let is_there = (new.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length;
+        let (length, wanted) = (new.path().length(), self.distance_on(new));
+        let is_there = (new.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length
+            && (self.kept.is_none() || new.doubles_back());
         if is_there { same_share_of_time } else { new.time_at(wanted) }
     }
 }
@@ -122,8 +132,16 @@ impl Clock {
         if from.is_ping_pong != to.is_ping_pong() {
             self.pass = 0;
         }
-        if self.is_finished() {
-            self.at = if self.phase == Phase::FinishedForwards { course.end() } else { 0.0 };
+        let finish_line = course.finish_line(self.phase == Phase::FinishedForwards);
+        if self.is_finished()
+            && from.kept.is_some_and(|kept| (kept - to.distance(finish_line)).abs() > 1e-6 * to.length())
+        {
+            self.phase = Phase::Moving;
+        } else if self.is_finished() {
+            // If there are now more passes, it stands at the end of the one that it is in.
+            self.pass = course.last_pass().map_or(self.pass, |last| self.pass.clamp(0, last));
+            let is_at_the_end = (self.phase == Phase::FinishedForwards) != self.is_returning(repeat);
+            self.at = if is_at_the_end { course.end() } else { 0.0 };
             exceptions.clear();
             return self.fit_passes(course);
         }

@@ -7,21 +7,27 @@ use crate::motion::{rules::Visit, settings::Repeat, timetable::Timetable};
 pub(crate) struct Course<'a> {
     pub timetable: &'a Timetable,
     is_by_distance: bool,
+    /// Serves in place of the motion's own.
+    repeat: Option<Repeat>,
     /// A key near which searches look first.
     hint: usize,
 }
 
 impl<'a> Course<'a> {
     pub fn by_time(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: false, hint: 0 }
+        Self { timetable, is_by_distance: false, repeat: None, hint: 0 }
     }
 
     pub fn by_distance(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: true, hint: 0 }
+        Self { timetable, is_by_distance: true, repeat: None, hint: 0 }
     }
 
     pub fn near(self, key: u32) -> Self {
         Self { hint: key as usize, ..self }
+    }
+
+    pub fn repeating(self, repeat: Repeat) -> Self {
+        Self { repeat: Some(repeat), ..self }
     }
 
     /// Where a pass ends.
@@ -31,19 +37,21 @@ impl<'a> Course<'a> {
 
     /// By distance there is no way back to count as a pass of its own, so a ping-pong has only one.
     pub(super) fn repeat(self) -> Repeat {
-        match self.timetable.motion().repeat {
-            repeat if self.is_by_distance && (repeat == Repeat::PingPong || self.end() == 0.0) => Repeat::Once,
+        match self.repeat.unwrap_or(self.timetable.motion().repeat) {
+            repeat if self.is_by_distance && (repeat.is_ping_pong() || self.end() == 0.0) => Repeat::Once,
             repeat => repeat,
         }
     }
 
     /// The last pass, if there is one.
     pub fn last_pass(self) -> Option<i64> {
-        match self.repeat() {
-            Repeat::Once => Some(0),
-            Repeat::Times(count) => Some(i64::from(count) - 1),
-            Repeat::Loop | Repeat::PingPong => None,
-        }
+        self.repeat().count().map(|count| i64::from(count) - 1)
+    }
+
+    /// Where playing this way finishes.
+    pub fn finish_line(self, forwards: bool) -> f64 {
+        let ends_on_the_way_back = self.repeat().is_ping_pong() && self.last_pass().is_some_and(|last| last & 1 == 1);
+        if forwards && !ends_on_the_way_back { self.end() } else { 0.0 }
     }
 
     pub fn has_pass(self, pass: i64) -> bool {
@@ -51,7 +59,7 @@ impl<'a> Course<'a> {
     }
 
     /// Points closer than this are one, so that ten steps of 0.1 s do finish a pass of 1 s.
-    pub(super) fn slack(self) -> f64 {
+    pub fn slack(self) -> f64 {
         (1e-9 * self.end()).min(1e-7)
     }
 
@@ -78,7 +86,7 @@ impl<'a> Course<'a> {
     /// The points between which it runs. A ping-pong turns in the middle of an end key's hold, so it waits there once.
     pub(super) fn edges(self) -> [f64; 2] {
         let end = self.end();
-        if self.repeat() != Repeat::PingPong || self.keys() < 2 {
+        if !self.repeat().is_ping_pong() || self.keys() < 2 {
             return [0.0, end];
         }
         let (first, last) = (self.visit(0), self.visit(self.keys() - 1));

@@ -13,9 +13,16 @@ pub(crate) struct Destination {
     pub is_carriage: bool,
     /// Whether its engine has got as far as the start line.
     pub has_engine_set_off: bool,
+    /// Whether the end of the last pass is a lap and a finish, rather than a place like any other.
+    pub may_finish: bool,
 }
 
 impl Destination {
+    /// A place that a plan goes to.
+    pub fn on_the_way(total: f64) -> Self {
+        Self { total, is_carriage: false, has_engine_set_off: false, may_finish: false }
+    }
+
     /// Its distance from the start of `pass`.
     #[inline]
     pub fn within(self, pass: i64, length: f64) -> f64 {
@@ -61,6 +68,7 @@ impl Clock {
         if asked == self.at || is_held {
             return;
         }
+        journal.left = (asked - self.at).abs();
         if !journal.exceptions.is_empty() {
             self.settle_exceptions(course, rising, journal);
         }
@@ -77,21 +85,24 @@ impl Clock {
                 self.count_laps(1, journal);
             }
             let skipped = passes_to_skip(course, pass.abs_diff(self.pass) - 1);
+            let way = if rising { 1 } else { -1 };
             if skipped > 0 {
+                self.pass += way * skipped as i64;
+                journal.left -= skipped as f64 * end;
                 self.count_laps(skipped, journal);
             }
-            self.pass += if rising { 1 } else { -1 } * (skipped as i64 + 1);
+            self.pass += way;
             (self.at, self.phase, sets_off, has_entered) = (near, Phase::OnTheEdge, true, true);
         }
         self.go(course, at, rising, sets_off, journal);
 
-        let is_last = course.last_pass().is_some_and(|last| pass == if rising { last } else { 0 });
+        let is_last = to.may_finish && course.last_pass().is_some_and(|last| pass == if rising { last } else { 0 });
         if is_last && has_entered && !is_short_of_far(at) {
             self.count_laps(1, journal);
             self.phase = Phase::OnTheEdge;
             if !course.timetable.is_ping_pong() {
                 self.phase = finish(rising);
-                (journal.report)(Happening::Finished, self.laps);
+                journal.tell(Happening::Finished, *self);
             }
         } else if (slack < at && at < end - slack) || (!is_last && has_entered && !is_short_of_far(at)) {
             self.phase = Phase::Moving;

@@ -16,4 +16,5 @@ pub(crate) use bookmark::Bookmark;
 pub(crate) use course::Course;
 pub(crate) use driving::Destination;
 pub(crate) use exceptions::Exceptions;
-pub(crate) use passes::{Clock, Happening, Journal, Phase};
+pub(crate) use passes::{Clock, Happening, Journal, Phase, Report};
+pub(crate) use playing::Until;

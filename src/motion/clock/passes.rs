@@ -51,8 +51,18 @@ pub(crate) struct Clock {
 pub(crate) struct Journal<'a> {
     pub exceptions: &'a mut Exceptions,
     pub with_keys: bool,
-    /// Gets each happening, with the laps completed by then.
-    pub report: &'a mut dyn FnMut(Happening, u64),
+    /// How much of the step is still to go, in the course's units.
+    pub left: f64,
+    pub report: Report<'a>,
+}
+
+/// Gets each happening of a step, with the clock as it was then and how much of the step was still to go.
+pub(crate) type Report<'a> = &'a mut dyn FnMut(Happening, Clock, f64);
+
+impl Journal<'_> {
+    pub(super) fn tell(&mut self, happening: Happening, clock: Clock) {
+        (self.report)(happening, clock, self.left.max(0.0));
+    }
 }
 
 impl Clock {
@@ -69,7 +79,7 @@ impl Clock {
     /// Whether playing forwards now takes the timetable's time down.
     #[inline]
     pub fn is_returning(&self, repeat: Repeat) -> bool {
-        repeat == Repeat::PingPong && self.pass & 1 == 1
+        repeat.is_ping_pong() && self.pass & 1 == 1
     }
 
     /// The open stretch to any point of which it can be moved with nothing to report, rounded inwards.
@@ -90,7 +100,7 @@ impl Clock {
 
     pub(super) fn count_laps(&mut self, count: u64, journal: &mut Journal) {
         self.laps = self.laps.saturating_add(count);
-        (journal.report)(Happening::Laps(count), self.laps);
+        journal.tell(Happening::Laps(count), Self { phase: Phase::OnTheEdge, ..*self });
     }
 
     /// Reports the keys that it owes, as it sets off in this direction.
@@ -102,21 +112,25 @@ impl Clock {
         if !rising {
             owed.reverse();
         }
-        for key in owed.into_iter().filter(|&key| journal.with_keys && key < course.keys()) {
-            (journal.report)(Happening::Key(key), self.laps);
+        owed.retain(|&key| journal.with_keys && key < course.keys());
+        for key in owed {
+            journal.tell(Happening::Key(key), *self);
         }
     }
 
     /// Moves to `to` in this pass, and reports the keys on the way. One right here counts only if it `sets_off`.
     pub(super) fn go(&mut self, course: Course, to: f64, rising: bool, sets_off: bool, journal: &mut Journal) {
-        let from = std::mem::replace(&mut self.at, to);
+        let (from, left) = (std::mem::replace(&mut self.at, to), journal.left);
+        journal.left -= (to - from).abs();
         if !journal.with_keys && journal.exceptions.is_empty() {
             return;
         }
         let (first, last) = (course.divide(from, rising, sets_off), course.divide(to, rising, false));
         let meet = |key: usize| {
             if !journal.exceptions.take_done(key) && journal.with_keys {
-                (journal.report)(Happening::Key(key), self.laps);
+                let at = course.stay(key, rising)[0].max(from.min(to)).min(from.max(to));
+                let phase = if at != from || self.phase == Phase::Moving { Phase::Moving } else { Phase::OnTheEdge };
+                (journal.report)(Happening::Key(key), Self { at, phase, ..*self }, (left - (at - from).abs()).max(0.0));
             }
         };
         if rising { (first..last).for_each(meet) } else { (last..first).rev().for_each(meet) }

@@ -5,7 +5,29 @@ use super::{
     exceptions::Exceptions,
     passes::{Clock, Happening, Journal, Phase, finish, passes_to_skip},
 };
-use crate::{motion::settings::Repeat, path::KeyMap};
+use crate::path::KeyMap;
+
+/// Where playing breaks off.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Until {
+    Never,
+    /// At the end of the last pass, without finishing; or of this one, if there is no last.
+    End,
+    /// On leaving the place that a pass comes to and goes from at these times. One that stands there may have to go round first.
+    Place {
+        times: [f64; 2],
+        goes_round: bool,
+    },
+}
+
+impl Until {
+    /// The point at which a clock at `at` breaks off in this pass.
+    pub fn point(self, course: Course, at: f64, rising: bool) -> Option<f64> {
+        let Self::Place { times, goes_round } = self else { return None };
+        let (point, margin) = (times[usize::from(rising)], if goes_round { course.slack() } else { -course.slack() });
+        (if rising { point - at } else { at - point } >= margin).then_some(point)
+    }
+}
 
 impl Clock {
     /// A clock that is about to set off from `time`, in the last pass if it is to play backwards.
@@ -17,72 +39,94 @@ impl Clock {
     /// Jumps to `at` in this pass, meeting nothing. One that has finished right there stays so.
     pub fn seek(&mut self, course: Course, at: f64) {
         self.phase = match self.phase {
-            Phase::FinishedForwards if at >= course.end() => self.phase,
+            Phase::FinishedForwards if at.min(course.end()) == course.finish_line(true) => self.phase,
             _ if 0.0 < at && at < course.end() => Phase::Moving,
             _ => Phase::OnTheEdge,
         };
         self.at = at;
     }
 
-    /// Plays `seconds`, backwards if negative, and reports what happens in order.
-    pub fn play(&mut self, course: Course, seconds: f64, journal: &mut Journal) {
+    /// Plays `seconds`, backwards if negative, and reports what happens in order. If it breaks off, it returns the
+    /// seconds that were left.
+    pub fn play(&mut self, course: Course, seconds: f64, until: Until, journal: &mut Journal) -> Option<f64> {
         let (forwards, repeat) = (seconds > 0.0, course.repeat());
-        if seconds == 0.0 || seconds.is_nan() || self.has_finished_going(forwards) {
-            return;
+        let (slack, rising) = (course.slack(), forwards != self.is_returning(repeat));
+        journal.left = seconds.abs().min(1e300);
+        if seconds == 0.0 || seconds.is_nan() {
+            return None;
         }
-        let ([low, high], slack) = (course.edges(), course.slack());
-        let (span, mut remaining) = (high - low, seconds.abs().min(1e300));
+        if self.has_finished_going(forwards) {
+            return (until == Until::End || until.point(course, self.at, rising).is_some()).then_some(journal.left);
+        }
         if !journal.exceptions.is_empty() {
-            let rising = forwards != self.is_returning(repeat);
             self.return_to_a_missed_hold(course, rising, journal.exceptions);
             self.settle_exceptions(course, rising, journal);
-            remaining = self.pass_holds_already_kept(course, remaining, rising, journal);
+            self.pass_holds_already_kept(course, until.point(course, self.at, rising), rising, journal);
         }
-        let mut sets_off = self.phase == Phase::Fresh;
+        let ([low, high], mut until, mut sets_off) = (course.edges(), until, self.phase == Phase::Fresh);
         loop {
-            let rising = forwards != self.is_returning(repeat);
-            let (edge, moved) = if rising { (high, self.at + remaining) } else { (low, self.at - remaining) };
-            let room = if rising { high - self.at } else { self.at - low }.max(0.0);
-            let reaches_edge = remaining >= room - slack && (remaining > 0.0 || span == 0.0);
-            self.go(course, if reaches_edge { edge } else { moved }, rising, sets_off, journal);
-            if !reaches_edge {
+            let (rising, span, remaining) = (forwards != self.is_returning(repeat), high - low, journal.left);
+            let left = |last: i64| (if forwards { last.saturating_sub(self.pass) } else { self.pass }).max(0) as u64;
+            let passes_left = course.last_pass().map(left).or((until == Until::End).then_some(0));
+            // With no turn to come, an end key's hold is kept in full.
+            let [low, high] = if passes_left == Some(0) { [0.0, course.end()] } else { [low, high] };
+            let stop = until.point(course, self.at, rising);
+            let goal = stop.unwrap_or(if rising { high } else { low });
+            let room = if rising { goal - self.at } else { self.at - goal }.max(0.0);
+            let gets_there = remaining >= room - slack && (remaining > 0.0 || span == 0.0 || stop.is_some());
+            let moved = if rising { self.at + remaining } else { self.at - remaining };
+            self.go(course, if gets_there { goal } else { moved }, rising, sets_off, journal);
+            journal.left = (remaining - room).max(0.0);
+            if !gets_there {
                 self.phase = if remaining > 0.0 { Phase::Moving } else { self.phase };
-                return;
+                return None;
+            }
+            if stop.is_some() {
+                self.phase = if room > slack || self.phase == Phase::Moving { Phase::Moving } else { Phase::OnTheEdge };
+                return Some(journal.left);
             }
             journal.exceptions.clear();
-            let left = |last: i64| (if forwards { last.saturating_sub(self.pass) } else { self.pass }).max(0) as u64;
-            let passes_left = course.last_pass().map(left);
             if span == 0.0 && passes_left.is_none() {
                 // Endless passes that take no time are no laps at all.
                 self.phase = Phase::Moving;
-                return;
+                return None;
             }
             if room > slack || span == 0.0 || self.phase == Phase::Moving {
                 self.count_laps(1, journal);
             }
-            if passes_left == Some(0) {
-                self.phase = finish(forwards);
-                return (journal.report)(Happening::Finished, self.laps);
+            self.phase = Phase::OnTheEdge;
+            match (passes_left, &mut until) {
+                (Some(0), Until::End) => return Some(journal.left),
+                (Some(0), _) => {
+                    self.phase = finish(forwards);
+                    journal.tell(Happening::Finished, *self);
+                    return None;
+                }
+                (_, Until::Place { goes_round, .. }) => *goes_round &= repeat.is_ping_pong() && span > 0.0,
+                _ => self.skip_passes(course, forwards, passes_left, journal),
             }
-
-            remaining = (remaining - room).max(0.0);
-            let whole =
-                if span > 0.0 { (remaining / span) as u64 } else { u64::MAX }.min(passes_left.unwrap_or(u64::MAX));
-            let skipped = passes_to_skip(course, whole);
-            if skipped > 0 {
-                remaining = if span > 0.0 && Some(whole) != passes_left { remaining % span } else { span };
-                remaining += (whole - skipped) as f64 * span;
-                self.count_laps(skipped, journal);
-            }
-            let step = (skipped as i64).wrapping_add(1);
-            self.pass = if forwards { self.pass.wrapping_add(step) } else { self.pass.wrapping_sub(step) };
-            sets_off = repeat != Repeat::PingPong;
+            self.pass = self.pass.wrapping_add(if forwards { 1 } else { -1 });
+            sets_off = !repeat.is_ping_pong();
             if sets_off {
                 self.at = if rising { low } else { high };
             } else if journal.with_keys {
                 self.report_keys_jumped_at_the_turn(course, !rising, journal);
             }
-            self.phase = Phase::OnTheEdge;
+        }
+    }
+
+    /// Counts in one go the passes of a long step that are not replayed.
+    fn skip_passes(&mut self, course: Course, forwards: bool, passes_left: Option<u64>, journal: &mut Journal) {
+        let ([low, high], remaining) = (course.edges(), journal.left);
+        let span = high - low;
+        let whole = if span > 0.0 { (remaining / span) as u64 } else { u64::MAX }.min(passes_left.unwrap_or(u64::MAX));
+        let skipped = passes_to_skip(course, whole);
+        if skipped > 0 {
+            let rest = if Some(whole) == passes_left { remaining - whole as f64 * span } else { remaining % span };
+            journal.left = rest.max(0.0) + (whole - skipped) as f64 * span;
+            let passes = skipped as i64;
+            self.pass = if forwards { self.pass.wrapping_add(passes) } else { self.pass.wrapping_sub(passes) };
+            self.count_laps(skipped, journal);
         }
     }
 
@@ -92,7 +136,7 @@ impl Clock {
             (course.timetable.path(), [true, false].map(|sets_off| course.divide(self.at, rising, sets_off)));
         let is_off_the_end = |key: &usize| path.marks()[*key].distance != if rising { 0.0 } else { path.length() };
         let keys = (from.min(to)..from.max(to)).map(|key| if rising { key } else { from + to - 1 - key });
-        keys.filter(is_off_the_end).for_each(|key| (journal.report)(Happening::Key(key), self.laps));
+        keys.filter(is_off_the_end).for_each(|key| journal.tell(Happening::Key(key), *self));
     }
 
     /// Goes back to the first key that an edit carried it past before it had waited there.
@@ -108,31 +152,30 @@ impl Clock {
         self.at = near;
     }
 
-    /// Plays up to and over each key within reach that it has already waited at, and returns the time that is left.
-    fn pass_holds_already_kept(
-        &mut self,
-        course: Course,
-        mut remaining: f64,
-        rising: bool,
-        journal: &mut Journal,
-    ) -> f64 {
+    /// Plays up to and over each key within reach that it has already waited at, but not beyond `stop`.
+    fn pass_holds_already_kept(&mut self, course: Course, stop: Option<f64>, rising: bool, journal: &mut Journal) {
         let (marks, [low, high]) = (course.timetable.path().marks(), course.edges());
         let mut last_place = None;
         loop {
-            let done = &journal.exceptions.done;
+            let (done, remaining) = (&journal.exceptions.done, journal.left);
             let next = if rising { done.first() } else { done.last() };
-            let Some((key, mark)) = next.and_then(|&key| Some((key, marks.get(key)?))) else { return remaining };
+            let Some((key, mark)) = next.and_then(|&key| Some((key, marks.get(key)?))) else { return };
             let [near, far] = course.stay(key, rising);
             // Under `KeyTimes`, the time between two keys at one place is a wait too.
             let ahead = if rising { near - self.at } else { self.at - near };
             let way = if last_place == Some(mark.distance) { 0.0 } else { ahead.max(0.0) };
-            if way > remaining + course.slack() {
-                return remaining;
+            if way > remaining + course.slack() || stop.is_some_and(|stop| if rising { stop < far } else { stop > far })
+            {
+                return;
             }
-            self.go(course, far.clamp(low, high), rising, self.phase == Phase::Fresh, journal);
+            let is_last_pass = course
+                .last_pass()
+                .is_some_and(|last| self.pass == if rising != self.is_returning(course.repeat()) { last } else { 0 });
+            let far = if is_last_pass || stop.is_some() { far } else { far.clamp(low, high) };
+            self.go(course, far, rising, self.phase == Phase::Fresh, journal);
             journal.exceptions.take_done(key);
             self.phase = if way > 0.0 || self.phase == Phase::Moving { Phase::Moving } else { Phase::OnTheEdge };
-            (last_place, remaining) = (Some(mark.distance), (remaining - way).max(0.0));
+            (last_place, journal.left) = (Some(mark.distance), (remaining - way).max(0.0));
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use super::{pieces::Piece, table::Timetable};
 use crate::{
-    hash::mix,
-    motion::{rules::Visit, settings::Repeat},
+    motion::rules::Visit,
     path::{Path, bisect},
 };
 use bevy::math::Vec2;
@@ -29,7 +28,7 @@ impl Timetable {
     }
 
     pub(crate) fn is_ping_pong(&self) -> bool {
-        self.motion().repeat == Repeat::PingPong
+        self.motion().repeat.is_ping_pong()
     }
 
     /// Whether an ease may take it backwards.
@@ -80,8 +79,20 @@ impl Timetable {
         [self.0.visits[first].arrive, self.0.visits[last].leave]
     }
 
-    pub(crate) fn is_built_from(&self, owner: u64, path: &Path) -> bool {
-        self.path().is(path) && self.0.owner == mix(owner, path.key_ids().file)
+    /// One that was built for no holder serves any.
+    pub(crate) fn is_built_from(&self, holder: u64, path: &Path) -> bool {
+        self.path().is(path) && [0, holder].contains(&self.0.holder)
+    }
+
+    /// What it was built for, or 0.
+    pub(crate) fn holder(&self) -> u64 {
+        self.0.holder
+    }
+
+    /// About the greatest speed of the pass.
+    pub(crate) fn top_speed(&self) -> f64 {
+        let speeds = |piece: &Piece| [0.0, 0.5, 1.0].map(|share| (piece.slope(share).w * piece.per_second).abs());
+        *self.0.top_speed.get_or_init(|| self.0.by_time.pieces.iter().flat_map(speeds).fold(0.0, f32::max).into())
     }
 
     /// Equal for timetables on versions of one path.

@@ -76,6 +76,10 @@ pub(super) struct Built {
     orientation: Orientation,
     motion: Motion,
     pub only_forwards: bool,
+    /// Only a search for an interception needs it.
+    pub top_speed: OnceLock<f64>,
+    /// What it was built for, as given, and that with the path's file mixed in. The first is 0 for nothing.
+    pub holder: u64,
     pub owner: u64,
     pub signature: u64,
 }
@@ -96,6 +100,7 @@ impl Timetable {
             Repeat::Times(count) => u64::from(count),
             Repeat::Loop => 0,
             Repeat::PingPong => u64::MAX,
+            Repeat::PingPongTimes(count) => u64::MAX - u64::from(count),
         };
         let orientation = Orientation::new(path, motion);
         let timetable = Self(Arc::new(Built {
@@ -112,6 +117,8 @@ impl Timetable {
             path: path.clone(),
             motion: motion.clone(),
             orientation,
+            top_speed: OnceLock::new(),
+            holder: owner,
             owner: mix(owner, path.key_ids().file),
             signature: times.chain([timing.duration, path.length()]).map(f64::to_bits).fold(passes, mix),
             visits: timing.visits,

@@ -2,12 +2,13 @@
 
 use super::{
     batch::{Engine, Mover},
-    query::{Follower, Step, Table, with_columns},
+    occasion::{Occasion, Step},
+    query::{Follower, Table, with_columns},
     survey::Survey,
 };
 use crate::plugin::{
     placing::{Block, FollowerPose},
-    playback::{Behind, Lead, PendingEvent, PendingEvents, Playback},
+    playback::{Behind, News, PendingEvent, PendingEvents, Playback},
     timetables::Timetables,
 };
 use bevy::{
@@ -29,19 +30,28 @@ pub(crate) fn move_followers(
     mut pending: ResMut<PendingEvents>,
     mut lists: Local<Vec<Vec<PendingEvent>>>,
 ) {
-    let (mover, earlier) = (survey.mover(&step, &timetables, ticks.this_run()), pending.0.len());
-    move_all(mover, &step, &mut leaders, &|_| None, (&mut pending.0, &mut lists));
+    let (mover, earlier) = (survey.mover(&step, &timetables, ticks.this_run()), pending.events.len());
+    move_all(mover, &step, &mut leaders, &|_| None, (&mut pending.events, &mut lists));
     let find_engine = |engine: Entity| {
-        let ((playback, ..), (_, assignment, _, (follows, ..))) = leaders.get(engine).ok()?;
-        follows.then(|| (assignment.slot.index, Lead::of_engine(engine, playback)))
+        let ((playback, ..), (_, assignment, (origin, ..), (follows, ..))) = leaders.get(engine).ok()?;
+        Engine::new(engine, playback, follows.then_some(assignment.slot.index), origin)
     };
-    move_all(mover, &step, &mut carriages, &find_engine, (&mut pending.0, &mut lists));
+    move_all(mover, &step, &mut carriages, &find_engine, (&mut pending.events, &mut lists));
     for pose in &mut former_followers {
         pose.map_unchanged(|pose| &mut pose.velocity).set_if_neq(Vec3::ZERO);
     }
-    match step.cast() {
-        Some(_) => pending.0.truncate(earlier),
-        None => timetables.retired.clear(),
+    let PendingEvents { events, stale, halts } = &mut *pending;
+    let halted = events.extract_if(earlier.., |event| matches!(event.news, News::Halted));
+    halts.extend(halted.map(|halt| (halt.entity, halt.moment.left)));
+    match step.occasion() {
+        Occasion::Tick | Occasion::RealTime => *stale = earlier,
+        Occasion::Newcomers => events.truncate(earlier),
+        Occasion::Amends => {}
+    }
+    match step.occasion() {
+        Occasion::Tick => timetables.retired.clear(),
+        Occasion::RealTime => {}
+        Occasion::Newcomers | Occasion::Amends => halts.clear(),
     }
 }
 
@@ -50,7 +60,7 @@ fn move_all<F: ArchetypeFilter>(
     mover: Mover,
     step: &Step,
     followers: &mut Query<Follower, F>,
-    find_engine: &(dyn Fn(Entity) -> Engine + Sync),
+    find_engine: &(dyn Fn(Entity) -> Option<Engine> + Sync),
     (events, lists): (&mut Vec<PendingEvent>, &mut Vec<Vec<PendingEvent>>),
 ) {
     let (count, block) = (followers.iter().len(), &mut Block::default());
@@ -67,7 +77,7 @@ fn move_all<F: ArchetypeFilter>(
             .iter_mut()
             .for_each(|follower| with_columns(follower, |columns| mover.run(columns, block, find_engine, events)));
     };
-    let cost = count + COST_OF_A_TIMETABLE * count.min(mover.spaces.timetables.slots.len());
+    let cost = count + COST_OF_A_TIMETABLE * count.min(mover.timetables.slots.len());
     let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
         return tables.map(Table::new).for_each(|mut table| mover.run(table.columns(), block, find_engine, events));
     };

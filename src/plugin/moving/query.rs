@@ -1,46 +1,28 @@
 //! Followers' components as columns, from a whole table or from one entity.
 
 use crate::plugin::{
-    placing::{Column, Columns, FollowerPose, LookAt, Placement, PoseOnly},
+    placing::{Column, Columns, FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
     playback::{Assignment, Behind, DrivenDistance, Follows, Imprint, Playback},
 };
 use bevy::{
     ecs::{
         change_detection::{ContiguousComponentTicksMut, ContiguousMut, Tick},
         query::{ContiguousQueryData, QueryItem, ROQueryItem},
-        system::SystemParam,
     },
     prelude::*,
 };
 use std::slice::{from_mut, from_ref};
 
 type Written = (&'static mut Playback, &'static mut Imprint, &'static mut Transform, Option<&'static mut FollowerPose>);
-type Optional =
-    (Option<&'static DrivenDistance>, Option<&'static Placement>, Option<&'static ChildOf>, Option<&'static LookAt>);
+type Optional = (
+    Option<&'static PathOrigin>,
+    Option<&'static DrivenDistance>,
+    Option<&'static Placement>,
+    Option<&'static ChildOf>,
+    Option<&'static LookAt>,
+);
 type Read = (Entity, &'static Assignment, Optional, (Has<Follows>, Has<Behind>, Has<PoseOnly>));
 pub(crate) type Follower = (Written, Read);
-
-/// While it holds a sorted list, the systems run between two ticks, for those followers alone and with no time passing.
-#[derive(Resource, Default)]
-pub(crate) struct Rehearsal(pub(super) Option<Vec<Entity>>);
-
-/// Whom this run of the systems is for, and how long it is.
-#[derive(SystemParam)]
-pub(crate) struct Step<'w> {
-    pub time: Res<'w, Time>,
-    rehearsal: Res<'w, Rehearsal>,
-}
-
-impl Step<'_> {
-    /// The followers that take part, if it is a rehearsal.
-    pub fn cast(&self) -> Option<&[Entity]> {
-        self.rehearsal.0.as_deref()
-    }
-
-    pub fn seconds(&self) -> f64 {
-        if self.cast().is_some() { 0.0 } else { self.time.delta_secs_f64() }
-    }
-}
 
 type Split<'w, T> = (&'w mut [T], ContiguousComponentTicksMut<'w>);
 
@@ -67,8 +49,12 @@ impl<'w, 's> Table<'w, 's> {
     }
 
     pub fn columns(&mut self) -> Columns<'_> {
-        let (entities, assignments, (driven, placements, parents, look_ats), (follows, is_behind, is_pose_only)) =
-            self.read;
+        let (
+            entities,
+            assignments,
+            (origins, driven, placements, parents, look_ats),
+            (follows, is_behind, is_pose_only),
+        ) = self.read;
         Columns {
             playbacks: Column::of(&mut self.playbacks),
             imprints: self.imprints,
@@ -78,6 +64,7 @@ impl<'w, 's> Table<'w, 's> {
             assignments,
             driven,
             placements,
+            origins,
             parents,
             look_ats,
             follows,
@@ -127,7 +114,7 @@ fn one_row<'a>(
     transforms: Column<'a, Transform>,
     read: &'a QueryItem<Read>,
 ) -> Columns<'a> {
-    let (entity, assignment, (driven, placement, parent, look_at), (follows, is_behind, is_pose_only)) = read;
+    let (entity, assignment, (origin, driven, placement, parent, look_at), (follows, is_behind, is_pose_only)) = read;
     Columns {
         entities: from_ref(entity),
         assignments: from_ref(assignment),
@@ -135,6 +122,7 @@ fn one_row<'a>(
         poses: None,
         driven: driven.map(from_ref),
         placements: placement.map(from_ref),
+        origins: origin.map(from_ref),
         parents: parent.map(from_ref),
         look_ats: look_at.map(from_ref),
         follows: *follows,

@@ -4,15 +4,16 @@
 //! functions, so that nothing lags by a frame and the real ones can then be moved in any order.
 
 use super::{
-    batch::Mover,
-    query::{Follower, Step, on_a_copy},
+    batch::{Engine, Mover},
+    occasion::{Occasion, Step},
+    query::{Follower, on_a_copy},
 };
 use crate::{
     error::Error,
     plugin::{
         errors::{Culprit, KeypathErrors, publish},
         placing::{Anchor, Anchors, Block, LookAt, Spaces},
-        playback::{Assignment, Behind, Lead, Playback},
+        playback::{Assignment, Behind, Playback},
         stepping::Trains,
         timetables::Timetables,
     },
@@ -33,12 +34,13 @@ const MOST_ROUNDS: usize = 8;
 
 #[derive(Resource, Default)]
 pub(crate) struct Survey {
-    trains: Trains,
-    now: Anchors,
+    pub trains: Trains,
+    pub now: Anchors,
     last_step: Anchors,
     last_round: Anchors,
-    /// The game time of `now`, unless that is a rehearsal's, and of `last_step`.
+    /// The game time of `now`, unless that is from between two ticks, and of `last_step`.
     times: [Option<Duration>; 2],
+    per_second: Option<f32>,
     /// Followers that carry their own path, and so cannot be placed on it.
     stuck: EntityHashSet,
     pending: Pending,
@@ -82,21 +84,38 @@ pub(crate) fn survey(world: &mut World, scene: &mut SystemState<Scene>) {
 
 impl Survey {
     pub(super) fn mover<'a>(&'a self, step: &Step, timetables: &'a Timetables, now: Tick) -> Mover<'a> {
-        let seconds = step.seconds();
-        let follows_on =
-            seconds > 0.0 && self.times[1].is_some_and(|then| then + step.time.delta() == step.time.elapsed());
-        let last_step = follows_on.then_some((&self.last_step, seconds.recip() as f32));
-        let spaces = Spaces { anchors: &self.now, sights: &self.now, last_step, timetables };
-        Mover { seconds, now, spaces, trains: &self.trains, stuck: &self.stuck }
+        let spaces =
+            Spaces { anchors: &self.now, sights: &self.now, last_step: self.last_step(), slots: &timetables.slots };
+        let is_amending = step.occasion() == Occasion::Amends;
+        Mover {
+            seconds: step.seconds(),
+            is_amending,
+            now,
+            timetables,
+            spaces,
+            trains: &self.trains,
+            stuck: &self.stuck,
+        }
+    }
+
+    /// The spaces of the step before, with one over the time since, if that came right before this one.
+    pub fn last_step(&self) -> Option<(&Anchors, f32)> {
+        self.per_second.map(|per_second| (&self.last_step, per_second))
     }
 
     fn refresh(&mut self, world: &World, scene: &Scene) {
         self.trains.refresh(&scene.carriages);
-        if self.times[0].is_some() {
-            std::mem::swap(&mut self.now, &mut self.last_step);
-            self.times[1] = self.times[0];
+        let (time, occasion) = (&scene.step.time, scene.step.occasion());
+        if occasion != Occasion::Amends {
+            if self.times[0].is_some() {
+                std::mem::swap(&mut self.now, &mut self.last_step);
+                self.times[1] = self.times[0];
+            }
+            self.times[0] = (occasion == Occasion::Tick).then(|| time.elapsed());
+            let follows_on =
+                !time.delta().is_zero() && self.times[1].is_some_and(|then| Some(then + time.delta()) == self.times[0]);
+            self.per_second = follows_on.then(|| time.delta_secs_f64().recip() as f32);
         }
-        self.times[0] = scene.step.cast().is_none().then(|| scene.step.time.elapsed());
         self.stuck.clear();
         self.last_round.clear();
         // Two followers may look at each other, so targets are taken from the round before, until they stay put.
@@ -113,6 +132,8 @@ impl Survey {
     fn run_round(&mut self, world: &World, scene: &Scene) -> bool {
         self.now.clear();
         let paths = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some()).map(|slot| slot.path);
+        // A carriage may be on a path that its engine has left, so those come first.
+        let paths = scene.timetables.frozen.iter().copied().chain(paths).filter(|&path| path != Entity::PLACEHOLDER);
         let targets = scene
             .targets
             .iter()
@@ -175,8 +196,8 @@ impl Survey {
         let mut mover = self.mover(&scene.step, &scene.timetables, world.read_change_tick());
         mover.spaces.sights = &self.last_round;
         let find_engine = |engine: Entity| {
-            let ((_, (_, assignment, ..)), _) = scene.followers.get(engine).ok()?;
-            Some((assignment.slot.index, Lead::of_engine(engine, &self.move_a_copy(engine, world, scene)?.0)))
+            let ((_, (_, assignment, (origin, ..), _)), _) = scene.followers.get(engine).ok()?;
+            Engine::new(engine, &self.move_a_copy(engine, world, scene)?.0, Some(assignment.slot.index), origin)
         };
         let (components, playback) = scene.followers.get(follower).ok()?;
         Some(on_a_copy(components, playback.last_changed(), |columns| {

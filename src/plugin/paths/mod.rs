@@ -9,10 +9,8 @@ mod source;
 pub use handle::PathHandle;
 pub use keyframe::{Keyframe, KeyframeBundle, MotionPath, PathMarks};
 
+#[cfg(feature = "editor")]
+pub(crate) use authored::{set_shape, shape_of};
 pub(super) use build::build;
 pub(super) use handle::apply_files;
-#[cfg(feature = "editor")]
-pub(crate) use {
-    authored::{set_shape, shape_of},
-    source::Source,
-};
+pub(crate) use source::Source;

@@ -1,5 +1,6 @@
 //! A few followers on their way through the stages of placing.
 
+use super::origin::PathOrigin;
 use crate::{
     motion::{Piece, RotationPiece, Style, Timetable},
     plugin::stepping::Stepped,
@@ -17,11 +18,11 @@ pub(crate) const NOWHERE: u32 = u32::MAX;
 pub(crate) struct Block<'a> {
     pub slots: [u32; BLOCK],
     pub stepped: [Stepped; BLOCK],
+    /// The origins of carriages, if any has its engine's.
+    pub origins: Option<[PathOrigin; BLOCK]>,
     /// The pieces of its timetable that it is in, and how far through them.
     pub(super) pieces: [(&'a Piece, f32); BLOCK],
     pub(super) rotation_pieces: [(&'a RotationPiece, f32); BLOCK],
-    /// Whether those go by distance rather than by time.
-    pub(super) is_driven: bool,
     /// How far it is from the start of its piece.
     pub(super) gains: [f32; BLOCK],
     /// The x and the y of its 2D direction, side by side so that four rotations can be made of them at once.
@@ -48,7 +49,7 @@ impl Default for Block<'_> {
             pieces: [(Piece::NONE, 0.0); BLOCK],
             rotation_pieces: [(RotationPiece::NONE, 0.0); BLOCK],
             gains: [0.0; BLOCK],
-            is_driven: false,
+            origins: None,
             headings: [[1.0; BLOCK]; 2],
             positions: [Vec3A::ZERO; BLOCK],
             rotations: [Quat::IDENTITY; BLOCK],

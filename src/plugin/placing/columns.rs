@@ -1,6 +1,9 @@
 //! Followers that lie side by side in memory, and so have the same components.
 
-use super::components::{FollowerPose, LookAt, Placement};
+use super::{
+    components::{FollowerPose, LookAt, Placement},
+    origin::PathOrigin,
+};
 use crate::plugin::playback::{Assignment, DrivenDistance, Imprint, Playback};
 use bevy::{
     ecs::change_detection::{ContiguousComponentTicksMut, Tick},
@@ -22,6 +25,7 @@ pub(crate) struct Columns<'a> {
     pub poses: Option<Column<'a, FollowerPose>>,
     pub driven: Option<&'a [DrivenDistance]>,
     pub placements: Option<&'a [Placement]>,
+    pub origins: Option<&'a [PathOrigin]>,
     pub parents: Option<&'a [ChildOf]>,
     pub look_ats: Option<&'a [LookAt]>,
     pub follows: bool,
@@ -74,6 +78,7 @@ impl<'a> Columns<'a> {
             poses: self.poses.as_mut().map(|poses| poses.split_off(count)),
             driven: self.driven.as_mut().map(|column| front(column, count)),
             placements: self.placements.as_mut().map(|column| front(column, count)),
+            origins: self.origins.as_mut().map(|column| front(column, count)),
             parents: self.parents.as_mut().map(|column| front(column, count)),
             look_ats: self.look_ats.as_mut().map(|column| front(column, count)),
             ..*self

@@ -3,14 +3,18 @@
 mod block;
 mod columns;
 mod components;
+mod origin;
+mod probe;
 mod resting;
 mod space;
 mod stances;
 mod writing;
 
 pub use components::{FollowerPose, LookAt, Placement, PoseOnly};
+pub use origin::PathOrigin;
 
 pub(super) use block::{BLOCK, Block, NOWHERE};
 pub(super) use columns::{Column, Columns};
-pub(super) use space::{Anchor, Anchors, Spaces};
+pub(super) use probe::Rig;
+pub(super) use space::{Anchor, Anchors, Space, Spaces};
 pub(super) use writing::place;

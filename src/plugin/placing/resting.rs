@@ -24,6 +24,9 @@ pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, sp
             let [x, y, z] = base_scale.to_array().map(f32::to_bits);
             hash = mix(mix(mix(hash, pair(side.to_bits(), above.to_bits())), pair(x, y)), pair(z, keep_z.into()));
         }
+        if let Some(origins) = columns.origins {
+            hash = mix(hash, origins[index].stamp());
+        }
         if !are_plain {
             let parent = columns.parents.map_or(0, |parents| spaces.anchors.index_of(parents[index].parent()));
             hash ^= spaces.get(spaces.of_slot(block.slots[index])).stamp ^ spaces.get(parent).stamp.rotate_left(1);

@@ -3,7 +3,7 @@
 use crate::{
     hash::mix,
     motion::Timetable,
-    plugin::{entity_table::EntityTable, timetables::Timetables},
+    plugin::{entity_table::EntityTable, timetables::Slot},
 };
 use bevy::{math::DVec3, prelude::*};
 
@@ -40,16 +40,16 @@ pub(crate) struct Space {
     pub(super) to_world: Mapping,
     pub(super) from_world: Mapping,
     /// In `f64`, so that the way between two spaces far from the world's origin is still precise.
-    pub(super) origin: DVec3,
+    pub origin: DVec3,
     /// A hash of the transforms that it was made from.
     pub(super) stamp: u64,
 }
 
 impl Space {
-    const WORLD: Self =
+    pub const WORLD: Self =
         Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO, stamp: 0 };
 
-    fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
+    pub fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
         let (outer, turn) = (&self.to_world, Mat3A::from_quat(rotation));
         let origin = self.origin + outer.matrix.as_dmat3() * translation.as_dvec3();
         let to_world = Mapping {
@@ -74,6 +74,38 @@ impl Space {
         }
     }
 
+    /// The same space, once it has been turned about `pivot` and that has been moved to `to`.
+    pub fn carried(&self, pivot: DVec3, turn: Quat, to: DVec3) -> Self {
+        let (matrix, origin) = (Mat3A::from_quat(turn), to + turn.as_dquat() * (self.origin - pivot));
+        let (rotation, back, translation) =
+            (turn * self.to_world.rotation, self.from_world.matrix * matrix.transpose(), origin.as_vec3a());
+        Self {
+            to_world: Mapping { matrix: matrix * self.to_world.matrix, translation, rotation, ..self.to_world },
+            from_world: Mapping {
+                matrix: back,
+                translation: back * -translation,
+                rotation: rotation.conjugate(),
+                ..self.to_world
+            },
+            origin,
+            ..*self
+        }
+    }
+
+    pub fn rotation(&self) -> Quat {
+        self.to_world.rotation
+    }
+
+    /// How many times longer a length in it may be in the world.
+    pub fn stretch(&self) -> f64 {
+        let Mat3A { x_axis, y_axis, z_axis } = self.to_world.matrix;
+        f64::from(x_axis.length().max(y_axis.length()).max(z_axis.length()))
+    }
+
+    pub fn vector_from_world(&self, vector: DVec3) -> DVec3 {
+        self.from_world.matrix.as_dmat3() * vector
+    }
+
     fn to(&self, other: &Self) -> Mapping {
         let (out, back) = (&self.to_world, &other.from_world);
         Mapping {
@@ -93,10 +125,15 @@ pub(crate) struct Spaces<'a> {
     pub sights: &'a Anchors,
     /// Those of the step before, with one over the time since, if that came right before this one.
     pub last_step: Option<(&'a Anchors, f32)>,
-    pub timetables: &'a Timetables,
+    pub slots: &'a [Slot],
 }
 
-impl Spaces<'_> {
+impl<'a> Spaces<'a> {
+    #[inline(always)]
+    pub(super) fn slot(&self, index: u32) -> Option<&'a Slot> {
+        self.slots.get(index as usize)
+    }
+
     #[inline(always)]
     pub(super) fn get(&self, index: u32) -> &Space {
         &self.anchors.spaces[index as usize]
@@ -116,14 +153,14 @@ impl Spaces<'_> {
     /// The index of the space of the path in a timetable's slot.
     #[inline(always)]
     pub(super) fn of_slot(&self, slot: u32) -> u32 {
-        self.timetables.slot(slot).map_or(0, |slot| self.anchors.index_of(slot.path))
+        self.slot(slot).map_or(0, |slot| self.anchors.index_of(slot.path))
     }
 
     /// From each point in that path's space to the velocity that the path's own movement gives it.
     pub(super) fn drift_of_slot(&self, slot: u32) -> Mapping {
         let now = self.get(self.of_slot(slot));
         let before = self.last_step.and_then(|(anchors, per_second)| {
-            Some((&anchors.spaces[anchors.table.get(self.timetables.slot(slot)?.path)?.space as usize], per_second))
+            Some((&anchors.spaces[anchors.table.get(self.slot(slot)?.path)?.space as usize], per_second))
         });
         let (before, per_second) = before.unwrap_or((now, 0.0));
         let matrix = (now.to_world.matrix - before.to_world.matrix) * per_second;
@@ -182,6 +219,10 @@ impl Anchors {
         let carrier = is_follower.then_some(entity).or(parent.carrier);
         self.table
             .push(entity, Anchor { space, carrier, outer_carrier: parent.carrier, has_transform: transform.is_some() });
+    }
+
+    pub fn space_of(&self, entity: Entity) -> Option<&Space> {
+        self.table.get(entity).map(|anchor| &self.spaces[anchor.space as usize])
     }
 
     /// The index of an entity's space; for one that is not there, the world's.

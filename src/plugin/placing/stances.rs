@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     motion::{Facing, Piece},
-    plugin::playback::Playback,
+    plugin::{playback::Playback, stepping::Stepped},
 };
 use bevy::{math::DQuat, prelude::*};
 
@@ -21,7 +21,8 @@ impl<'a> Block<'a> {
     #[inline(never)]
     pub(super) fn fetch_pieces(&mut self, rows: impl Rows<'a>) {
         for Row { index, timetable, .. } in rows {
-            self.pieces[index].0 = timetable.piece_near(self.stepped[index].at, self.is_driven).unwrap_or(Piece::NONE);
+            self.pieces[index].0 =
+                timetable.piece_near(self.stepped[index].at, self.stepped[index].is_distance).unwrap_or(Piece::NONE);
         }
         std::hint::black_box(self.pieces.iter().fold(0, |bits, (piece, _)| bits ^ piece.touch()));
     }
@@ -31,8 +32,8 @@ impl<'a> Block<'a> {
     pub(super) fn look_up(&mut self, rows: impl Rows<'a>, with_headings: bool) {
         let mut are_on_the_path = true;
         for Row { index, timetable, .. } in rows.clone() {
-            let at = self.stepped[index].at;
-            let piece = if self.is_driven { timetable.piece_at_distance(at) } else { Some(timetable.piece_at(at)) };
+            let Stepped { at, is_distance, .. } = self.stepped[index];
+            let piece = if is_distance { timetable.piece_at_distance(at) } else { Some(timetable.piece_at(at)) };
             are_on_the_path &= piece.is_some();
             self.pieces[index].0 = piece.unwrap_or(Piece::NONE);
         }
@@ -60,7 +61,8 @@ impl<'a> Block<'a> {
 
     #[inline(always)]
     pub(super) fn distance(&self, index: usize) -> f64 {
-        if self.is_driven { self.stepped[index].at } else { self.pieces[index].0.distance_at(self.gains[index]) }
+        let Stepped { at, is_distance, .. } = self.stepped[index];
+        if is_distance { at } else { self.pieces[index].0.distance_at(self.gains[index]) }
     }
 
     /// Makes rotations of the 2D directions, with no trigonometry. True if every one of them can be relied on.
@@ -125,6 +127,43 @@ impl<'a> Block<'a> {
                 let swing = piece.spin(share, self.rotations[index]).cross(self.offsets[index]);
                 self.velocities[index] += (swing + self.lane_slopes[index]) * rates.w;
             }
+        }
+    }
+
+    /// Takes each from its pattern's own space to its path's.
+    #[inline(never)]
+    pub(super) fn move_from_origins(&mut self, rows: impl Rows<'a>, columns: &Columns, is_turned: bool) {
+        let Some(origins) = self.origins.as_ref().map(|origins| &origins[..]).or(columns.origins) else { return };
+        for Row { index, timetable, .. } in rows.clone() {
+            let origin = &origins[index];
+            if origin.advances && !timetable.is_ping_pong() {
+                self.positions[index] +=
+                    (timetable.path().stride() * columns.playbacks.values[index].pass() as f64).as_vec3a();
+            }
+            self.positions[index] = origin.vector(self.positions[index]) + Vec3A::from(origin.translation);
+        }
+        for Row { index, timetable, .. } in rows.clone().take_while(|_| is_turned) {
+            self.rotations[index] = origins[index].turn(self.rotations[index], timetable.orientation().own_right);
+        }
+        for Row { index, .. } in rows.take_while(|_| columns.poses.is_some()) {
+            self.velocities[index] = origins[index].vector(self.velocities[index]);
+        }
+    }
+
+    /// Moves those that are still gliding onto their paths.
+    #[inline(never)]
+    pub(super) fn blend_places(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
+        for (index, blend) in rows.filter_map(|row| Some((row.index, playbacks[row.index].blend()?))) {
+            let [offset, change] = blend.offset();
+            self.positions[index] += offset;
+            self.velocities[index] += change * blend.rate;
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn blend_rotations(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
+        for (index, blend) in rows.filter_map(|row| Some((row.index, playbacks[row.index].blend()?))) {
+            self.rotations[index] = (self.rotations[index] * blend.turn()).normalize();
         }
     }
 

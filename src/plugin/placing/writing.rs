@@ -14,10 +14,9 @@ use bevy::{ecs::change_detection::Tick, math::DQuat, prelude::*};
 /// Places a block of followers that have been stepped.
 pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Spaces<'a>, now: Tick) {
     let count = columns.entities.len().min(BLOCK);
-    block.is_driven = columns.is_driven();
     leave_out_the_unmoved(block, columns, spaces);
     let row = |index: usize, slot: u32| {
-        let timetable = spaces.timetables.slot(slot)?.timetable.as_ref()?;
+        let timetable = spaces.slot(slot)?.timetable.as_ref()?;
         Some(Row { index, slot, timetable, style: timetable.style() })
     };
     let are_alike = block.slots[..count].iter().fold(true, |are_alike, &slot| are_alike & (slot == block.slots[0]));
@@ -43,6 +42,8 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     let any = rows.clone().map(|row| row.style).fold(Style::default(), Style::or);
     let offsets =
         columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
+    let are_blended =
+        block.stepped[..columns.entities.len().min(BLOCK)].iter().fold(false, |any, stepped| any | stepped.is_blended);
     let changes_space = !spaces.are_plain() || columns.look_ats.is_some();
     let is_framed = any.is_framed() || offsets.is_some();
     // An offset's share of the velocity comes from the table of rotations.
@@ -57,12 +58,19 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
     if columns.poses.is_some() {
         block.find_velocities(rows.clone(), columns.playbacks.values, offsets.is_some());
-        if !spaces.are_plain() {
-            block.carry_velocities(rows.clone(), spaces);
-        }
     }
     if any.is_keyed() || any.swings() {
         block.steer(rows.clone(), columns.playbacks.values);
+    }
+    let has_origins = columns.origins.is_some() || block.origins.is_some();
+    if has_origins {
+        block.move_from_origins(rows.clone(), columns, any.is_framed() || any.is_keyed());
+    }
+    if are_blended {
+        block.blend_places(rows.clone(), columns.playbacks.values);
+    }
+    if columns.poses.is_some() && !spaces.are_plain() {
+        block.carry_velocities(rows.clone(), spaces);
     }
     if any.turns_around() || any.mirrors() {
         block.face(rows.clone(), columns.playbacks.values);
@@ -71,11 +79,14 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     if changes_space {
         block.change_space(rows.clone(), columns, spaces);
     }
+    if are_blended {
+        block.blend_rotations(rows.clone(), columns.playbacks.values);
+    }
     if columns.poses.is_some() {
         block.write_poses(rows.clone(), columns, spaces, now);
     }
     if !columns.is_pose_only {
-        block.write_transforms(rows, columns, changes_space || offsets.is_some(), now);
+        block.write_transforms(rows, columns, changes_space || offsets.is_some() || has_origins || are_blended, now);
     }
 }
 

@@ -2,8 +2,7 @@
 
 use super::{
     caches::{Assignment, Imprint},
-    seek::Seek,
-    state::{Mover, NOT_CALM, State, Status},
+    state::{Duty, Mover, NOT_CALM, State, Status},
 };
 use crate::{
     error::Error,
@@ -11,6 +10,7 @@ use crate::{
         Pose, Timetable,
         clock::{Clock, Phase},
     },
+    plugin::plan::{Progress, Seek},
 };
 use bevy::{ecs::entity::MapEntities, prelude::*};
 
@@ -26,7 +26,7 @@ use bevy::{ecs::entity::MapEntities, prelude::*};
 ///
 /// # Saving
 ///
-/// It is the whole of a follower's state. Clone it, or save it by serde or in a scene, and put it back on any entity
+/// It is the whole of a follower's state, with its [`Plan`](crate::Plan). Clone it, or save it by serde or in a scene, and put it back on any entity
 /// with the same path and motion: the same steps then give the same bits and the same events. If the path or the
 /// motion has changed meanwhile, it carries on as through any other edit.
 #[derive(Component, Clone, Debug, Reflect)]
@@ -37,20 +37,33 @@ use bevy::{ecs::entity::MapEntities, prelude::*};
 pub struct Playback {
     pub(super) paused: bool,
     pub(super) key_events: bool,
+    pub(super) real_time: bool,
+    pub(super) keeps_place: bool,
     pub(super) speed: f64,
     pub(super) state: State,
 }
 
 impl Default for Playback {
     fn default() -> Self {
-        Self { paused: false, key_events: true, speed: 1.0, state: State::default() }
+        Self {
+            paused: false,
+            key_events: true,
+            real_time: false,
+            keeps_place: false,
+            speed: 1.0,
+            state: State::default(),
+        }
     }
 }
 
 impl MapEntities for Playback {
-    fn map_entities<E: EntityMapper>(&mut self, _: &mut E) {
+    fn map_entities<E: EntityMapper>(&mut self, mapper: &mut E) {
         // A copy's engine is a copy too, which is no reason to jump.
         self.state.driver = 0;
+        if let Some(rare) = &mut self.state.rare {
+            rare.path.iter_mut().for_each(|path| path.map(mapper));
+            rare.progress.iter_mut().for_each(|progress| progress.map_entities(mapper));
+        }
     }
 }
 
@@ -78,6 +91,18 @@ impl Playback {
         Self { key_events: false, ..self }
     }
 
+    /// Goes by real time, and so moves while the game's own time is paused or slowed.
+    pub fn on_real_time(self) -> Self {
+        Self { real_time: true, ..self }
+    }
+
+    /// Stays where it is when its path is edited or replaced, rather than keep its share of the distance.
+    ///
+    /// If it had finished and the path now goes further, it plays on.
+    pub fn keeping_place(self) -> Self {
+        Self { keeps_place: true, ..self }
+    }
+
     /// Carries on after a pause. To play again after the finish, [`restart`](Self::restart).
     pub fn play(&mut self) {
         self.paused = false;
@@ -89,21 +114,36 @@ impl Playback {
     }
 
     /// Plays from the start, with no laps counted. At a negative speed the start is the path's end.
+    ///
+    /// It drops its plan, and starts any that it was [made with](Self::with_plan) afresh.
     pub fn restart(&mut self) {
+        self.state
+            .progress_if_any()
+            .and_then(|progress| progress.home.as_mut())
+            .into_iter()
+            .for_each(|home| home.stand = None);
+        self.start_again();
+        self.play();
+    }
+
+    pub(super) fn start_again(&mut self) {
+        self.start_plan_again();
         self.state.rare.iter_mut().for_each(|rare| rare.seek = None);
         self.state.clock = Clock::default();
         self.note_control();
-        self.play();
     }
 
     /// Scales time: 2 is twice as fast, and a negative speed plays backwards. One that is not finite counts as 0.
     ///
-    /// At 0 it goes on facing the way that it went.
+    /// At 0 it goes on facing the way that it went. It ends any [smooth change](Self::change_speed).
     #[inline]
     pub fn set_speed(&mut self, speed: f64) {
         let speed = if speed.is_finite() { speed } else { 0.0 };
         if speed == 0.0 {
             self.state.backwards = self.plays_backwards();
+        }
+        if self.state.duty.is_busy() {
+            self.end_change_of_speed();
         }
         self.speed = speed;
     }
@@ -170,7 +210,7 @@ impl Playback {
         self.state.timetable.as_ref()
     }
 
-    fn note_control(&mut self) {
+    pub(super) fn note_control(&mut self) {
         if self.state.status != Status::Waiting {
             (self.state.status, self.state.calm) = (Status::Controlled, NOT_CALM);
         }
@@ -184,8 +224,40 @@ impl Playback {
         self.state.clock.phase == Phase::Unstarted
     }
 
+    pub(crate) fn plan_progress(&self) -> Option<&Progress> {
+        self.state.rare.as_ref()?.progress.as_deref()
+    }
+
+    /// The same, without a look into the box of one that just plays.
     #[inline(always)]
-    pub(super) fn is_driven(&self) -> bool {
+    pub(crate) fn active_progress(&self) -> Option<&Progress> {
+        if self.state.duty == Duty::Free { None } else { self.plan_progress() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_on(&self, timetable: &Timetable) -> bool {
+        self.state.is_on(timetable)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_on_real_time(&self) -> bool {
+        self.real_time
+    }
+
+    /// Which pass it is in, counted from 0.
+    #[inline(always)]
+    pub(crate) fn pass(&self) -> i64 {
+        self.state.clock.pass
+    }
+
+    /// Whether the game or an engine moves it.
+    pub(crate) fn is_led(&self) -> bool {
+        matches!(self.state.mover, Mover::Game | Mover::Leader)
+    }
+
+    /// Whether its point is a distance rather than a time.
+    #[inline(always)]
+    pub(crate) fn is_driven(&self) -> bool {
         self.state.mover != Mover::Time
     }
 
@@ -199,7 +271,7 @@ impl Playback {
     #[inline(always)]
     pub(crate) fn rate(&self) -> f64 {
         match self.speed() {
-            _ if self.state.status == Status::Waiting => 0.0,
+            _ if self.state.status == Status::Waiting || self.state.duty.is_held() => 0.0,
             _ if self.is_driven() => f64::from(self.state.driven_speed),
             speed if self.paused || self.state.clock.has_finished_going(speed > 0.0) => 0.0,
             speed => {
@@ -214,7 +286,7 @@ impl Playback {
 
     /// Its distance with whole laps added. Under an ease that doubles back, that is the furthest so far in this pass,
     /// and comes with the way from there to where it is.
-    pub(super) fn total_and_swing(&self) -> (f64, Option<f64>) {
+    pub(crate) fn total_and_swing(&self) -> (f64, Option<f64>) {
         let (clock, Some(timetable)) = (self.state.clock, self.timetable()) else { return (self.distance(), None) };
         let laps = if timetable.is_ping_pong() { 0.0 } else { clock.pass as f64 * timetable.length() };
         let at = if self.is_driven() { clock.at } else { self.distance() };
@@ -222,7 +294,7 @@ impl Playback {
         (laps + furthest.unwrap_or(at), furthest.map(|furthest| at - furthest))
     }
 
-    pub(super) fn distance_per_second(&self) -> f64 {
+    pub(crate) fn distance_per_second(&self) -> f64 {
         let by_time = self.timetable().filter(|_| !self.is_driven());
         self.rate() * by_time.map_or(1.0, |timetable| timetable.speed(self.state.clock.at))
     }

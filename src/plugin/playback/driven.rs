@@ -3,14 +3,14 @@
 use super::{
     controls::Playback,
     key_maps::KeyMaps,
-    state::{Landing, Mover, NOT_CALM, Report, Status},
+    state::{Landing, Mover, NOT_CALM, Status},
 };
 use crate::{
     hash::mix,
     limits,
     motion::{
         Timetable,
-        clock::{Course, Destination, Phase},
+        clock::{Course, Destination, Report},
     },
 };
 use bevy::prelude::*;
@@ -22,7 +22,7 @@ const MOST_TURNS: u8 = 100;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lead {
     /// Its distance, with whole laps added. Under an ease that doubles back, the furthest so far in this pass.
-    total: f64,
+    pub(super) total: f64,
     /// Stands for who it is. Never 0.
     driver: u32,
     engine: Option<Engine>,
@@ -39,6 +39,8 @@ struct Engine {
     jumps: u8,
     /// Its laps, wrapping round, if each ends in a turn.
     turns: Option<u8>,
+    /// Its total right after the last edit, if it keeps its place.
+    carried_to: Option<f64>,
 }
 
 impl Lead {
@@ -51,7 +53,7 @@ impl Lead {
     }
 
     pub fn of_engine(entity: Entity, playback: &Playback) -> Self {
-        let turns_round = !playback.is_driven() && playback.timetable().is_some_and(Timetable::is_ping_pong);
+        let turns_round = !playback.is_led() && playback.timetable().is_some_and(Timetable::is_ping_pong);
         let (total, swing) = playback.total_and_swing();
         let engine = Engine {
             speed: playback.distance_per_second().clamp(-1e30, 1e30) as f32,
@@ -59,16 +61,40 @@ impl Lead {
             landing: (playback.state.status == Status::Jumped).then(|| playback.landing(total)),
             swing,
             jumps: playback.state.jumps,
-            turns: turns_round.then_some(playback.laps() as u8),
+            turns: turns_round.then_some(playback.turns()),
+            carried_to: playback.keeps_place.then(|| playback.plan_progress()?.carried_to).flatten(),
         };
         let driver = mix(0, entity.to_bits()) as u32 | 2;
         Self { total, driver, engine: Some(engine) }
     }
 
+    /// The same for carriages that have already seen this step's jump.
+    pub fn landed(self) -> Self {
+        Self { engine: self.engine.map(|engine| Engine { landing: None, ..engine }), ..self }
+    }
+
+    /// The same as if the engine were still on a path that it has left, which runs the other `way` if that is negative.
+    pub(super) fn on_an_old_path(self, way: f64) -> Self {
+        let steady = |engine: Engine| Engine {
+            speed: engine.speed * way as f32,
+            is_reversed: engine.is_reversed != (way < 0.0),
+            landing: None,
+            swing: None,
+            turns: None,
+            ..engine
+        };
+        Self { engine: self.engine.map(steady), ..self }
+    }
+
+    pub(super) fn turns(&self) -> u8 {
+        self.engine.and_then(|engine| engine.turns).unwrap_or(0)
+    }
+
     #[inline(always)]
-    fn destination(&self, gap: f64) -> Destination {
+    pub(super) fn destination(&self, gap: f64) -> Destination {
         Destination {
             total: self.total - gap,
+            may_finish: true,
             is_carriage: self.engine.is_some(),
             has_engine_set_off: self.engine.is_some() && self.total >= 0.0,
         }
@@ -76,12 +102,27 @@ impl Lead {
 }
 
 impl Playback {
+    /// Its laps, wrapping round, but for one that ended in a finish rather than a turn.
+    fn turns(&self) -> u8 {
+        (self.laps() as u8).wrapping_sub(self.is_finished().into())
+    }
+
+    /// Whether it has yet to be driven, has a new driver or has missed a jump of its engine's.
+    pub(super) fn must_jump_to(&self, lead: &Lead) -> bool {
+        let has_jumped = |engine: Engine| engine.landing.is_some() || engine.jumps != self.state.jumps;
+        !self.is_led()
+            || self.is_new()
+            || ![0, lead.driver].contains(&self.state.driver)
+            || lead.engine.is_some_and(has_jumped)
+    }
+
     /// Where its last jump took it. With no seek and no start of its own, that is an end of its passes.
     fn landing(&self, total: f64) -> Landing {
         let Some(timetable) = self.timetable().filter(|_| !self.is_driven()) else {
             return Landing { total, laps: self.laps() as u8 };
         };
-        let passes = if self.state.backwards { Course::by_distance(timetable).last_pass().unwrap_or(0) + 1 } else { 0 };
+        let starts_at_the_end = Course::by_time(timetable).finish_line(self.state.backwards) > 0.0;
+        let passes = if starts_at_the_end { Course::by_distance(timetable).last_pass().unwrap_or(0) + 1 } else { 0 };
         let own = self.state.rare.as_ref().and_then(|rare| rare.landing);
         own.unwrap_or(Landing { total: passes as f64 * timetable.length(), laps: 0 })
     }
@@ -126,16 +167,14 @@ impl Playback {
     ) -> bool {
         let course = Course::by_distance(timetable).near(self.state.clock.near_key);
         let (to, is_new) = (lead.destination(gap), !self.state.is_on(timetable));
-        let was_reversed = self.is_reversed();
+        let (was_reversed, sets_off, must_jump) =
+            (self.is_reversed(), !self.is_led() || self.is_new(), self.must_jump_to(lead));
         let state = &mut self.state;
-        let sets_off = state.mover == Mover::Time || state.clock.phase == Phase::Unstarted;
         let engine_laps = lead.engine.and_then(|engine| engine.turns);
         let was_turning = state.mover == Mover::Leader && state.went_back_and_forth();
         let turns = engine_laps.filter(|_| was_turning).map_or(0, |laps| laps.wrapping_sub(state.engine_laps));
         // More turns than that are really fewer: the engine has been put back to an earlier state.
-        let has_engine_jumped =
-            |engine: Engine| engine.landing.is_some() || engine.jumps != state.jumps || turns > MOST_TURNS;
-        let jumps = sets_off || ![0, lead.driver].contains(&state.driver) || lead.engine.is_some_and(has_engine_jumped);
+        let jumps = must_jump || turns > MOST_TURNS;
         // Once under way, it jumps only as far as its engine did, and meets the keys on the rest of the way.
         let landing = lead.engine.and_then(|engine| engine.landing).filter(|_| !sets_off);
         let turns_since = |(laps, landing): (u8, Landing)| laps.wrapping_sub(landing.laps).min(MOST_TURNS);
@@ -146,7 +185,8 @@ impl Playback {
             state.rare.iter_mut().for_each(|rare| rare.seek = None);
         }
         if jumps {
-            state.change_timetable(timetable, key_maps, |_, _, _, _| {});
+            state.change_timetable((timetable, false), key_maps, |_, _, _, _| {});
+            state.progress_if_any().into_iter().for_each(|progress| (progress.leg, progress.blend) = (None, None));
             let from = Lead { total: landing.map_or(lead.total, |landing| landing.total), ..*lead };
             state.clock.jump(course, from.destination(gap), sets_off);
             state.note_jump();
@@ -187,14 +227,15 @@ impl Playback {
         let (to, length) = (lead.destination(gap), timetable.length());
         let rising = !lead.engine.map_or(self.state.backwards, |engine| engine.is_reversed);
         let was_rising = !self.state.backwards;
-        self.state.change_timetable(timetable, key_maps, |clock, bookmark, map, exceptions| {
+        self.state.change_timetable((timetable, false), key_maps, |clock, bookmark, map, exceptions| {
             if map.is_some_and(|map| map.is_unchanged()) && bookmark.is_on_the_like_of(timetable) {
                 return;
             }
             let moved = match lead.engine {
-                // The engine has kept its share of the distance, unless a hold stopped it.
-                Some(_) => {
-                    let engine_before = (clock.pass as f64 + (clock.at + gap) / bookmark.length) * length;
+                // The engine has kept its share of the distance, unless it keeps its place or a hold stopped it.
+                Some(engine) => {
+                    let same_share = (clock.pass as f64 + (clock.at + gap) / bookmark.length) * length;
+                    let engine_before = engine.carried_to.unwrap_or(same_share);
                     Some(lead.total - engine_before).filter(|moved| moved.is_finite() && (*moved > 0.0) == rising)
                 }
                 None if clock.has_finished_going(true) && to.total >= (clock.pass + 1) as f64 * length => None,

@@ -1,6 +1,13 @@
 //! What followers report. Each event is both triggered on the follower and written as a message.
 
-use crate::motion::{Timetable, clock::Happening};
+use super::controls::Playback;
+use crate::{
+    error::Error,
+    motion::{
+        Timetable,
+        clock::{Clock, Happening},
+    },
+};
 use bevy::prelude::*;
 use std::sync::Arc;
 
@@ -43,78 +50,99 @@ pub struct Finished {
     pub entity: Entity,
 }
 
-/// An event that is still to be sent.
-pub(crate) enum PendingEvent {
-    Key(KeyReached),
-    Lap(LapCompleted),
-    Finished(Finished),
+/// A follower has come to rest where [`Plan::go_to`](crate::Plan::go_to) or [`route`](crate::Plan::route) sent it.
+#[derive(EntityEvent, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Arrived {
+    /// The follower.
+    pub entity: Entity,
+    /// The index of the key that it was sent to, if any.
+    pub key: Option<usize>,
+    /// That key's name.
+    pub name: Option<Arc<str>>,
 }
 
-impl PendingEvent {
-    pub fn new(entity: Entity, timetable: &Timetable, happening: Happening, laps: u64) -> Self {
+/// A follower could not take a step of its [`Plan`](crate::Plan), and has stopped where it is.
+///
+/// The fault is also logged, and listed in [`KeypathErrors`](crate::KeypathErrors) until the follower has another plan.
+#[derive(EntityEvent, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PlanFailed {
+    /// The follower.
+    pub entity: Entity,
+    /// Why, and what would be right.
+    pub error: Error,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum News {
+    Key(usize, Option<Arc<str>>),
+    Laps(u64),
+    Finished,
+    Arrived(Option<usize>, Option<Arc<str>>),
+    Failed(Box<Error>),
+    /// The follower's step has broken off, for want of something that only the world knows. It is no event.
+    Halted,
+}
+
+impl News {
+    pub fn of(happening: Happening, timetable: &Timetable) -> Self {
         match happening {
-            Happening::Key(key) => {
-                Self::Key(KeyReached { entity, key, name: timetable.path().marks()[key].name.clone(), laps })
-            }
-            Happening::Laps(count) => Self::Lap(LapCompleted { entity, laps, count }),
-            Happening::Finished => Self::Finished(Finished { entity }),
+            Happening::Key(key) => Self::Key(key, timetable.path().marks()[key].name.clone()),
+            Happening::Laps(count) => Self::Laps(count),
+            Happening::Finished => Self::Finished,
         }
     }
+}
+
+/// What a follower is put back to if it gets a new plan on hearing of an event. For a carriage that is how it was
+/// before its step, in case its engine does.
+#[derive(Clone, Debug)]
+pub(crate) struct Moment {
+    pub clock: Clock,
+    /// The seconds of the step that were still to go.
+    pub left: f64,
+    /// All of it, where more than its clock may have changed since.
+    pub whole: Option<Box<Playback>>,
+}
+
+/// An event that is still to be sent.
+pub(crate) struct PendingEvent {
+    pub entity: Entity,
+    pub news: News,
+    /// The laps completed by then.
+    pub laps: u64,
+    pub moment: Moment,
 }
 
 #[derive(Resource, Default)]
-pub(crate) struct PendingEvents(pub Vec<PendingEvent>);
-
-pub(crate) fn send_events(
-    mut commands: Commands,
-    pending: Res<PendingEvents>,
-    (mut keys, mut laps, mut finishes): (
-        MessageWriter<KeyReached>,
-        MessageWriter<LapCompleted>,
-        MessageWriter<Finished>,
-    ),
-) {
-    if !pending.0.is_empty() {
-        commands.queue(trigger_all);
-    }
-    pending.0.iter().for_each(|event| match event {
-        PendingEvent::Key(key) => drop(keys.write(key.clone())),
-        PendingEvent::Lap(lap) => drop(laps.write(*lap)),
-        PendingEvent::Finished(finish) => drop(finishes.write(*finish)),
-    });
+pub(crate) struct PendingEvents {
+    pub events: Vec<PendingEvent>,
+    /// How many of them are from before the latest step, and so too old to go back to.
+    pub stale: usize,
+    /// The followers whose steps have broken off, each with the seconds that it has left.
+    pub halts: Vec<(Entity, f64)>,
 }
 
-fn trigger_all(world: &mut World) {
-    let mut events = std::mem::take(&mut world.resource_mut::<PendingEvents>().0);
-    let mut observed = observed_kinds(world);
-    for event in events.drain(..) {
-        let triggered = match event {
-            PendingEvent::Key(key) => observed[0] && trigger(world, key),
-            PendingEvent::Lap(lap) => observed[1] && trigger(world, lap),
-            PendingEvent::Finished(finish) => observed[2] && trigger(world, finish),
-        };
-        if triggered {
-            observed = observed_kinds(world);
+/// Where one follower's events go.
+pub(crate) struct Reporter<'a> {
+    pub entity: Entity,
+    pub events: &'a mut Vec<PendingEvent>,
+    /// Whether only failures are told.
+    pub is_quiet: bool,
+}
+
+impl Reporter<'_> {
+    #[inline]
+    pub fn tell(&mut self, news: News, laps: u64, moment: Moment) {
+        self.events.push(PendingEvent { entity: self.entity, news, laps, moment });
+    }
+
+    /// Tells of something that happened to a follower that was just like `then`, with `left` seconds of its step to go.
+    pub(super) fn tell_of(&mut self, news: News, left: f64, then: impl FnOnce() -> Playback) {
+        if !self.is_quiet || matches!(news, News::Failed(_)) {
+            let (then, left) = (Box::new(then()), if self.is_quiet { 0.0 } else { left });
+            self.tell(news, then.laps(), Moment { clock: then.state.clock, left, whole: Some(then) });
         }
     }
-    world.resource_mut::<PendingEvents>().0 = events;
-}
-
-/// Triggering costs a cache miss even when nobody listens, which a crowd would feel.
-fn observed_kinds(world: &World) -> [bool; 3] {
-    let kinds = [world.event_key::<KeyReached>(), world.event_key::<LapCompleted>(), world.event_key::<Finished>()];
-    kinds.map(|kind| kind.is_some_and(|kind| world.observers().try_get_observers(kind).is_some()))
-}
-
-/// A follower that an earlier observer despawned hears no more.
-fn trigger<E: EntityEvent>(world: &mut World, event: E) -> bool
-where
-    for<'a> E::Trigger<'a>: Default,
-{
-    let is_there = world.entities().contains_spawned(event.event_target());
-    if is_there {
-        world.trigger(event);
-        world.flush();
-    }
-    is_there
 }

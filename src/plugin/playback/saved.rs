@@ -2,10 +2,12 @@
 
 use super::{
     controls::Playback,
-    seek::Seek,
-    state::{Mover, Rare, State},
+    state::{Duty, Mover, Rare, State},
 };
-use crate::motion::clock::{Bookmark, Clock, Exceptions, Phase};
+use crate::{
+    motion::clock::{Bookmark, Clock, Exceptions, Phase},
+    plugin::plan::{Progress, SavedEntity, Seek},
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Serialize, Deserialize)]
@@ -13,6 +15,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 struct Saved {
     paused: bool,
     key_events: bool,
+    real_time: bool,
+    keeps_place: bool,
     speed: f64,
     state: SavedState,
 }
@@ -29,6 +33,10 @@ struct SavedState {
     backwards: bool,
     jumps: u8,
     engine_laps: u8,
+    returning: bool,
+    duty: Duty,
+    path: Option<SavedEntity>,
+    progress: Option<Box<Progress>>,
 }
 
 /// Either version, in a format that names its fields. Version 1 has the last four in place of `speed` and `state`.
@@ -37,6 +45,10 @@ struct SavedState {
 struct EitherVersion {
     paused: bool,
     key_events: bool,
+    #[serde(default)]
+    real_time: bool,
+    #[serde(default)]
+    keeps_place: bool,
     #[serde(default, deserialize_with = "present")]
     speed: Option<f64>,
     #[serde(default)]
@@ -86,9 +98,9 @@ fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<O
 
 impl EitherVersion {
     fn migrate(self) -> Saved {
-        let Self { paused, key_events, speed, state, has_started, returning, .. } = self;
+        let Self { paused, key_events, real_time, keeps_place, speed, state, has_started, returning, .. } = self;
         let Some((cursor, OutOfLine(journey))) = self.cursor.zip(self.journey) else {
-            return Saved { paused, key_events, speed: speed.unwrap_or(1.0), state };
+            return Saved { paused, key_events, real_time, keeps_place, speed: speed.unwrap_or(1.0), state };
         };
         let ClockOfVersion1 { pass, laps, reported, phase } = journey.clock;
         let speed = if returning { -cursor.rate } else { cursor.rate };
@@ -103,34 +115,58 @@ impl EitherVersion {
             seek: journey.seek,
             ..state
         };
-        Saved { paused, key_events, speed, state }
+        Saved { paused, key_events, real_time, keeps_place, speed, state }
     }
 }
 
 impl Serialize for Playback {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let (&State { clock, mover, jumps, engine_laps, .. }, backwards) = (&self.state, self.plays_backwards());
-        let Rare { start, seek, exceptions, .. } = self.state.rare.as_deref().cloned().unwrap_or_default();
-        let bookmark = self.state.bookmark();
-        let state = SavedState { clock, bookmark, exceptions, start, seek, mover, backwards, jumps, engine_laps };
-        Saved { paused: self.paused, key_events: self.key_events, speed: self.speed(), state }.serialize(out)
+        let &Self { paused, key_events, real_time, keeps_place, .. } = self;
+        let State { clock, mover, jumps, engine_laps, returning, duty, .. } = self.state;
+        let Rare { start, seek, exceptions, progress, .. } = self.state.rare.as_deref().cloned().unwrap_or_default();
+        let (bookmark, backwards, path) =
+            (self.state.bookmark(), self.plays_backwards(), self.own_path().map(SavedEntity));
+        let state = SavedState {
+            clock,
+            bookmark,
+            exceptions,
+            start,
+            seek,
+            mover,
+            backwards,
+            jumps,
+            engine_laps,
+            returning,
+            duty,
+            path,
+            progress,
+        };
+        Saved { paused, key_events, real_time, keeps_place, speed: self.speed(), state }.serialize(out)
     }
 }
 
 impl<'de> Deserialize<'de> for Playback {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let Saved { paused, key_events, speed, state } = if input.is_human_readable() {
+        let Saved { paused, key_events, real_time, keeps_place, speed, state } = if input.is_human_readable() {
             EitherVersion::deserialize(input)?.migrate()
         } else {
             Saved::deserialize(input)?
         };
-        let SavedState { mut clock, bookmark, exceptions, start, seek, mover, backwards, jumps, engine_laps } = state;
+        let SavedState { mut clock, mover, backwards, jumps, engine_laps, returning, duty, .. } = state;
+        let SavedState { bookmark, exceptions, start, seek, path, progress, .. } = state;
         // The file may have been edited.
         clock.at = if clock.at.is_finite() { clock.at.clamp(-1e30, 1e30) } else { 0.0 };
         clock.pass = if mover == Mover::Time { clock.pass } else { clock.pass.clamp(-(1 << 51), 1 << 51) };
-        let rare =
-            Some(Box::new(Rare { start, seek, exceptions, bookmark: bookmark.map(Box::new), ..Rare::default() }));
-        let state = State { clock, rare, mover, backwards, jumps, engine_laps, ..State::default() };
-        Ok(Self { paused, key_events, speed, state })
+        let rare = Some(Box::new(Rare {
+            start,
+            seek,
+            exceptions,
+            path,
+            progress,
+            bookmark: bookmark.map(Box::new),
+            ..Rare::default()
+        }));
+        let state = State { clock, rare, mover, backwards, jumps, engine_laps, returning, duty, ..State::default() };
+        Ok(Self { paused, key_events, real_time, keeps_place, speed, state })
     }
 }

@@ -1,14 +1,15 @@
 //! Everything about where a follower has got to, as one plain value.
 
-use super::{key_maps::KeyMaps, seek::Seek};
+use super::key_maps::KeyMaps;
 use crate::{
     motion::{
         Timetable,
-        clock::{Bookmark, Clock, Course, Exceptions, Happening, Journal, Phase},
+        clock::{Bookmark, Clock, Course, Exceptions, Journal, Phase, Report},
     },
     path::{KeyMap, Path},
+    plugin::plan::{Progress, SavedEntity, Seek},
 };
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 use serde::{Deserialize, Serialize};
 
 /// A stretch to any point of which a clock can be moved with nothing to report. It only saves looking.
@@ -25,10 +26,15 @@ impl Calm {
     pub fn holds(self, at: f64) -> bool {
         f64::from(self.from) < at && at < f64::from(self.to)
     }
-}
 
-/// Gets each happening of a step, with the laps completed by then.
-pub(crate) type Report<'a> = &'a mut dyn FnMut(Happening, u64);
+    /// The part of a stretch round `at` that lies on this side of each of `stops`.
+    pub fn short_of([from, to]: [f32; 2], at: f64, stops: &[f64]) -> Self {
+        stops.iter().fold(Self { from, to }, |calm, &stop| match stop >= at {
+            true => Self { to: calm.to.min(((stop - 1e-6) as f32).next_down()), ..calm },
+            false => Self { from: calm.from.max(((stop + 1e-6) as f32).next_up()), ..calm },
+        })
+    }
+}
 
 /// What moves a follower. Its clock holds a time under the first, and a distance under the others.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,6 +43,37 @@ pub(super) enum Mover {
     Time,
     Game,
     Leader,
+    /// A step of its plan that goes by distance.
+    Plan,
+}
+
+/// What a step must know of a follower's plan before it looks into the box that holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) enum Duty {
+    /// It just plays.
+    #[default]
+    Free,
+    Busy,
+    /// It is busy, but stands still.
+    Waiting,
+    /// It stands still, with nothing to do.
+    Parked,
+}
+
+impl Duty {
+    pub fn new(is_busy: bool, is_held: bool) -> Self {
+        [[Self::Free, Self::Parked], [Self::Busy, Self::Waiting]][usize::from(is_busy)][usize::from(is_held)]
+    }
+
+    #[inline(always)]
+    pub fn is_busy(self) -> bool {
+        matches!(self, Self::Busy | Self::Waiting)
+    }
+
+    #[inline(always)]
+    pub fn is_held(self) -> bool {
+        matches!(self, Self::Waiting | Self::Parked)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -68,9 +105,10 @@ pub(super) struct State {
     pub driver: u32,
     pub mover: Mover,
     pub status: Status,
+    pub duty: Duty,
     /// Whether its last speed other than zero was negative. A calm step leaves it alone.
     pub backwards: bool,
-    /// Whether a ping-pong is on its way back.
+    /// Whether its time runs against its speed: on a ping-pong's way back, or on a trip.
     pub returning: bool,
     /// The jumps that it has made, wrapping round, by which its carriages tell that they missed one. A carriage has
     /// its engine's count.
@@ -92,6 +130,9 @@ pub(super) struct Rare {
     pub landing: Option<Landing>,
     /// How far a carriage is from its clock, which stays put while its engine's ease doubles back. It is not saved.
     pub swing: f64,
+    pub progress: Option<Box<Progress>>,
+    /// The path entity that it belongs on, while it has no timetable to say so.
+    pub path: Option<SavedEntity>,
 }
 
 /// Where a follower was right after a jump, before the rest of that step.
@@ -115,6 +156,7 @@ impl Default for State {
             driver: 0,
             mover: Mover::Time,
             status: Status::Waiting,
+            duty: Duty::Free,
             backwards: false,
             returning: false,
             jumps: 0,
@@ -126,6 +168,14 @@ impl Default for State {
 impl State {
     pub fn rare(&mut self) -> &mut Rare {
         self.rare.get_or_insert_default()
+    }
+
+    pub fn progress(&mut self) -> &mut Progress {
+        self.rare().progress.get_or_insert_default()
+    }
+
+    pub fn progress_if_any(&mut self) -> Option<&mut Progress> {
+        self.rare.as_mut()?.progress.as_deref_mut()
     }
 
     #[inline(always)]
@@ -182,30 +232,32 @@ impl State {
         }
     }
 
-    /// Puts it on `timetable`. If it had a place on another, `carry` takes its clock over.
+    /// Puts it on `timetable`. If it had a place on another, `carry` takes its clock over. For one that `keeps_place`,
+    /// it returns how far the path has moved from under it.
     pub fn change_timetable(
         &mut self,
-        timetable: &Timetable,
+        (timetable, keeps_place): (&Timetable, bool),
         key_maps: &mut KeyMaps,
         carry: impl FnOnce(&mut Clock, &Bookmark, Option<&KeyMap>, &mut Exceptions),
-    ) {
+    ) -> Option<DVec3> {
         let bookmark = self.bookmark().filter(|_| self.clock.phase != Phase::Unstarted);
         let old = self.timetable.replace(timetable.clone());
         let last_path = self.rare.as_mut().and_then(|rare| {
-            rare.bookmark = None;
+            (rare.bookmark, rare.path) = (None, None);
             rare.last_path.take()
         });
-        let Some(bookmark) = bookmark else { return };
-        let map = match old
-            .as_ref()
-            .map(Timetable::path)
-            .or(last_path.as_ref())
-            .or_else(|| key_maps.retired.path_of(&bookmark))
-        {
-            Some(old) if bookmark.has_owner_of(timetable) => Some(key_maps.between(old, timetable.path())),
+        let (mut bookmark, new) = (bookmark?, timetable.path());
+        let old =
+            old.as_ref().map(Timetable::path).or(last_path.as_ref()).or_else(|| key_maps.retired.path_of(&bookmark));
+        let map = match old {
+            Some(old) if bookmark.has_owner_of(timetable) => Some(key_maps.between(old, new)),
             _ => bookmark.seems_to_have_keys_of(timetable).then_some(KeyMap::UNCHANGED),
         };
+        let old = old.filter(|old| keeps_place && !old.is(new));
+        bookmark.kept = old.map(|old| new.same_place(old, bookmark.distance, map));
         self.with_exceptions(|clock, exceptions| carry(clock, &bookmark, map, exceptions));
+        self.progress_if_any().into_iter().for_each(|progress| progress.renumber(map));
+        Some(old?.position(bookmark.distance) - new.position(bookmark.kept?))
     }
 
     fn with_exceptions<T>(&mut self, work: impl FnOnce(&mut Clock, &mut Exceptions) -> T) -> T {
@@ -221,23 +273,25 @@ impl State {
     }
 
     /// Moves its clock by `travel`, and notes how far it can go on from there unwatched.
-    pub fn travel(
+    pub fn travel<T>(
         &mut self,
         course: Course,
         (with_keys, report): (bool, Report),
-        travel: impl FnOnce(&mut Clock, &mut Journal),
-    ) {
+        travel: impl FnOnce(&mut Clock, &mut Journal) -> T,
+    ) -> T {
         // Steps that stay calm leave the exceptions alone, so a calm follower has none, and its box need not be read.
         let is_plain = !self.calm.from.is_nan();
         let run = |clock: &mut Clock, exceptions: &mut Exceptions| {
-            travel(clock, &mut Journal { exceptions, with_keys, report });
-            clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty())
+            let result = travel(clock, &mut Journal { exceptions, with_keys, left: 0.0, report });
+            (result, clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty()))
         };
-        let calm = if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
+        let (result, calm) =
+            if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
         (self.calm, self.is_calm_of_keys) = (
             calm.filter(|_| self.status == Status::Steady).map_or(NOT_CALM, |[from, to]| Calm { from, to }),
             with_keys,
         );
+        result
     }
 
     /// Notes a jump, after which the keys behind it count as reported and no others.
@@ -269,6 +323,7 @@ impl State {
         if let Some(timetable) = self.timetable.take().filter(|_| bookmark.is_some()) {
             (self.rare().bookmark, self.rare().last_path) = (bookmark, Some(timetable.path().clone()));
         }
+        self.rare.iter_mut().for_each(|rare| rare.path = None);
         (self.status, self.calm) = (Status::Waiting, NOT_CALM);
     }
 }

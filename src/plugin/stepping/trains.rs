@@ -4,7 +4,7 @@ use crate::{
     hash::mix,
     plugin::{entity_table::EntityTable, playback::Behind},
 };
-use bevy::prelude::*;
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
@@ -71,6 +71,16 @@ impl Trains {
             };
             ahead = Some(self.couplings.rows[row]);
         }
+    }
+
+    /// How far behind each engine its last carriage is, or ahead.
+    pub fn lengths(&self) -> EntityHashMap<f64> {
+        let mut lengths = EntityHashMap::<f64>::default();
+        for (_, coupling) in self.couplings.rows.iter().filter(|(_, coupling)| coupling.link == Link::ToEngine) {
+            let length = lengths.entry(coupling.leader).or_default();
+            *length = length.max(coupling.gap.abs());
+        }
+        lengths
     }
 
     /// The engine and the whole gap to it.

@@ -49,6 +49,9 @@ impl Recipe {
 
     /// What must be built, if the slot is not up to date. `retire` gets a timetable that is about to be replaced.
     fn job(&mut self, slot: &mut Slot, ingredients: &Ingredients, mut retire: impl FnMut(&Timetable)) -> Option<Job> {
+        if matches!(self.motion, MotionSource::Frozen(_)) {
+            return None;
+        }
         let Ok(path) = ingredients.paths.get(slot.path) else {
             self.spare = slot.timetable.take().or(self.spare.take());
             (self.built_on, self.task, self.fault) = (None, None, None);
@@ -63,6 +66,7 @@ impl Recipe {
         }
         let is_same_path = self.built_on.as_ref().is_some_and(|old| old.is(path));
         let motion = match &mut self.motion {
+            MotionSource::Frozen(_) => return None,
             MotionSource::Value(_) if is_same_path => return None,
             MotionSource::Value(motion) => Some(&**motion),
             MotionSource::Asset(asset, revision) => {

@@ -8,4 +8,4 @@ mod shared;
 pub use motion::MotionHandle;
 
 pub(super) use assign::provide;
-pub(super) use shared::Timetables;
+pub(super) use shared::{Slot, Timetables};

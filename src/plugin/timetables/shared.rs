@@ -11,16 +11,19 @@ use bevy::{platform::collections::HashMap, prelude::*, tasks::Task};
 use std::mem::Discriminant;
 
 /// A motion, as a follower asks for it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Wanted<'a> {
     Asset(AssetId<Motion>),
     Value(&'a Motion),
+    /// Just this timetable, whatever becomes of its path.
+    Frozen(&'a Timetable),
 }
 
 pub(super) enum MotionSource {
     /// With the latest revision that its timetable is up to date with, once the asset has been there.
     Asset(AssetId<Motion>, Option<u64>),
     Value(Box<Motion>),
+    Frozen(Timetable),
 }
 
 /// Enough to tell most motions apart without comparing the whole of them.
@@ -28,6 +31,7 @@ pub(super) enum MotionSource {
 enum Fingerprint {
     Asset(AssetId<Motion>),
     Value(Discriminant<Rule>, u64),
+    Frozen(usize),
 }
 
 /// What a step needs to know of a slot.
@@ -60,6 +64,8 @@ pub(crate) struct Timetables {
     pub slots: Vec<Slot>,
     pub(super) recipes: Vec<Option<Recipe>>,
     pub retired: RetiredPaths,
+    /// The path entities of the frozen slots that have been asked for in this step.
+    pub frozen: Vec<Entity>,
     free: Vec<usize>,
     index: HashMap<(Entity, Fingerprint), Vec<usize>>,
     last_serial: u32,
@@ -68,14 +74,22 @@ pub(crate) struct Timetables {
 impl Wanted<'_> {
     /// A motion with a NaN in it is not equal to itself, but must still find its slot again.
     fn is(self, other: Self) -> bool {
-        let is_unequal_to_itself = |wanted: Self| !wanted.eq(&wanted);
-        self == other || (is_unequal_to_itself(self) && format!("{self:?}") == format!("{other:?}"))
+        let is_unequal_to_itself = |motion: &Motion| !motion.eq(motion);
+        match (self, other) {
+            (Self::Asset(one), Self::Asset(other)) => one == other,
+            (Self::Value(one), Self::Value(other)) => {
+                one == other || (is_unequal_to_itself(one) && format!("{one:?}") == format!("{other:?}"))
+            }
+            (Self::Frozen(one), Self::Frozen(other)) => one.is(other),
+            _ => false,
+        }
     }
 
     fn fingerprint(self) -> Fingerprint {
         let motion = match self {
             Self::Asset(asset) => return Fingerprint::Asset(asset),
             Self::Value(motion) => motion,
+            Self::Frozen(timetable) => return Fingerprint::Frozen(timetable.visits().as_ptr().addr()),
         };
         let pace = motion.pace.map_or(0.0, |(Pace::Duration(value) | Pace::Speed(value))| value);
         let numbers = [pace, motion.angle_offset, motion.bank].map(|number| (number + 0.0).to_bits());
@@ -88,11 +102,17 @@ impl MotionSource {
         match self {
             Self::Asset(asset, _) => Wanted::Asset(*asset),
             Self::Value(motion) => Wanted::Value(motion),
+            Self::Frozen(timetable) => Wanted::Frozen(timetable),
         }
     }
 }
 
 impl Slot {
+    /// One that stands outside the shared ones.
+    pub fn of(timetable: Timetable, path: Entity) -> Self {
+        Self { timetable: Some(timetable), path, serial: 0, is_playable: true, is_used: true }
+    }
+
     pub(super) fn set(&mut self, timetable: Option<Timetable>) {
         self.is_playable = timetable.as_ref().is_some_and(|timetable| !timetable.path().is_lone_key());
         self.timetable = timetable;
@@ -122,17 +142,35 @@ impl Timetables {
         self.slots[index].is_used
     }
 
-    /// The slot for this path and motion, which is kept for this step. A new one is given `spare`.
-    pub(super) fn find(&mut self, path: Entity, motion: Wanted, spare: Option<&Timetable>) -> SlotId {
-        let alike = self.index.entry((path, motion.fingerprint())).or_default();
+    fn slot_for(&self, path: Entity, motion: Wanted) -> Option<usize> {
         let is_it =
             |&index: &usize| self.recipes[index].as_ref().is_some_and(|recipe| recipe.motion.wanted().is(motion));
-        let index = alike.iter().copied().find(is_it).unwrap_or_else(|| {
+        self.index.get(&(path, motion.fingerprint()))?.iter().copied().find(is_it)
+    }
+
+    /// What other followers of this path play, if they have the same motion or motion file.
+    pub fn shared(&self, path: Entity, motion: Result<&Motion, AssetId<Motion>>) -> Option<&Timetable> {
+        self.playable(self.slot_for(path, motion.map_or_else(Wanted::Asset, Wanted::Value))? as u32)
+    }
+
+    /// A slot that holds `timetable` as it is for this step, in the space of `path` or else of the world.
+    pub fn freeze(&mut self, timetable: &Timetable, path: Option<Entity>) -> u32 {
+        let index = self.find(path.unwrap_or(Entity::PLACEHOLDER), Wanted::Frozen(timetable), None).index;
+        self.slots[index as usize].set(Some(timetable.clone()));
+        self.frozen.extend(path);
+        index
+    }
+
+    /// The slot for this path and motion, which is kept for this step. A new one is given `spare`.
+    pub(super) fn find(&mut self, path: Entity, motion: Wanted, spare: Option<&Timetable>) -> SlotId {
+        let index = self.slot_for(path, motion).unwrap_or_else(|| {
+            let alike = self.index.entry((path, motion.fingerprint())).or_default();
             self.last_serial = self.last_serial.checked_add(1).unwrap_or(1);
             let slot = Slot { timetable: None, path, serial: self.last_serial, is_playable: false, is_used: true };
             let motion = match motion {
                 Wanted::Asset(asset) => MotionSource::Asset(asset, None),
                 Wanted::Value(motion) => MotionSource::Value(Box::new(motion.clone())),
+                Wanted::Frozen(timetable) => MotionSource::Frozen(timetable.clone()),
             };
             let recipe = Some(Recipe { motion, built_on: None, spare: spare.cloned(), task: None, fault: None });
             let index = self.free.pop().unwrap_or(self.slots.len());

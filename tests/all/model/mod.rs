@@ -1,11 +1,12 @@
 //! Random games, held against a reference follower. `KEYPATH_ROUNDS` lengthens the run.
 
+mod rates;
 mod reference;
 
 use crate::support::{random::between, *};
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use fastrand::Rng;
-use reference::{Passes, Road};
+use reference::{Passes, Road, Step};
 
 #[derive(Component)]
 struct Pooled;
@@ -74,6 +75,7 @@ impl Trial {
         use KeypathSystems::*;
         let mut game =
             Game::with((|app: &mut App| app.register_disabling_component::<Pooled>(), KeypathPlugin::default()));
+        game.hear_plans();
         game.init_resource::<Gates>()
             .configure_sets(
                 PostUpdate,
@@ -219,7 +221,7 @@ impl Trial {
     }
 
     fn change_unit(&mut self) {
-        let (index, kind) = (self.random.usize(..self.units.len()), self.random.u8(..14));
+        let (index, kind) = (self.random.usize(..self.units.len()), self.random.u8(..18));
         let (unit, random, game) = (&mut self.units[index], &mut self.random, &mut self.game);
         self.log.push(format!("unit {index}: change {kind}"));
         match kind {
@@ -245,7 +247,7 @@ impl Trial {
                 unit.passes = if random.bool() { unit.passes } else { random.choice(all).unwrap() };
                 game.entity(unit.entity).remove::<Motion>().insert(unit.motion());
             }
-            6 if unit.driven.is_none() => {
+            6 if unit.driven.is_none() && !unit.model.has_planned() => {
                 unit.route = random.choice([None, Some(0), Some(0), Some(1), Some(1)]).unwrap();
                 match unit.route {
                     Some(route) => game.entity(unit.entity).insert(Follows(self.routes[route].entity)),
@@ -271,7 +273,7 @@ impl Trial {
                 };
             }
             9 if unit.driven.is_none() => unit.saved = Some((game.playback(unit.entity).clone(), unit.model.clone())),
-            10 if unit.driven.is_none() && unit.saved.is_some() => {
+            10 if unit.driven.is_none() && unit.saved.is_some() && unit.route.is_some() => {
                 (*game.playback(unit.entity), unit.model) = unit.saved.clone().unwrap();
             }
             11 if unit.model.road.is_some() && unit.model.road == unit.road(&self.routes) && unit.is_enabled => {
@@ -286,7 +288,48 @@ impl Trial {
                 game.entity(std::mem::replace(&mut unit.entity, copy)).despawn();
                 set_enabled(game.entity(copy), unit.is_enabled, false);
             }
-            13 if unit.is_enabled && unit.passes == Passes::Endless && unit.road(&self.routes).is_some() => {
+            14..17 if unit.driven.is_none() && unit.route.is_some() => {
+                let step = |_| {
+                    let share = random.f64();
+                    let steps = [
+                        Step::Wait(share),
+                        Step::GoTo(share),
+                        Step::GoTo(share),
+                        Step::PlayTo(share),
+                        Step::JumpTo(share),
+                        Step::Play,
+                        Step::Stop,
+                    ];
+                    random.choice(steps).unwrap()
+                };
+                let steps: Vec<Step> = (0..kind % 4 + 1).map(step).collect();
+                let plan = steps.iter().fold(Plan::new(), |plan, step| match *step {
+                    Step::Wait(seconds) => plan.wait(seconds),
+                    Step::GoTo(share) => plan.go_to(Seek::Progress(share)),
+                    Step::PlayTo(share) => plan.play_to(Seek::Progress(share)),
+                    Step::JumpTo(share) => plan.jump_to(Seek::Progress(share)),
+                    Step::Play => plan.play(),
+                    Step::Stop => plan.stop(),
+                });
+                self.log.push(format!("{steps:?}"));
+                if random.bool() {
+                    unit.model.set_plan(&steps);
+                    game.playback(unit.entity).set_plan(plan);
+                } else {
+                    unit.model.plan.extend(steps);
+                    game.playback(unit.entity).extend_plan(plan);
+                }
+            }
+            17 if unit.driven.is_none() && unit.route.is_some() && unit.model.speed != 0.0 => {
+                let (to, seconds) = (between(random, 0.2, 3.0).copysign(unit.model.speed), between(random, 0.1, 2.0));
+                unit.model.ramp = Some((to, seconds));
+                game.playback(unit.entity).change_speed(to, seconds);
+            }
+            13 if !unit.model.has_planned()
+                && unit.is_enabled
+                && unit.passes == Passes::Endless
+                && unit.road(&self.routes).is_some() =>
+            {
                 unit.model.backwards = unit.model.speed < 0.0;
                 unit.driven = unit.driven.is_none().then(|| (between(random, -30.0, 30.0), None));
                 match unit.driven {
@@ -354,7 +397,8 @@ impl Trial {
         for found in [game.at(unit.entity), game.get::<FollowerPose>(unit.entity).position] {
             assert!(found.distance(place) < 2e-3, "{found} is not {place}: {}", story());
         }
-        if unit.driven.is_none() {
+        assert_eq!(playback.has_plan(), !model.plan.is_empty(), "{}", story());
+        if unit.driven.is_none() && !model.has_planned() {
             let way = game.get::<GlobalTransform>(unit.entity).right().x;
             assert!((way - if model.is_rising() { 1.0 } else { -1.0 }).abs() < 1e-4, "{}", story());
         }

@@ -2,7 +2,7 @@
 //!
 //! It walks from key to key, and keeps the set of those that it has met since it last turned, jumped or lapped.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Key {
@@ -40,8 +40,28 @@ impl Road {
     }
 }
 
+/// A step of a plan. Places are shares of the length.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Wait(f64),
+    GoTo(f64),
+    PlayTo(f64),
+    JumpTo(f64),
+    Play,
+    Stop,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Follower {
+    pub plan: VecDeque<Step>,
+    /// Whether the first of those has begun.
+    is_under_way: bool,
+    /// Whether it stands still when it has no plan.
+    pub stays: bool,
+    /// The way that its last trip went, until it plays again.
+    heading: Option<bool>,
+    /// A speed to reach, and the seconds left for that.
+    pub ramp: Option<(f64, f64)>,
     pub speed: f64,
     pub paused: bool,
     /// A share of the length.
@@ -71,7 +91,15 @@ impl Follower {
 
     pub fn set_speed(&mut self, speed: f64) {
         self.backwards = if speed == 0.0 && self.speed != 0.0 { self.speed < 0.0 } else { self.backwards };
-        self.speed = speed;
+        (self.speed, self.ramp) = (speed, None);
+    }
+
+    pub fn set_plan(&mut self, plan: &[Step]) {
+        (self.plan, self.is_under_way, self.paused) = (plan.iter().copied().collect(), false, false);
+    }
+
+    pub fn has_planned(&self) -> bool {
+        !self.plan.is_empty() || self.stays || self.ramp.is_some()
     }
 
     pub fn restart(&mut self) {
@@ -83,7 +111,8 @@ impl Follower {
     }
 
     pub fn is_rising(&self) -> bool {
-        self.backwards == (self.road.as_ref().unwrap().passes == Passes::BackAndForth && self.pass % 2 != 0)
+        let is_returning = self.road.as_ref().unwrap().passes == Passes::BackAndForth && self.pass % 2 != 0;
+        self.heading.unwrap_or(self.backwards == is_returning)
     }
 
     /// The keys met so far, if it now goes the way of `is_rising`.
@@ -192,14 +221,76 @@ impl Follower {
         if let Some(share) = self.seek.take() {
             (self.x, self.waiting, self.met) = (road.start() + share * road.length(), None, None);
             (self.finished, self.entered, self.setting_off) = (None, true, false);
+            self.heading = None;
         }
-        let time = if self.paused || self.finished == Some(self.backwards) { 0.0 } else { seconds * self.speed.abs() };
-        if time > 0.0 {
-            self.play(road, time, heard);
+        if self.paused {
+            return;
+        }
+        // The speed keeps its sign while it changes.
+        let mut time = seconds * self.speed.abs();
+        if let Some((to, left)) = self.ramp {
+            let (changing, from) = (seconds.min(left), self.speed);
+            self.speed = from + (to - from) * changing / left;
+            time = (0.5 * (from + self.speed) * changing + to * (seconds - changing)).abs();
+            self.ramp = (left > seconds).then_some((to, left - seconds));
+        }
+        while let Some(&step) = self.plan.front() {
+            let Some(left) = self.take(step, road, time, heard) else { return };
+            (time, self.is_under_way) = (left, false);
+            self.plan.pop_front();
+        }
+        self.heading = self.heading.filter(|_| self.stays || time == 0.0);
+        if time > 0.0 && !self.stays && self.finished != Some(self.backwards) {
+            self.play(road, time, None, heard);
         }
     }
 
-    fn play(&mut self, road: &Road, mut time: f64, heard: &mut Vec<String>) {
+    /// Returns the time that is left, if the step is over.
+    fn take(&mut self, step: Step, road: &Road, time: f64, heard: &mut Vec<String>) -> Option<f64> {
+        let (place, is_new) =
+            (|share: f64| road.start() + share * road.length(), !std::mem::replace(&mut self.is_under_way, true));
+        match step {
+            Step::Wait(seconds) if seconds > time => {
+                self.plan[0] = Step::Wait(seconds - time);
+                return None;
+            }
+            Step::Wait(seconds) => return Some(time - seconds),
+            Step::Play | Step::Stop => self.stays = matches!(step, Step::Stop),
+            Step::JumpTo(share) => {
+                (self.x, self.waiting, self.met) = (place(share), None, None);
+                (self.finished, self.entered, self.setting_off) = (None, true, false);
+            }
+            Step::GoTo(share) => {
+                let rising = place(share) > self.x;
+                (self.heading, self.stays, self.finished) = (Some(rising), true, None);
+                let leave = |(id, before, after): (u32, f64, f64)| {
+                    if rising { (id, before + after, 0.0) } else { (id, 0.0, before + after) }
+                };
+                self.waiting = if is_new { self.waiting.map(leave) } else { self.waiting };
+                let left = (time > 0.0).then(|| self.play(road, time, Some(place(share)), heard))??;
+                heard.push("arrive".into());
+                return Some(left);
+            }
+            Step::PlayTo(share) => {
+                (self.heading, self.stays) = (None, false);
+                if time > 0.0 && self.finished != Some(self.backwards) {
+                    let left = self.play(road, time, Some(place(share)), heard);
+                    if left.is_some() {
+                        return left;
+                    }
+                }
+                if time > 0.0 && self.finished == Some(self.backwards) {
+                    heard.push("fail".into());
+                    (self.plan, self.stays) = (VecDeque::new(), true);
+                }
+                return None;
+            }
+        }
+        Some(time)
+    }
+
+    /// Returns the time that is left, if it comes to `stop`.
+    fn play(&mut self, road: &Road, mut time: f64, stop: Option<f64>, heard: &mut Vec<String>) -> Option<f64> {
         self.finished = None;
         loop {
             let (rising, mut met) = (self.is_rising(), self.met());
@@ -229,18 +320,22 @@ impl Follower {
                 self.waiting = Some((id, before + way * waited, after - way * waited));
                 self.entered |= waited > 0.0;
                 if time < left {
-                    return;
+                    return None;
                 }
                 time -= left.max(0.0);
             }
             if let Some((_, next)) = in_order.iter().find(|(_, key)| (key.x - self.x) * way > 0.0) {
-                let needed = (next.x - self.x).abs() / road.pace;
+                let stop = stop.filter(|stop| (stop - self.x) * way >= 0.0 && (next.x - stop) * way > 0.0);
+                let needed = (stop.unwrap_or(next.x) - self.x).abs() / road.pace;
                 (self.waiting, self.entered) = (None, true);
                 if time < needed {
                     self.x += way * time * road.pace;
-                    return;
+                    return None;
                 }
-                (self.x, time) = (next.x, time - needed);
+                (self.x, time) = (stop.unwrap_or(next.x), time - needed);
+                if stop.is_some() {
+                    return Some(time);
+                }
                 continue;
             }
 
@@ -252,7 +347,8 @@ impl Follower {
             {
                 self.finished = Some(self.backwards);
                 self.stand_at_an_edge(rising);
-                return heard.push("finish".into());
+                heard.push("finish".into());
+                return None;
             }
             self.pass += if self.backwards { -1 } else { 1 };
             if road.passes == Passes::BackAndForth {

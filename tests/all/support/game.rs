@@ -40,6 +40,16 @@ impl Game {
         game
     }
 
+    /// Also notes `arrive` and `fail`.
+    pub fn hear_plans(&mut self) {
+        self.add_observer(|event: On<bevy_keypath::Arrived>, mut heard: ResMut<Heard>| {
+            heard.0.push((event.entity, "arrive".into()))
+        });
+        self.add_observer(|event: On<bevy_keypath::PlanFailed>, mut heard: ResMut<Heard>| {
+            heard.0.push((event.entity, "fail".into()))
+        });
+    }
+
     pub fn step(&mut self, seconds: f64) -> &mut Self {
         self.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(seconds))).update();
         self

@@ -1,0 +1,87 @@
+//! The paths that an engine has left and its carriages are still on.
+
+use super::entities::SavedEntity;
+use crate::{
+    motion::{Timetable, steering::Blend},
+    path::Path,
+};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Trail {
+    /// The oldest first.
+    pub legs: Vec<Leg>,
+    /// How many came before those.
+    pub dropped: u32,
+}
+
+/// A path as it was when the engine left it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Leg {
+    pub path: Path,
+    /// Whose space it lies in. A route lies in the world's.
+    pub entity: Option<SavedEntity>,
+    pub link: Link,
+    #[serde(skip)]
+    pub timetable: Option<Timetable>,
+    /// That timetable's slot in this step.
+    #[serde(skip)]
+    pub slot: u32,
+}
+
+/// How a leg leads on to the next.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Link {
+    /// The distances, with whole laps added, at which the engine left the one and entered the other.
+    pub exit: f64,
+    pub entry: f64,
+    /// The pass that the exit counts as part of, since it may lie on the edge of two.
+    pub exit_pass: i64,
+    /// 1 where it went in the path's direction, and otherwise −1.
+    pub exit_way: f64,
+    pub entry_way: f64,
+    /// Whether a key at the entry counts as one to report.
+    pub is_entry_new: bool,
+    /// How it closed any gap between them, by distance from the entry.
+    pub blend: Option<Blend>,
+}
+
+impl Link {
+    /// How far `total`, on the next leg, lies beyond the entry.
+    pub fn beyond(&self, total: f64) -> f64 {
+        (total - self.entry) * self.entry_way
+    }
+}
+
+impl Trail {
+    /// Takes a distance on the engine's own path back along the trail. It returns the index of a leg, or one more than
+    /// the last; the distance there; and −1 if that leg runs the other way, else 1.
+    pub fn locate(&self, mut total: f64) -> (usize, f64, f64) {
+        let mut way = 1.0;
+        for (index, Leg { link, .. }) in self.legs.iter().enumerate().rev() {
+            if link.beyond(total) >= 0.0 {
+                return (index + 1, total, way);
+            }
+            (total, way) = (link.exit + link.beyond(total) * link.exit_way, way * link.exit_way * link.entry_way);
+        }
+        (0, total, way)
+    }
+
+    /// Drops the legs that a train of this length, with its engine at `total`, has left for good.
+    pub fn drop_passed(&mut self, total: f64, length: f64) {
+        let Some(last) = self.legs.last() else { return };
+        let (mut passed, tail, _) = self.locate(total - length * last.link.entry_way);
+        let is_blending = |link: &Link| link.blend.is_some_and(|blend| link.beyond(tail) < blend.duration);
+        passed -= usize::from(self.legs[..passed].last().is_some_and(|leg| is_blending(&leg.link)));
+        self.drop_first(passed);
+    }
+
+    pub fn drop_first(&mut self, count: usize) {
+        self.dropped = self.dropped.wrapping_add(self.legs.drain(..count).count() as u32);
+    }
+
+    /// Keeps it in step with an engine whose distance has changed by `shift` although it has not moved.
+    pub fn shift(&mut self, shift: f64) {
+        self.legs.last_mut().into_iter().for_each(|leg| leg.link.entry += shift);
+    }
+}

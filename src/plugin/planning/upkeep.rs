@@ -1,0 +1,67 @@
+//! What plans need seen to before each step.
+
+use super::ways::{Diverted, OwnRoute, align, give_way};
+use crate::{
+    motion::Timetable,
+    path::Path,
+    plugin::{
+        moving::{Occasion, Step, Survey},
+        playback::{Assignment, Behind, Follows, Playback, Trailers},
+        timetables::Timetables,
+    },
+};
+use bevy::prelude::*;
+
+type Way<'a> = (Entity, &'a Playback, &'a Diverted, Option<&'a Follows>, Option<&'a OwnRoute>, Has<Trailers>);
+
+/// Puts back on its path a follower whose state has been rolled back, and despawns the routes that are of no more use.
+pub(crate) fn tend_ways(mut commands: Commands, followers: Query<Way>, paths: Query<&Path>) {
+    for (follower, playback, diverted, follows, own_route, has_carriages) in &followers {
+        let is_aligned = match (playback.route(), own_route) {
+            (Some(route), Some(own)) => paths.get(own.entity()).is_ok_and(|path| path.is(route)),
+            (None, None) => playback.own_path().is_none_or(|path| Some(path) == diverted.0 || !paths.contains(path)),
+            _ => false,
+        };
+        if diverted.is_overruled_by(follows) {
+            commands.queue(move |world: &mut World| give_way(world, follower));
+        } else if playback.is_done_with_its_route() && playback.timetable().is_some() && !has_carriages {
+            // Carriages still stand on it.
+            commands.queue(move |world: &mut World| {
+                world.get_mut::<Playback>(follower).into_iter().for_each(|mut playback| playback.leave_its_way());
+                align(world, follower);
+            });
+        } else if !is_aligned {
+            commands.queue(move |world: &mut World| align(world, follower));
+        }
+    }
+}
+
+type Engines<'w, 's> =
+    Query<'w, 's, (Entity, &'static mut Playback, &'static Assignment), (With<Trailers>, Without<Behind>)>;
+
+/// Gives a slot to each path that an engine has left and its carriages have not.
+pub(crate) fn keep_trails(step: Step, mut engines: Engines, mut timetables: ResMut<Timetables>, survey: Res<Survey>) {
+    timetables.frozen.clear();
+    let mut lengths = None;
+    for (engine, mut playback, assignment) in &mut engines {
+        let playback = playback.bypass_change_detection();
+        if playback.trail_mut().is_none() {
+            continue;
+        }
+        // Its carriages have come as far as it has only once a whole step is over.
+        let is_settled = step.occasion() == Occasion::Tick && playback.timetable().is_some();
+        let total = playback.total_and_swing().0;
+        let Some(trail) = playback.trail_mut() else { continue };
+        if let Some(&length) =
+            is_settled.then(|| lengths.get_or_insert_with(|| survey.trains.lengths()).get(&engine)).flatten()
+        {
+            trail.drop_passed(total, length);
+        }
+        for leg in &mut trail.legs {
+            let (entity, own) = (leg.entity.map(|entity| entity.0), timetables.playable(assignment.slot.index));
+            let rebuild = || Timetable::owned_by(entity.map_or(0, Entity::to_bits), &leg.path, own?.motion()).ok();
+            leg.timetable = leg.timetable.take().or_else(rebuild);
+            leg.slot = leg.timetable.as_ref().map_or(u32::MAX, |timetable| timetables.freeze(timetable, entity));
+        }
+    }
+}

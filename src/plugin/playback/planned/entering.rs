@@ -1,0 +1,184 @@
+//! Which path a follower belongs on, and putting it on another.
+
+use crate::{
+    motion::{
+        Timetable,
+        clock::{Clock, Course, Phase},
+        steering::Blend,
+    },
+    path::Path,
+    plugin::{
+        plan::{Activity, Leg, Link, Progress, SavedEntity, Seek, Stand, Step, Trail, Trip, path_entity},
+        playback::{
+            controls::Playback,
+            events::Reporter,
+            state::{Duty, Mover, NOT_CALM, State, Status},
+        },
+    },
+};
+use bevy::{math::DVec3, prelude::*};
+
+/// Where the step that is due puts a follower.
+pub(crate) struct Entrance {
+    pub timetable: Timetable,
+    pub time: f64,
+    /// Whether a key there is one to report.
+    pub is_new: bool,
+    /// Its speed along the new path as it comes in.
+    pub pace: f64,
+    /// Where it comes from.
+    pub stand: Stand,
+    pub has_carriages: bool,
+}
+
+impl Playback {
+    /// The path that a plan has made for it.
+    pub(crate) fn route(&self) -> Option<&Path> {
+        self.plan_progress()?.route.as_ref()
+    }
+
+    /// The path entity that its clock is about, unless that is a route's.
+    pub(crate) fn own_path(&self) -> Option<Entity> {
+        let saved = || Some(self.state.rare.as_ref()?.path?.0);
+        self.timetable().map_or_else(saved, path_entity).filter(|_| self.route().is_none())
+    }
+
+    /// Whether it has yet to be put on any path, and must not be shown at the start of the one that it `Follows`.
+    pub(crate) fn is_off_its_path(&self) -> bool {
+        let is_kept_off = |progress: &Progress| {
+            let set_off_from_none = progress.home.as_ref().is_some_and(|home| home.has_left && home.path.is_none());
+            progress.due().is_some_and(Step::is_entry)
+                || progress.fault.is_some()
+                || (set_off_from_none && progress.has_steps())
+        };
+        self.is_new() && self.active_progress().is_some_and(is_kept_off)
+    }
+
+    /// Whether its step has broken off, and is still to be seen to.
+    pub(crate) fn is_halted(&self) -> bool {
+        self.active_progress().is_some_and(|progress| progress.is_halted)
+    }
+
+    /// Whether it has come to the end of its route, and has nothing more to do there.
+    pub(crate) fn is_done_with_its_route(&self) -> bool {
+        self.state.duty == Duty::Parked && self.route().is_some()
+    }
+
+    /// Gives way to a game that has changed its `Follows`. A route ends there, and other steps go on on the new path.
+    pub(crate) fn leave_its_way(&mut self) {
+        let Some(progress) = self.state.progress_if_any() else { return };
+        progress.home.iter_mut().for_each(|home| (home.has_left, home.path) = (false, None));
+        if progress.route.take().is_some() {
+            progress.drop_steps();
+            (progress.stays, progress.stop, progress.blend) = (false, None, None);
+            let rare = self.state.rare.take().map(|mut rare| {
+                (rare.bookmark, rare.last_path) = (None, None);
+                rare
+            });
+            self.state = State { rare, jumps: self.state.jumps, ..State::default() };
+            self.take_stock();
+        }
+    }
+
+    /// Stands still until the path that it is to join is ready.
+    pub(crate) fn stand_by(&mut self) {
+        self.hold(true);
+        (self.state.progress().is_halted, self.state.progress().momentum) = (false, None);
+        self.note_rates();
+    }
+
+    pub(crate) fn sight(&mut self, target: DVec3) {
+        self.state.progress().sight = Some(target);
+    }
+
+    /// A copy as it came into this instant, for finding the velocity that it must keep.
+    pub(crate) fn on_its_way(&self) -> Self {
+        let mut copy = self.clone();
+        copy.state.clock.phase = if copy.is_finished() { Phase::OnTheEdge } else { copy.state.clock.phase };
+        copy.note_rates();
+        copy
+    }
+
+    /// Takes the step that is due, a join or a route, and begins those after it.
+    pub(crate) fn enter(&mut self, entrance: Entrance, left: f64, reporter: &mut Reporter) {
+        let Entrance { timetable, time, is_new, pace, stand, has_carriages } = entrance;
+        let leg = self.leg_left_behind(is_new).filter(|_| has_carriages);
+        let (own_path, course) = (self.own_path().filter(|_| !self.is_new()), Course::by_time(&timetable));
+        let progress = self.state.progress();
+        if let Some(home) = progress.home.as_mut().filter(|home| !home.has_left || home.path.is_none()) {
+            home.path = if home.has_left { None } else { own_path.map(SavedEntity) };
+            (home.has_left, home.stand) = (true, home.stand.or(Some(stand)));
+        }
+        progress.route = None;
+        if let Some(Step::Route(route)) = progress.take_step() {
+            progress.route = Some(timetable.path().clone());
+            let end = Seek::KeyIndex(timetable.path().marks().len() - 1);
+            progress.steps.push_front(Step::GoTo(Trip { limits: route.limits, ..Trip::to(end) }));
+        }
+        (progress.blend, progress.is_loose, progress.has_just_played_to) = (None, false, false);
+        let backwards = progress.route.is_none() && self.speed() < 0.0;
+
+        let state = &mut self.state;
+        state.clock = Clock { laps: state.clock.laps, ..Clock::starting_at(time, course, backwards) };
+        if !is_new {
+            state.clock.seek(course, time);
+        }
+        (state.timetable, state.mover, state.status, state.calm, state.driver) =
+            (Some(timetable.clone()), Mover::Time, Status::Steady, NOT_CALM, 0);
+        let rare = state.rare();
+        (rare.bookmark, rare.last_path, rare.path, rare.seek, rare.swing) = (None, None, None, None, 0.0);
+        rare.exceptions.clear();
+        self.play_on(&timetable);
+        self.state.progress().momentum = Some(pace);
+
+        let entry = self.total_and_swing().0;
+        let trail = &mut self.state.progress().trail;
+        match leg {
+            Some(leg) => trail.legs.push(Leg { link: Link { entry, ..leg.link }, ..leg }),
+            None => trail.drop_first(trail.legs.len()),
+        }
+        self.begin_steps(Some(&timetable), (&mut { left }, &mut None), reporter);
+        let entry_way = if self.is_reversed() { -1.0 } else { 1.0 };
+        self.state.progress().trail.legs.last_mut().into_iter().for_each(|leg| leg.link.entry_way = entry_way);
+        self.note_rates();
+    }
+
+    fn leg_left_behind(&self, is_entry_new: bool) -> Option<Leg> {
+        let timetable = self.timetable().filter(|_| !self.is_new())?;
+        let link = Link {
+            exit: self.total_and_swing().0,
+            exit_pass: if timetable.is_ping_pong() { 0 } else { self.pass() },
+            exit_way: if self.is_reversed() { -1.0 } else { 1.0 },
+            entry: 0.0,
+            entry_way: 1.0,
+            is_entry_new,
+            blend: None,
+        };
+        let entity = self.own_path().map(SavedEntity);
+        Some(Leg { path: timetable.path().clone(), timetable: Some(timetable.clone()), slot: u32::MAX, entity, link })
+    }
+
+    /// Starts closing the gap between where it came from and the path that it has just entered.
+    pub(crate) fn glide(&mut self, blend: Option<Blend>) {
+        let pace = self.pace().abs();
+        let progress = self.state.progress();
+        let pace = if let Activity::Driving { trip, .. } = &progress.activity {
+            trip.limits.map_or(pace, |limits| limits.top_speed)
+        } else {
+            pace
+        };
+        progress.blend = blend;
+        progress
+            .trail
+            .legs
+            .last_mut()
+            .into_iter()
+            .for_each(|leg| leg.link.blend = blend.and_then(|blend| blend.by_distance(pace)));
+    }
+
+    /// The legs that its carriages may still be on.
+    pub(crate) fn trail_mut(&mut self) -> Option<&mut Trail> {
+        let is_busy = self.state.duty.is_busy();
+        Some(&mut is_busy.then(|| self.state.progress_if_any())??.trail).filter(|trail| !trail.legs.is_empty())
+    }
+}
