@@ -38,6 +38,9 @@
 //! | Put holds, speeds, rotations or values on it | [`Key`], [`PathMark`], [`Playback::value`] |
 //! | Say how fast | [`Motion`], [`Rule`], [`Pace`], [`Repeat`] |
 //! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
+//! | Stop at a place, change paths, take a route or track a target | [`Plan`], [`Arrived`], [`PlanFailed`] |
+//! | Play one pattern from many places | [`PathOrigin`] |
+//! | Know where it will be, or lead a shot | [`Forecast`] |
 //! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
 //! | Hear what it passes | [`KeyReached`], [`LapCompleted`], [`Finished`] |
 //! | Save or roll back a follower | [`Playback`] |
@@ -144,6 +147,7 @@ pub mod prelude {
 #[cfg(all(doctest, feature = "studio"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/games.md")]
+#[doc = include_str!("../docs/plans.md")]
 #[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/shapes.md")]
 #[doc = include_str!("../docs/editor.md")]

@@ -2,7 +2,7 @@
 
 use crate::work;
 use bevy::{math::DVec2, prelude::*, time::TimeUpdateStrategy};
-use bevy_keypath::prelude::*;
+use bevy_keypath::{PathOrigin, Plan, Trip, prelude::*};
 use bevy_tweening::{RepeatCount, Tween, TweenAnim, TweeningPlugin, lens::TransformPositionLens};
 use fastrand::Rng;
 use std::time::Duration;
@@ -62,6 +62,11 @@ pub enum With {
     Driven,
     Trains,
     Paused,
+    /// An origin each, turned, with half of them mirrored.
+    Origin,
+    /// On the way to a place by the motion, or within limits.
+    Trip,
+    LimitedTrip,
 }
 
 /// Followers at scattered phases on a figure-eight, which rises and falls under the 3D facings.
@@ -87,6 +92,11 @@ pub fn crowd(count: usize, facing: Facing, features: &[With]) -> App {
         let mut playback = Playback::default().starting_at(Seek::Progress(random.f64()));
         playback = if has(With::NoKeyEvents) { playback.without_key_events() } else { playback };
         playback = if has(With::Paused) { playback.paused() } else { playback };
+        if has(With::Trip) || has(With::LimitedTrip) {
+            let trips = [(); 2].map(|()| Trip::to(Seek::Progress(random.f64())).forwards());
+            let [there, back] = trips.map(|trip| if has(With::Trip) { trip } else { trip.within(400.0, 200.0, 200.0) });
+            playback = playback.with_plan(Plan::new().forever(Plan::new().go_to(there).go_to(back)));
+        }
         let mut follower = match has(With::Trains) && index % 10 != 0 {
             true => world.spawn((Behind::new(leader, 12.0), playback)),
             // Dealt round the paths, so that neighbours in memory are on different ones.
@@ -99,6 +109,11 @@ pub fn crowd(count: usize, facing: Facing, features: &[With]) -> App {
         }
         if has(With::Parent) || has(With::ManyParents) {
             follower.insert(ChildOf(parents[index % parents.len()]));
+        }
+        if has(With::Origin) {
+            let origin =
+                PathOrigin::at([random.f64(), random.f64()]).with_rotation(Quat::from_rotation_z(random.f32()));
+            follower.insert(origin.flipped(false, random.bool()).advancing());
         }
         if has(With::PoseOnly) {
             follower.insert(PoseOnly);

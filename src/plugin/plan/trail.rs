@@ -13,6 +13,10 @@ pub(crate) struct Trail {
     pub legs: Vec<Leg>,
     /// How many came before those.
     pub dropped: u32,
+    /// How many of them the whole train has been clear of. It does not back onto those again.
+    pub cleared: usize,
+    /// How far the last carriage is behind the engine.
+    pub length: f64,
 }
 
 /// A path as it was when the engine left it.
@@ -58,26 +62,26 @@ impl Trail {
     /// the last; the distance there; and −1 if that leg runs the other way, else 1.
     pub fn locate(&self, mut total: f64) -> (usize, f64, f64) {
         let mut way = 1.0;
-        for (index, Leg { link, .. }) in self.legs.iter().enumerate().rev() {
+        for (index, Leg { link, .. }) in self.legs.iter().enumerate().skip(self.cleared).rev() {
             if link.beyond(total) >= 0.0 {
                 return (index + 1, total, way);
             }
             (total, way) = (link.exit + link.beyond(total) * link.exit_way, way * link.exit_way * link.entry_way);
         }
-        (0, total, way)
+        (self.cleared.min(self.legs.len()), total, way)
     }
 
-    /// Drops the legs that a train of this length, with its engine at `total`, has left for good.
-    pub fn drop_passed(&mut self, total: f64, length: f64) {
+    /// Notes that the engine has been at `total`.
+    pub fn reach(&mut self, total: f64) {
         let Some(last) = self.legs.last() else { return };
-        let (mut passed, tail, _) = self.locate(total - length * last.link.entry_way);
-        let is_blending = |link: &Link| link.blend.is_some_and(|blend| link.beyond(tail) < blend.duration);
-        passed -= usize::from(self.legs[..passed].last().is_some_and(|leg| is_blending(&leg.link)));
-        self.drop_first(passed);
+        let (passed, tail, _) = self.locate(total - self.length * last.link.entry_way);
+        let is_blending = |leg: &Leg| leg.link.blend.is_some_and(|blend| leg.link.beyond(tail) < blend.duration);
+        self.cleared = self.cleared.max(passed - usize::from(self.legs[..passed].last().is_some_and(is_blending)));
     }
 
     pub fn drop_first(&mut self, count: usize) {
-        self.dropped = self.dropped.wrapping_add(self.legs.drain(..count).count() as u32);
+        let count = self.legs.drain(..count.min(self.legs.len())).count();
+        (self.dropped, self.cleared) = (self.dropped.wrapping_add(count as u32), self.cleared.saturating_sub(count));
     }
 
     /// Keeps it in step with an engine whose distance has changed by `shift` although it has not moved.

@@ -148,7 +148,7 @@ impl Surroundings<'_> {
         let entrance = Entrance {
             time: times[usize::from(backwards == is_new)],
             pace: pace_along(&rig, stand, timetable.path().tangent(distance), playback),
-            has_carriages: self.has_carriages(follower),
+            train: self.scenery.survey.trains.length(follower),
             timetable,
             is_new,
             stand,
@@ -173,16 +173,18 @@ impl Surroundings<'_> {
         let path = keys.build().map_err(|error| error.within("route"))?;
         let Some(timetable) = self.scenery.timetable_of(&path, follower, playback)? else { return Ok(false) };
         let pace = pace_along(&rig, stand, path.tangent(0.0), playback).max(0.0);
-        let entrance =
-            Entrance { timetable, time: 0.0, is_new: false, pace, stand, has_carriages: self.has_carriages(follower) };
+        let entrance = Entrance {
+            timetable,
+            time: 0.0,
+            is_new: false,
+            pace,
+            stand,
+            train: self.scenery.survey.trains.length(follower),
+        };
         playback.enter(entrance, instant.left, reporter);
         let seconds = route.seconds.min(playback.seconds_to_go().unwrap_or(0.0));
         glide(playback, &rig, stand, !is_at_rest, |_, _| seconds);
         Ok(true)
-    }
-
-    fn has_carriages(&self, follower: Entity) -> bool {
-        self.scenery.kits.get(follower).is_ok_and(|kit| kit.has_carriages)
     }
 }
 

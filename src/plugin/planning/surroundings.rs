@@ -10,7 +10,7 @@ use crate::{
         paths::Source,
         placing::{LookAt, PathOrigin, Placement, Rig, Space},
         plan::path_entity,
-        playback::{Follows, Footing, Playback, Trailers},
+        playback::{Follows, Footing, Playback},
         timetables::{MotionHandle, Timetables},
     },
 };
@@ -40,7 +40,6 @@ pub(super) struct Kit {
     pub placement: Option<&'static Placement>,
     pub origin: Option<&'static PathOrigin>,
     pub look_at: Option<&'static LookAt>,
-    pub has_carriages: Has<Trailers>,
 }
 
 /// It reads no `Transform`, so that a game's system can write those beside it.

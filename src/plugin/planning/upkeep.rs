@@ -5,7 +5,7 @@ use crate::{
     motion::Timetable,
     path::Path,
     plugin::{
-        moving::{Occasion, Step, Survey},
+        moving::{Occasion, Step},
         playback::{Assignment, Behind, Follows, Playback, Trailers},
         timetables::Timetables,
     },
@@ -36,26 +36,18 @@ pub(crate) fn tend_ways(mut commands: Commands, followers: Query<Way>, paths: Qu
     }
 }
 
-type Engines<'w, 's> =
-    Query<'w, 's, (Entity, &'static mut Playback, &'static Assignment), (With<Trailers>, Without<Behind>)>;
+type Engines<'w, 's> = Query<'w, 's, (&'static mut Playback, &'static Assignment), (With<Trailers>, Without<Behind>)>;
 
 /// Gives a slot to each path that an engine has left and its carriages have not.
-pub(crate) fn keep_trails(step: Step, mut engines: Engines, mut timetables: ResMut<Timetables>, survey: Res<Survey>) {
+pub(crate) fn keep_trails(step: Step, mut engines: Engines, mut timetables: ResMut<Timetables>) {
     timetables.frozen.clear();
-    let mut lengths = None;
-    for (engine, mut playback, assignment) in &mut engines {
+    for (mut playback, assignment) in &mut engines {
         let playback = playback.bypass_change_detection();
-        if playback.trail_mut().is_none() {
-            continue;
-        }
-        // Its carriages have come as far as it has only once a whole step is over.
-        let is_settled = step.occasion() == Occasion::Tick && playback.timetable().is_some();
-        let total = playback.total_and_swing().0;
+        playback.extend_trail();
         let Some(trail) = playback.trail_mut() else { continue };
-        if let Some(&length) =
-            is_settled.then(|| lengths.get_or_insert_with(|| survey.trains.lengths()).get(&engine)).flatten()
-        {
-            trail.drop_passed(total, length);
+        // Its carriages have come as far as it has only once a whole step is over.
+        if step.occasion() != Occasion::Amends {
+            trail.drop_first(trail.cleared);
         }
         for leg in &mut trail.legs {
             let (entity, own) = (leg.entity.map(|entity| entity.0), timetables.playable(assignment.slot.index));

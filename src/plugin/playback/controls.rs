@@ -139,11 +139,11 @@ impl Playback {
     #[inline]
     pub fn set_speed(&mut self, speed: f64) {
         let speed = if speed.is_finite() { speed } else { 0.0 };
+        if self.state.duty != Duty::Free {
+            return self.set_speed_within_a_plan(speed);
+        }
         if speed == 0.0 {
             self.state.backwards = self.plays_backwards();
-        }
-        if self.state.duty.is_busy() {
-            self.end_change_of_speed();
         }
         self.speed = speed;
     }

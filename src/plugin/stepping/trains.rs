@@ -4,7 +4,7 @@ use crate::{
     hash::mix,
     plugin::{entity_table::EntityTable, playback::Behind},
 };
-use bevy::{ecs::entity::EntityHashMap, prelude::*};
+use bevy::prelude::*;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
@@ -27,6 +27,7 @@ struct Coupling {
 #[derive(Default)]
 pub(crate) struct Trains {
     couplings: EntityTable<Coupling>,
+    lengths: EntityTable<f64>,
     /// A hash of the carriages that the couplings were made from.
     stamp: u64,
     open: Vec<usize>,
@@ -50,6 +51,16 @@ impl Trains {
             self.couplings.push(entity, Coupling { leader: behind.leader(), gap, link: Link::Direct });
         });
         (0..self.couplings.rows.len()).for_each(|row| self.resolve(row));
+        self.lengths.clear();
+        for (_, coupling) in self
+            .couplings
+            .rows
+            .iter()
+            .filter(|(_, coupling)| coupling.link == Link::ToEngine && coupling.leader != Entity::PLACEHOLDER)
+        {
+            let row = self.lengths.row(coupling.leader).unwrap_or_else(|| self.lengths.push(coupling.leader, 0.0));
+            self.lengths.rows[row].1 = self.lengths.rows[row].1.max(coupling.gap.abs());
+        }
     }
 
     /// Walks forwards to an engine or a resolved carriage, and then adds the gaps up from there.
@@ -73,14 +84,9 @@ impl Trains {
         }
     }
 
-    /// How far behind each engine its last carriage is, or ahead.
-    pub fn lengths(&self) -> EntityHashMap<f64> {
-        let mut lengths = EntityHashMap::<f64>::default();
-        for (_, coupling) in self.couplings.rows.iter().filter(|(_, coupling)| coupling.link == Link::ToEngine) {
-            let length = lengths.entry(coupling.leader).or_default();
-            *length = length.max(coupling.gap.abs());
-        }
-        lengths
+    /// How far an engine's last carriage is behind it, or ahead.
+    pub fn length(&self, engine: Entity) -> Option<f64> {
+        self.lengths.get(engine).copied()
     }
 
     /// The engine and the whole gap to it.

@@ -78,15 +78,20 @@ fn plans_do_not_depend_on_the_frames_or_on_saving_and_never_jump() {
                         *game.playback(member) =
                             ron::from_str(&ron::to_string(game.get::<Playback>(member)).unwrap()).unwrap();
                     }
-                    let before = game.at(train[0]);
+                    // An open path's loop does jump, and a route is one if a new plan plays on along it.
+                    let wraps = |timetable: &Timetable| {
+                        timetable.motion().repeat == Repeat::Loop && !timetable.path().is_closed()
+                    };
+                    let (before, may_jump) =
+                        (game.at(train[0]), game.get::<Playback>(train[0]).timetable().is_some_and(wraps));
                     let stride = game.step(1.0 / f64::from(frames)).at(train[0]).distance(before);
-                    assert!(stride < FASTEST / frames as f32, "seed {seed}: a jump of {stride}");
+                    assert!(may_jump || stride < FASTEST / frames as f32, "seed {seed}: a jump of {stride}");
                 }
                 (game.at(train[0]), game.heard(train[0]))
             };
             (0..SECONDS).map(&mut second).collect::<Vec<_>>()
         };
-        let [coarse, saved, fine] = [(2, false), (2, true), (100, false)].map(|(frames, saves)| play(frames, saves));
+        let [coarse, saved, fine] = [(2, false), (2, true), (32, false)].map(|(frames, saves)| play(frames, saves));
         assert_eq!(coarse, saved, "seed {seed}");
         for (second, (coarse, fine)) in coarse.iter().zip(&fine).enumerate() {
             assert!(

@@ -90,6 +90,7 @@ impl Follower {
     }
 
     pub fn set_speed(&mut self, speed: f64) {
+        self.heading = if self.stays { Some(self.is_rising()) } else { self.heading };
         self.backwards = if speed == 0.0 && self.speed != 0.0 { self.speed < 0.0 } else { self.backwards };
         (self.speed, self.ramp) = (speed, None);
     }

@@ -166,6 +166,9 @@ impl Playback {
         }
         for ((happening, clock, spent), timetable) in heard.into_iter().zip(timetable.iter().cycle()) {
             let part = slice.until(spent);
+            if plays && timetable.is_ping_pong() {
+                self.state.progress().trail.reach(timetable.distance(clock.at));
+            }
             reporter.tell_of(News::of(happening, timetable), (left - part.seconds).max(0.0), || {
                 let mut then = self.clone();
                 then.state.clock = clock;
@@ -177,6 +180,7 @@ impl Playback {
         }
         let part = slice.until(spent);
         self.account_for(part, spent);
+        self.extend_trail();
         self.end_step(timetable, is_over, (left - part.seconds).max(0.0), reporter);
         part.seconds
     }

@@ -28,7 +28,8 @@ pub(crate) struct Entrance {
     pub pace: f64,
     /// Where it comes from.
     pub stand: Stand,
-    pub has_carriages: bool,
+    /// How far behind it its last carriage is, if it has any.
+    pub train: Option<f64>,
 }
 
 impl Playback {
@@ -101,8 +102,8 @@ impl Playback {
 
     /// Takes the step that is due, a join or a route, and begins those after it.
     pub(crate) fn enter(&mut self, entrance: Entrance, left: f64, reporter: &mut Reporter) {
-        let Entrance { timetable, time, is_new, pace, stand, has_carriages } = entrance;
-        let leg = self.leg_left_behind(is_new).filter(|_| has_carriages);
+        let Entrance { timetable, time, is_new, pace, stand, train } = entrance;
+        let leg = self.leg_left_behind(is_new).filter(|_| train.is_some());
         let (own_path, course) = (self.own_path().filter(|_| !self.is_new()), Course::by_time(&timetable));
         let progress = self.state.progress();
         if let Some(home) = progress.home.as_mut().filter(|home| !home.has_left || home.path.is_none()) {
@@ -133,6 +134,7 @@ impl Playback {
 
         let entry = self.total_and_swing().0;
         let trail = &mut self.state.progress().trail;
+        trail.length = train.unwrap_or(0.0);
         match leg {
             Some(leg) => trail.legs.push(Leg { link: Link { entry, ..leg.link }, ..leg }),
             None => trail.drop_first(trail.legs.len()),
@@ -174,6 +176,14 @@ impl Playback {
             .last_mut()
             .into_iter()
             .for_each(|leg| leg.link.blend = blend.and_then(|blend| blend.by_distance(pace)));
+    }
+
+    /// Notes on its trail how far it has got.
+    pub(crate) fn extend_trail(&mut self) {
+        if self.trail_mut().is_some() && self.timetable().is_some() {
+            let total = self.total_and_swing().0;
+            self.state.progress().trail.reach(total);
+        }
     }
 
     /// The legs that its carriages may still be on.

@@ -6,7 +6,7 @@ use crate::{
         plan::{Home, Order, Plan, Progress, Step},
         playback::{
             controls::Playback,
-            state::{Duty, Mover, NOT_CALM},
+            state::{Duty, Mover},
         },
     },
 };
@@ -115,18 +115,21 @@ impl Playback {
         }
     }
 
-    /// Sets its speed, and leaves any change of speed alone.
+    /// Sets its speed, and leaves any change of speed alone. The way that a trip goes, or went, stays as it is.
     pub(super) fn write_speed(&mut self, speed: f64) {
-        self.state.backwards = self.plays_backwards();
-        self.speed = speed;
+        let rising = !self.is_reversed();
+        (self.state.backwards, self.speed) = (self.plays_backwards(), speed);
+        if self.state.progress().stays && !self.is_driven() {
+            self.head(rising);
+        }
     }
 
     #[inline(never)]
-    pub(in crate::plugin::playback) fn end_change_of_speed(&mut self) {
+    pub(in crate::plugin::playback) fn set_speed_within_a_plan(&mut self, speed: f64) {
         let progress = self.state.progress();
         progress.orders.retain(|order| !matches!(order, Order::ChangeSpeed(_)));
-        // A trip's direction is noted relative to the sign of the speed.
-        (progress.ramp, self.state.calm) = (None, NOT_CALM);
+        progress.ramp = None;
+        self.write_speed(speed);
     }
 
     /// Drops all that plans have done to it, and gives it the one that it was made with.

@@ -48,7 +48,7 @@ impl Playback {
             report(timetable, happening, clock)
         });
 
-        let link = on.checked_sub(1).map(|before| trail.legs[before].link);
+        let link = on.checked_sub(1).filter(|&before| before >= trail.cleared).map(|before| trail.legs[before].link);
         let blend = link.and_then(|link| {
             let mut blend = link.blend?;
             (blend.elapsed, blend.rate) = (link.beyond(total), self.state.driven_speed * link.entry_way as f32);

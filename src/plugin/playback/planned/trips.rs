@@ -107,7 +107,7 @@ impl Playback {
     }
 
     /// Notes which way its time runs on a trip, whatever the sign of its speed.
-    fn head(&mut self, rising: bool) {
+    pub(super) fn head(&mut self, rising: bool) {
         self.state.backwards = self.plays_backwards();
         self.state.returning = self.state.backwards == rising;
     }

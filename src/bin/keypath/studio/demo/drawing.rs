@@ -1,6 +1,6 @@
 //! The scenery: each path, and its runners' frame marks.
 
-use super::{Demo, Exhibit, Runner, Scene, ink::Ink, scenes::AMBER};
+use super::{Demo, Exhibit, Runner, Scene, ink::Ink, scenes::AMBER, yard::Scenery};
 use bevy::{math::DVec3, prelude::*};
 use bevy_keypath::{Frame, prelude::*};
 
@@ -17,10 +17,11 @@ pub fn draw(
     exhibits: Exhibits,
     runners: Query<(&Runner, &Follows, &Placement)>,
     files: Res<Assets<Shape>>,
+    mut yard: ResMut<Scenery>,
     canvas: Single<&Mesh2d>,
     mut meshes: ResMut<Assets<Mesh>>,
 ) -> Result {
-    let mut ink = Ink::default();
+    let mut ink = std::mem::take(&mut yard.0);
     let shown = || exhibits.iter().filter(|(exhibit, ..)| exhibit.scene == demo.scene);
     let at_rest = shown().find_map(|(.., handle)| files.get(&handle?.0));
     for (_, path, transform, shape, _) in shown() {
@@ -44,6 +45,7 @@ pub fn draw(
                     );
                 }
             }
+            Scene::Plans => {}
             Scene::Locality => {
                 light_changes(&mut ink, path, shape, at_rest, flat);
                 path.marks().iter().for_each(|mark| ink.dot(flat(path.position(mark.distance)), 3.0, Color::WHITE));

@@ -1,4 +1,4 @@
-//! The demo: six scenes, each with sprites on paths whose points can be dragged.
+//! The demo: six scenes with sprites on paths whose points can be dragged, and one of plans.
 
 mod drawing;
 mod ink;
@@ -6,6 +6,7 @@ mod panel;
 mod plots;
 mod scenes;
 mod shape_edits;
+mod yard;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
@@ -27,6 +28,7 @@ enum Scene {
     Hierarchy,
     Tap,
     Locality,
+    Plans,
 }
 
 #[derive(Resource)]
@@ -79,6 +81,7 @@ pub fn install(app: &mut App) {
         )
         .add_systems(PostUpdate, drawing::draw.before(bevy::asset::AssetEventSystems))
         .add_systems(EguiPrimaryContextPass, panel::show.before(EditorSystems));
+    yard::install(app);
 }
 
 fn show_scene(

@@ -1,6 +1,6 @@
 //! The demo's own controls, round the editor's canvas.
 
-use super::{Demo, Exhibit, Runner, Scene, plots};
+use super::{Demo, Exhibit, Runner, Scene, plots, yard};
 use crate::studio::files::DemoFiles;
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::{
@@ -29,6 +29,7 @@ pub fn show(
     mut contexts: EguiContexts,
     mut controls: Controls,
     errors: Res<KeypathErrors>,
+    mut click: ResMut<yard::Click>,
     exhibits: Query<(&Exhibit, &Path, &GlobalTransform)>,
     camera: Single<(&Camera, &GlobalTransform, &mut Transform, &mut Projection)>,
 ) -> Result {
@@ -55,10 +56,12 @@ pub fn show(
         runners.sort_by_key(|runner| !runner.0);
         let runners: Vec<(Color, &Playback)> =
             runners.into_iter().map(|(_, color, playback)| (color, playback)).collect();
-        Panel::bottom("plots")
-            .exact_size(180.0)
-            .resizable(false)
-            .show(&mut ui, |ui| plots::speed_and_curvature(ui, &runners));
+        if scene != Scene::Plans {
+            Panel::bottom("plots")
+                .exact_size(180.0)
+                .resizable(false)
+                .show(&mut ui, |ui| plots::speed_and_curvature(ui, &runners));
+        }
         if let (Scene::Tap, Some((color, timetable))) =
             (scene, runners.first().and_then(|(color, playback)| Some((*color, playback.timetable()?))))
         {
@@ -79,21 +82,24 @@ pub fn show(
     controls.editor.set_area(area);
 
     let (camera, eye, mut transform, mut lens) = camera.into_inner();
-    for (exhibit, path, place) in exhibits
-        .iter()
-        .filter(|(exhibit, ..)| exhibit.scene == controls.demo.scene && controls.editor.mode() != EditorMode::Full)
+    let caption = |(exhibit, path, place): (&Exhibit, &Path, &GlobalTransform)| {
+        let below = if exhibit.scene == Scene::Hierarchy { -145.0 } else { path.bounds().0.y as f32 - 22.0 };
+        (exhibit.scene, place.transform_point(Vec3::Y * below), exhibit.caption)
+    };
+    let captions =
+        exhibits.iter().map(caption).chain(yard::CAPTIONS.map(|(at, text)| (Scene::Plans, at.extend(0.0), text)));
+    if controls.demo.scene == Scene::Plans {
+        yard::listen(&ui, area, &mut click, |at| camera.viewport_to_world_2d(eye, at).ok());
+    }
+    for (_, place, caption) in
+        captions.filter(|(scene, ..)| *scene == controls.demo.scene && controls.editor.mode() != EditorMode::Full)
     {
-        let below = Vec3::new(
-            0.0,
-            if exhibit.scene == Scene::Hierarchy { -145.0 } else { path.bounds().0.y as f32 - 22.0 },
-            0.0,
-        );
-        if let Ok(at) = camera.world_to_viewport(eye, place.transform_point(below)) {
+        if let Ok(at) = camera.world_to_viewport(eye, place) {
             let at = egui::pos2(at.x, at.y) / context.zoom_factor();
             ui.painter_at(area).text(
                 at,
                 Align2::CENTER_CENTER,
-                exhibit.caption,
+                caption,
                 FontId::proportional(15.0),
                 Color32::from_gray(200),
             );
@@ -141,9 +147,13 @@ impl Controls<'_, '_> {
         });
         if scene != self.demo.scene {
             (self.demo.scene, self.demo.framing) = (scene, 3);
+            self.editor.set_mode(if scene == Scene::Plans { EditorMode::Hidden } else { EditorMode::Handles });
         }
         ui.add_space(4.0);
         ui.label(scene.blurb());
+        if scene == Scene::Plans {
+            return yard::explain(ui);
+        }
         if matches!(scene, Scene::Hierarchy | Scene::Tap | Scene::Locality) {
             ui.checkbox(&mut self.demo.bypass_change_detection().animates, "Edit it automatically");
         }

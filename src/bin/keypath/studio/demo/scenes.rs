@@ -14,11 +14,13 @@ const CONSTANT: &str = "motions/constant.motion.ron";
 const CURVATURE: &str = "motions/curvature.motion.ron";
 
 impl Scene {
-    pub const ALL: [Self; 6] = [Self::Eight, Self::Race, Self::Coaster, Self::Hierarchy, Self::Tap, Self::Locality];
+    pub const ALL: [Self; 7] =
+        [Self::Eight, Self::Plans, Self::Race, Self::Coaster, Self::Hierarchy, Self::Tap, Self::Locality];
 
     pub fn title(self) -> &'static str {
         match self {
             Self::Eight => "Figure-eight",
+            Self::Plans => "Plans",
             Self::Race => "Race car",
             Self::Coaster => "Coaster",
             Self::Hierarchy => "Hierarchy",
@@ -30,6 +32,7 @@ impl Scene {
     pub fn blurb(self) -> &'static str {
         match self {
             Self::Eight => "One path, three rules. Each dot is a frame, so wide gaps are fast. Drag a key.",
+            Self::Plans => "Change their plans while they move. Nothing jumps, and nothing depends on the frame rate.",
             Self::Race => "The fastest lap that the car's limits allow: it brakes for bends before it gets there.",
             Self::Coaster => "Gravity sets the speed, and the carriages keep their distance behind the first.",
             Self::Hierarchy => {
@@ -47,6 +50,7 @@ impl Scene {
         match self {
             Self::Eight => Rect::new(-360.0, -150.0, 360.0, 150.0),
             Self::Race | Self::Locality => Rect::new(-390.0, -215.0, 390.0, 230.0),
+            Self::Plans => Rect::new(-445.0, -240.0, 470.0, 215.0),
             Self::Coaster => Rect::new(-480.0, -220.0, 430.0, 240.0),
             Self::Hierarchy => Rect::new(-470.0, -160.0, 470.0, 230.0),
             Self::Tap => Rect::new(-390.0, -190.0, 120.0, 330.0),
@@ -128,6 +132,8 @@ pub fn spawn(commands: Commands, assets: Res<AssetServer>, files: Res<DemoFiles>
             stand_in_look,
         ));
     }
+
+    builder.begin(Scene::Plans);
 
     builder.begin(Scene::Race);
     let track = builder.path(Some("track"), Vec2::ZERO, "");
