@@ -63,11 +63,11 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
         block.steer(rows.clone(), columns.playbacks.values);
     }
     let has_origins = columns.origins.is_some() || block.origins.is_some();
-    if has_origins {
-        block.move_from_origins(rows.clone(), columns, any.is_framed() || any.is_keyed());
-    }
     if are_blended {
         block.blend_places(rows.clone(), columns.playbacks.values);
+    }
+    if has_origins {
+        block.move_from_origins(rows.clone(), columns, any.is_framed() || any.is_keyed());
     }
     if columns.poses.is_some() && !spaces.are_plain() {
         block.carry_velocities(rows.clone(), spaces);

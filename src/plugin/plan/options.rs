@@ -2,7 +2,7 @@
 
 use super::{entities::SavedEntity, seek::Seek};
 use crate::{
-    error::Result,
+    error::{Result, require},
     limits::{check_finite, check_not_negative, check_point, check_positive},
     motion::steering::Limits,
     shape::{IntoPoint, Spline},
@@ -158,6 +158,7 @@ impl Route {
     }
 
     pub(super) fn check(&self) -> Result<()> {
+        require!(!self.points.is_empty(), "points", "there are none; if the path finder found no way, give no route");
         check_not_negative(self.seconds, "over")?;
         self.limits.map_or(Ok(()), check_limits)?;
         let mut points = self.points.iter().enumerate();

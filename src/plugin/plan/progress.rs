@@ -94,6 +94,8 @@ pub(crate) struct Progress {
     pub blend: Option<Blend>,
     /// The path that it has made for itself, in world space.
     pub route: Option<Path>,
+    /// Where its last route ended, which with an offset is not where it stands.
+    pub route_end: Option<[f32; 3]>,
     pub trail: Trail,
     /// For a carriage, the number of the leg of its engine's trail that it is on.
     pub leg: Option<u32>,

@@ -41,8 +41,7 @@ pub(crate) struct Link {
     pub entry: f64,
     /// The pass that the exit counts as part of, since it may lie on the edge of two.
     pub exit_pass: i64,
-    /// 1 where it went in the path's direction, and otherwise −1.
-    pub exit_way: f64,
+    /// 1 if it set off in the new path's direction, and otherwise −1.
     pub entry_way: f64,
     /// Whether a key at the entry counts as one to report.
     pub is_entry_new: bool,
@@ -59,22 +58,21 @@ impl Link {
 
 impl Trail {
     /// Takes a distance on the engine's own path back along the trail. It returns the index of a leg, or one more than
-    /// the last; the distance there; and −1 if that leg runs the other way, else 1.
-    pub fn locate(&self, mut total: f64) -> (usize, f64, f64) {
-        let mut way = 1.0;
+    /// the last, and the distance there.
+    pub fn locate(&self, mut total: f64) -> (usize, f64) {
         for (index, Leg { link, .. }) in self.legs.iter().enumerate().skip(self.cleared).rev() {
             if link.beyond(total) >= 0.0 {
-                return (index + 1, total, way);
+                return (index + 1, total);
             }
-            (total, way) = (link.exit + link.beyond(total) * link.exit_way, way * link.exit_way * link.entry_way);
+            total += link.exit - link.entry;
         }
-        (self.cleared.min(self.legs.len()), total, way)
+        (self.cleared.min(self.legs.len()), total)
     }
 
     /// Notes that the engine has been at `total`.
     pub fn reach(&mut self, total: f64) {
         let Some(last) = self.legs.last() else { return };
-        let (passed, tail, _) = self.locate(total - self.length * last.link.entry_way);
+        let (passed, tail) = self.locate(total - self.length * last.link.entry_way);
         let is_blending = |leg: &Leg| leg.link.blend.is_some_and(|blend| leg.link.beyond(tail) < blend.duration);
         self.cleared = self.cleared.max(passed - usize::from(self.legs[..passed].last().is_some_and(is_blending)));
     }

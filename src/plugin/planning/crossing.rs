@@ -6,7 +6,7 @@ use crate::{
     motion::{Timetable, steering::Blend},
     path::Path,
     plugin::{
-        placing::Rig,
+        placing::{FollowerPose, Placement, Rig},
         plan::{Activity, Join, Located, Route, Seek, Stand, Step},
         playback::{Entrance, Footing, KeyMaps, Playback, Reporter},
     },
@@ -27,12 +27,19 @@ pub(super) struct Outcome {
     pub unspent: Option<f64>,
 }
 
+/// What came of a step that needed the world.
+#[derive(Clone, Copy, PartialEq)]
+enum Served {
+    OnAnotherPath,
+    InPlace,
+    NotYet,
+}
+
 /// A follower in the instant before it changes paths.
 struct Departure {
     stand: Stand,
-    /// Where it would be in the world without its offset.
-    centre: DVec3,
-    is_at_rest: bool,
+    /// The same without its offset.
+    centre: Stand,
 }
 
 /// The instant of a crossing.
@@ -66,18 +73,18 @@ impl Surroundings<'_> {
             };
             let step = playback.plan_progress().and_then(|progress| progress.due()).cloned();
             let instant = Instant { when: end - left, left };
-            let is_served = match &step {
+            let served = match &step {
                 Some(Step::Join(join)) => self.join(playback, join, instant, quiet),
                 Some(Step::Route(route)) => self.route(playback, route, instant, quiet),
                 _ => self.sight(playback, quiet.entity, end),
             };
-            match is_served {
-                Ok(true) if step.is_some() => {
+            match served {
+                Ok(Served::OnAnotherPath) => {
                     *footing = playback.timetable().cloned().map_or(Footing::Nowhere, Footing::On);
                     outcome.has_crossed = true;
                 }
-                Ok(true) => {}
-                Ok(false) => break,
+                Ok(Served::InPlace) => {}
+                Ok(Served::NotYet) => break,
                 Err(error) => playback.fail(error, left, quiet),
             }
         }
@@ -85,10 +92,10 @@ impl Surroundings<'_> {
         Outcome { unspent: Some(left), ..outcome }
     }
 
-    fn sight(&self, playback: &mut Playback, follower: Entity, when: f64) -> Result<bool> {
+    fn sight(&self, playback: &mut Playback, follower: Entity, when: f64) -> Result<Served> {
         let tracked =
             playback.plan_progress().filter(|_| playback.timetable().is_some()).map(|progress| &progress.activity);
-        let Some(Activity::Tracking { tracking, .. }) = tracked else { return Ok(false) };
+        let Some(Activity::Tracking { tracking, .. }) = tracked else { return Ok(Served::NotYet) };
         let target = tracking.target.0;
         let place =
             self.place_of(target, when).map(|place| self.rig(follower, playback.own_path(), when).point_on_path(place));
@@ -98,47 +105,59 @@ impl Surroundings<'_> {
             ))
         };
         playback.sight(place.filter(|place| place.is_finite()).ok_or_else(lost)?);
-        Ok(true)
+        Ok(Served::InPlace)
     }
 
-    fn departure(&self, playback: &Playback, follower: Entity, when: f64) -> Result<Departure> {
+    /// One that `is_flat` is to stay at its own z.
+    fn departure(&self, playback: &Playback, follower: Entity, when: f64, is_flat: bool) -> Result<Departure> {
         let (rig, progress) = (self.rig(follower, playback.own_path(), when), playback.plan_progress());
-        let is_loose = playback.is_new() || playback.is_waiting() || progress.is_some_and(|progress| progress.is_loose);
-        let mut copy = playback.on_its_way();
-        let poses =
-            (!is_loose).then(|| rig.pose(&mut copy).zip(Rig { placement: None, ..rig }.pose(&mut copy))).flatten();
-        if let Some((pose, centre)) = poses {
-            let stand = Stand {
+        let (mut copy, Transform { translation, rotation, .. }) = (playback.on_its_way(), rig.transform);
+        let is_near =
+            |place: Vec3, reach: f32| place.distance(translation) <= 1.001 * reach + 1e-6 * place.abs().max_element();
+        let is_loose = playback.is_waiting() || progress.is_some_and(|progress| progress.is_loose);
+        let poses = rig.pose(&mut copy).zip(Rig { placement: None, ..rig }.pose(&mut copy));
+        // The game may have moved one that was at rest.
+        if let Some((pose, centre)) =
+            poses.filter(|(pose, _)| !playback.is_new() && (!is_loose || is_near(pose.position, 0.0)))
+        {
+            let stand = |pose: FollowerPose| Stand {
                 position: pose.position.into(),
-                rotation: pose.rotation.into(),
-                velocity: pose.velocity.into(),
+                rotation: if is_loose { rotation } else { pose.rotation }.into(),
+                velocity: if is_loose { Vec3::ZERO } else { pose.velocity }.into(),
             };
-            return Ok(Departure {
-                stand,
-                centre: centre.position.as_dvec3(),
-                is_at_rest: pose.velocity == Vec3::ZERO,
-            });
+            return Ok(Departure { stand: stand(pose), centre: stand(centre) });
         }
         // One that is catching up sets off from where it did the first time.
         let first = progress
             .filter(|progress| playback.is_new() && progress.skip > 0.0)
             .and_then(|progress| progress.home.as_ref()?.stand);
-        let Transform { translation, rotation, .. } = rig.transform;
         if !(translation.is_finite() && rotation.is_finite()) {
             return Err(Error::new("its `Transform` is not made of numbers; mend that first"));
         }
         let stand =
             first.unwrap_or(Stand { position: translation.into(), rotation: rotation.into(), velocity: [0.0; 3] });
-        Ok(Departure { stand, centre: Vec3::from(stand.position).as_dvec3(), is_at_rest: true })
+        let Placement { side, above, keep_z, .. } = rig.placement.unwrap_or_default();
+        let is_still_there = |end: &[f32; 3]| {
+            let end = Vec3::from(*end);
+            first.is_none()
+                && rig.origin.is_none()
+                && is_near(if keep_z { end.with_z(translation.z) } else { end }, side.hypot(above))
+        };
+        let last_end = progress.and_then(|progress| progress.route_end).filter(is_still_there);
+        let lift = if is_flat && !keep_z { Vec3::Z * above } else { Vec3::ZERO };
+        let position = last_end.unwrap_or((Vec3::from(stand.position) - lift).into());
+        Ok(Departure { stand, centre: Stand { position, ..stand } })
     }
 
-    fn join(&self, playback: &mut Playback, join: &Join, instant: Instant, reporter: &mut Reporter) -> Result<bool> {
+    fn join(&self, playback: &mut Playback, join: &Join, instant: Instant, reporter: &mut Reporter) -> Result<Served> {
         let (follower, path) = (reporter.entity, join.path.0);
-        let Some(timetable) = self.scenery.timetable_on(path, follower, playback)? else { return Ok(false) };
-        let (Departure { mut stand, centre, .. }, rig) =
-            (self.departure(playback, follower, instant.when)?, self.rig(follower, Some(path), instant.when));
-        stand.velocity = join.velocity.map_or(stand.velocity, |velocity| DVec3::from(velocity).as_vec3().into());
-        let (point, backwards) = (rig.point_on_path(centre), playback.speed() < 0.0);
+        let Some(timetable) = self.scenery.timetable_on(path, follower, playback)? else { return Ok(Served::NotYet) };
+        let (Departure { mut stand, mut centre }, rig) =
+            (self.departure(playback, follower, instant.when, false)?, self.rig(follower, Some(path), instant.when));
+        if let Some(velocity) = join.velocity {
+            [stand.velocity, centre.velocity] = [DVec3::from(velocity).as_vec3().into(); 2];
+        }
+        let (point, backwards) = (rig.point_on_path(Vec3::from(centre.position).as_dvec3()), playback.speed() < 0.0);
         let slack = 1e-5 * timetable.length() + 5e-7 * point.abs().max_element();
         let nearest = || entry_near(timetable.path(), point, backwards, slack);
         let Located { times, distance, key } = join.place.clone().unwrap_or_else(nearest).locate(&timetable)?;
@@ -155,23 +174,36 @@ impl Surroundings<'_> {
         };
         playback.enter(entrance, instant.left, reporter);
         let (speed, slack) = (playback.speed().abs(), slack * rig.space.stretch());
-        glide(playback, &rig, stand, true, |gap, fastest| {
+        glide(playback, &rig, [stand, centre], true, |gap, fastest| {
             join.seconds.unwrap_or(if gap > slack { (2.0 * gap * speed / fastest).min(LONGEST_GLIDE) } else { 0.0 })
         });
-        Ok(true)
+        Ok(Served::OnAnotherPath)
     }
 
-    fn route(&self, playback: &mut Playback, route: &Route, instant: Instant, reporter: &mut Reporter) -> Result<bool> {
+    fn route(
+        &self,
+        playback: &mut Playback,
+        route: &Route,
+        instant: Instant,
+        reporter: &mut Reporter,
+    ) -> Result<Served> {
         let (follower, rig) = (reporter.entity, self.rig(reporter.entity, None, instant.when));
-        let Departure { stand, centre, is_at_rest } = self.departure(playback, follower, instant.when)?;
-        let level = |point: DVec3| if route.is_2d { point.with_z(centre.z) } else { point };
+        let Departure { stand, centre } = self.departure(playback, follower, instant.when, route.is_2d)?;
+        let start = Vec3::from(centre.position).as_dvec3();
+        let level = |point: DVec3| if route.is_2d { point.with_z(start.z) } else { point };
         let mut points: Vec<DVec3> =
-            [centre].into_iter().chain(route.points.iter().map(|&point| level(point.into()))).collect();
+            [start].into_iter().chain(route.points.iter().map(|&point| level(point.into()))).collect();
         tidy(&mut points);
         let keys =
             Keyframes::through(points.into_iter().map(|point| rig.point_on_path(point))).with_spline(route.spline);
         let path = keys.build().map_err(|error| error.within("route"))?;
-        let Some(timetable) = self.scenery.timetable_of(&path, follower, playback)? else { return Ok(false) };
+        let would_start = playback.is_new() && self.scenery.kits.get(follower).is_ok_and(|kit| kit.follows.is_some());
+        // A path of no length has no direction, and would turn it.
+        if path.length() <= 1e-6 * start.abs().max_element() && !would_start {
+            playback.arrive_in_place(instant.left, reporter);
+            return Ok(Served::InPlace);
+        }
+        let Some(timetable) = self.scenery.timetable_of(&path, follower, playback)? else { return Ok(Served::NotYet) };
         let pace = pace_along(&rig, stand, path.tangent(0.0), playback).max(0.0);
         let entrance = Entrance {
             timetable,
@@ -183,8 +215,8 @@ impl Surroundings<'_> {
         };
         playback.enter(entrance, instant.left, reporter);
         let seconds = route.seconds.min(playback.seconds_to_go().unwrap_or(0.0));
-        glide(playback, &rig, stand, !is_at_rest, |_, _| seconds);
-        Ok(true)
+        glide(playback, &rig, [stand, centre], false, |_, _| seconds);
+        Ok(Served::OnAnotherPath)
     }
 }
 
@@ -215,36 +247,43 @@ fn pace_along(rig: &Rig, stand: Stand, tangent: DVec3, playback: &Playback) -> f
 
 /// A path finder's first point is often where the follower stands, or lies just behind it on the way to the second.
 /// Such a point is moved to the start, which spares a turn and keeps the keys' indices.
-fn tidy(points: &mut Vec<DVec3>) {
+fn tidy(points: &mut [DVec3]) {
     let is_just_behind = |come: DVec3, to_go: DVec3| {
         come.length() < to_go.length() && come.normalize_or_zero().dot(to_go.normalize_or_zero()) > 0.995
     };
-    match points[..] {
-        [start] => points.push(start),
-        [start, first, second, ..] if is_just_behind(start - first, second - start) => points[1] = start,
-        _ => {}
-    }
-    let [start, first] = [points[0], points[1]];
-    if start.distance(first) <= 1e-6 * start.abs().max_element() && points.len() > 2 {
+    if let [start, first, second, ..] = *points
+        && (is_just_behind(start - first, second - start) || start.distance(first) <= 1e-6 * start.abs().max_element())
+    {
         points[1] = start;
     }
 }
 
-/// Makes a follower that has just entered a path start out as `stand`. `seconds` gets the gap and the greater speed.
+/// Makes a follower that has just entered a path start out as the first of `stands`, and its carriages as the second,
+/// which has no offset. `seconds` gets a gap and the greater speed.
 fn glide(
     playback: &mut Playback,
     rig: &Rig,
-    stand: Stand,
-    keeps_velocity: bool,
-    seconds: impl FnOnce(f64, f64) -> f64,
+    stands: [Stand; 2],
+    eases_from_rest: bool,
+    seconds: impl Fn(f64, f64) -> f64,
 ) {
-    let Some(pose) = rig.pose(playback) else { return };
-    let (gap, velocity, speed) =
-        (Vec3::from(stand.position) - pose.position, Vec3::from(stand.velocity), playback.speed().abs());
-    let change =
-        if keeps_velocity && speed > 0.0 { (velocity - pose.velocity).as_dvec3() / speed } else { DVec3::ZERO };
-    let [offset, change] = [gap.as_dvec3(), change].map(|vector| rig.space.vector_from_world(vector).as_vec3a());
-    let turn = (pose.rotation.conjugate() * Quat::from_array(stand.rotation)).normalize();
-    let seconds = seconds(gap.length().into(), velocity.length().max(pose.velocity.length()).into());
-    playback.glide(Blend::new(offset, change, turn, seconds));
+    let (speed, has_trail) = (playback.speed().abs(), playback.trail_mut().is_some());
+    let mut blend = |rig: &Rig, stand: Stand| {
+        let pose = rig.pose(playback)?;
+        let (gap, velocity) = (Vec3::from(stand.position) - pose.position, Vec3::from(stand.velocity));
+        let keeps_velocity = eases_from_rest || velocity.length() > 1e-3 * pose.velocity.length();
+        let change =
+            if keeps_velocity && speed > 0.0 { (velocity - pose.velocity).as_dvec3() / speed } else { DVec3::ZERO };
+        let [offset, change] = [gap.as_dvec3(), change].map(|vector| rig.vector_on_path(vector).as_vec3a());
+        let turn = (pose.rotation.conjugate() * Quat::from_array(stand.rotation)).normalize();
+        Blend::new(
+            offset,
+            change,
+            turn,
+            seconds(gap.length().into(), velocity.length().max(pose.velocity.length()).into()),
+        )
+    };
+    let blends =
+        [blend(rig, stands[0]), has_trail.then(|| blend(&Rig { placement: None, ..*rig }, stands[1])).flatten()];
+    playback.glide(blends);
 }

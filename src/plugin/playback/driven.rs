@@ -32,6 +32,8 @@ pub(crate) struct Lead {
 struct Engine {
     speed: f32,
     is_reversed: bool,
+    /// Whether it goes, or went, to a place, so that an end of the path is a place like any other.
+    is_on_a_trip: bool,
     /// Where it set off from, if it has jumped in this step.
     landing: Option<Landing>,
     /// How far it is from its total, if its ease ever doubles back.
@@ -58,6 +60,7 @@ impl Lead {
         let engine = Engine {
             speed: playback.distance_per_second().clamp(-1e30, 1e30) as f32,
             is_reversed: playback.is_reversed(),
+            is_on_a_trip: playback.active_progress().is_some_and(|progress| progress.stays),
             landing: (playback.state.status == Status::Jumped).then(|| playback.landing(total)),
             swing,
             jumps: playback.state.jumps,
@@ -73,16 +76,9 @@ impl Lead {
         Self { engine: self.engine.map(|engine| Engine { landing: None, ..engine }), ..self }
     }
 
-    /// The same as if the engine were still on a path that it has left, which runs the other `way` if that is negative.
-    pub(super) fn on_an_old_path(self, way: f64) -> Self {
-        let steady = |engine: Engine| Engine {
-            speed: engine.speed * way as f32,
-            is_reversed: engine.is_reversed != (way < 0.0),
-            landing: None,
-            swing: None,
-            turns: None,
-            ..engine
-        };
+    /// The same as if the engine were still on a path that it has left.
+    pub(super) fn on_an_old_path(self) -> Self {
+        let steady = |engine: Engine| Engine { landing: None, swing: None, turns: None, ..engine };
         Self { engine: self.engine.map(steady), ..self }
     }
 
@@ -94,7 +90,7 @@ impl Lead {
     pub(super) fn destination(&self, gap: f64) -> Destination {
         Destination {
             total: self.total - gap,
-            may_finish: true,
+            may_finish: self.engine.is_none_or(|engine| !engine.is_on_a_trip),
             is_carriage: self.engine.is_some(),
             has_engine_set_off: self.engine.is_some() && self.total >= 0.0,
         }

@@ -208,6 +208,7 @@ impl Follower {
     }
 
     pub fn step(&mut self, road: &Road, seconds: f64, heard: &mut Vec<String>) {
+        self.heading = if self.stays { Some(self.is_rising()) } else { self.heading };
         if self.speed != 0.0 {
             self.backwards = self.speed < 0.0;
         }
@@ -240,7 +241,7 @@ impl Follower {
             (time, self.is_under_way) = (left, false);
             self.plan.pop_front();
         }
-        self.heading = self.heading.filter(|_| self.stays || time == 0.0);
+        self.heading = self.heading.filter(|_| self.stays);
         if time > 0.0 && !self.stays && self.finished != Some(self.backwards) {
             self.play(road, time, None, heard);
         }
@@ -256,7 +257,8 @@ impl Follower {
                 return None;
             }
             Step::Wait(seconds) => return Some(time - seconds),
-            Step::Play | Step::Stop => self.stays = matches!(step, Step::Stop),
+            Step::Play => (self.stays, self.heading) = (false, None),
+            Step::Stop => self.stays = true,
             Step::JumpTo(share) => {
                 (self.x, self.waiting, self.met) = (place(share), None, None);
                 (self.finished, self.entered, self.setting_off) = (None, true, false);

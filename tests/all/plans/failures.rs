@@ -21,6 +21,7 @@ fn a_plan_that_cannot_be_carried_out_leaves_it_where_it_is_and_says_why() {
         (plan().join(Join::path(path).over(nan)), "`over`"),
         (plan().route([[1.0, 0.0], [nan, 0.0]]), "point 1"),
         (plan().route(Route::through([x(1.0)]).with_spline(Spline::Rounded(nan))), "radius"),
+        (plan().route(Vec::<Vec2>::new()), "there are none"),
         (plan().track(gone), "despawned"),
         (plan().forever(plan()), "takes no time"),
         (plan().forever(plan().join(path)), "takes no time"),

@@ -208,3 +208,43 @@ fn restoring_the_state_alone_takes_a_train_back_through_a_junction() {
         }
     }
 }
+
+#[test]
+fn a_train_that_has_backed_up_draws_its_carriages_through_and_none_of_them_finishes() {
+    at_every_rate(|run| {
+        let [line, branch] = points(run);
+        let engine = run.spawn((
+            Follows(line),
+            steady(),
+            planned(Plan::new().go_to("b").go_to("a").go_to("c").go_to("b").join(branch)),
+        ));
+        let carriage = run.spawn(Behind::new(engine, 3.0));
+        let distance = |time: f64| {
+            10.0 * if time < 2.0 {
+                1.0 - (time - 1.0).abs()
+            } else {
+                ((time - 5.0).abs() + 1.0).min(time - 2.0).max(time - 4.0)
+            }
+        };
+        run.expect_all(7.0, &[engine, carriage], |index, time| {
+            let along = distance(time) - 3.0 * index as f64;
+            if time < 5.0 { x(along) } else { up_the_branch(along) }
+        });
+        assert!(!run.heard(carriage).contains("finish"));
+    });
+}
+
+#[test]
+fn an_engines_offset_does_not_take_its_carriages_off_the_rails() {
+    at_every_rate(|run| {
+        let [line, branch] = points(run);
+        let engine = run.spawn((
+            Follows(line),
+            steady(),
+            Placement::offset(1.0, 0.0),
+            planned(Plan::new().play_to("b").join(branch)),
+        ));
+        let carriage = run.spawn(Behind::new(engine, 3.0));
+        run.expect(2.5, carriage, |time| up_the_branch(10.0 * time - 3.0));
+    });
+}

@@ -104,3 +104,17 @@ fn a_copy_gets_a_route_of_its_own_and_a_finished_route_can_be_rolled_back() {
     *game.playback(copy) = ron::from_str(&saved).unwrap();
     near(game.step(0.25).at(copy), x(7.5), 1e-5);
 }
+
+#[test]
+fn an_offset_is_not_added_again_with_each_route() {
+    let mut game = Game::new();
+    let unit = game.spawn((
+        Transform::from_xyz(0.0, 0.0, 5.0),
+        steady().facing(Facing::Tangent2d),
+        Placement::offset(2.0, 1.0),
+    ));
+    for goal in [10.0, 10.0, 20.0, 20.0, 20.0] {
+        send(&mut game, unit, Plan::new().route([x(goal)]));
+        near(game.steps(4, 0.5).at(unit), [goal, -2.0, 5.0], 1e-5);
+    }
+}

@@ -193,3 +193,22 @@ fn a_trip_and_a_stop_go_with_their_key_through_an_edit() {
         assert_eq!(game.steps(2, 0.1).at(lift).x, 15.0);
     }
 }
+
+#[test]
+fn asking_again_keeps_a_hold_and_an_overshoot_is_no_jump() {
+    at_every_rate(|run| {
+        let keys = lines([Key::new(x(0.0)), Key::new(x(10.0)).with_hold(1.0), Key::new(x(20.0))]);
+        let guard = on(run, keys, (steady(), planned(Plan::new().go_to(Seek::KeyIndex(2)))));
+        run.each_frame(3.5, |game, time| {
+            near(game.at(guard), x(10.0 * (time.min(1.0) + (time - 2.0).clamp(0.0, 1.0))), 1e-4);
+            game.playback(guard).set_plan(Plan::new().go_to(Seek::KeyIndex(2)));
+        });
+    });
+    let mut game = Game::new();
+    let lift = game.on_line(Motion::new(Rule::Ease(EaseFunction::BackOut)).lasting(1.0));
+    let before = game.step(0.6).at(lift);
+    assert!(before.x > 10.5);
+    game.playback(lift).set_plan(Plan::new().go_to(Trip::to(Seek::Progress(0.5)).within(5.0, 9.0, 9.0)));
+    near(game.step(1e-4).at(lift), before, 1e-3);
+    near(game.step(9.0).at(lift), x(5.0), 0.0);
+}

@@ -59,8 +59,10 @@ impl Playback {
             }
         }
         if !self.state.progress().has_steps() {
-            let stays = self.state.progress().stays;
-            self.hold(stays);
+            match (self.state.progress().stays, timetable) {
+                (false, Some(timetable)) => self.play_on(timetable),
+                (stays, _) => self.hold(stays),
+            }
         }
         true
     }
@@ -72,7 +74,10 @@ impl Playback {
                 (self.state.progress().activity, self.state.progress().momentum) = (Activity::Waiting(seconds), None);
                 self.hold(true);
             }
-            Step::Play => self.state.progress().stays = false,
+            Step::Play => {
+                timetable.into_iter().for_each(|timetable| self.face_the_way_it_plays(timetable));
+                self.state.progress().stays = false;
+            }
             Step::Stop => self.stop(),
             Step::PlayTo(place) => {
                 let timetable = timetable?;
@@ -132,11 +137,15 @@ impl Playback {
 
     /// Gets ready to play its motion from where it is.
     pub(super) fn play_on(&mut self, timetable: &Timetable) {
-        self.go_by_time(timetable);
-        self.state.returning = self.state.clock.is_returning(timetable.motion().repeat);
+        self.face_the_way_it_plays(timetable);
         let progress = self.state.progress();
         (progress.stays, progress.stop, progress.momentum) = (false, None, None);
         self.hold(false);
+    }
+
+    pub(super) fn face_the_way_it_plays(&mut self, timetable: &Timetable) {
+        self.go_by_time(timetable);
+        self.state.returning = self.state.clock.is_returning(timetable.motion().repeat);
     }
 
     pub(super) fn go_by_time(&mut self, timetable: &Timetable) {
@@ -166,6 +175,13 @@ impl Playback {
         self.state.progress().stop = key;
         let name = key.and_then(|key| timetable.path().marks()[key].name.clone());
         reporter.tell_of(News::Arrived(key, name), left, || self.clone());
+    }
+
+    /// Takes the step that is due, a route that leads nowhere else.
+    pub(crate) fn arrive_in_place(&mut self, left: f64, reporter: &mut Reporter) {
+        self.state.progress().take_step();
+        self.stop();
+        reporter.tell_of(News::Arrived(None, None), left, || self.clone());
     }
 
     /// Drops its plan, stops and says why.

@@ -69,7 +69,8 @@ impl Playback {
     pub(crate) fn leave_its_way(&mut self) {
         let Some(progress) = self.state.progress_if_any() else { return };
         progress.home.iter_mut().for_each(|home| (home.has_left, home.path) = (false, None));
-        if progress.route.take().is_some() {
+        if let Some(route) = progress.route.take() {
+            progress.route_end = Some(route.position(route.length()).as_vec3().into());
             progress.drop_steps();
             (progress.stays, progress.stop, progress.blend) = (false, None, None);
             let rare = self.state.rare.take().map(|mut rare| {
@@ -150,7 +151,6 @@ impl Playback {
         let link = Link {
             exit: self.total_and_swing().0,
             exit_pass: if timetable.is_ping_pong() { 0 } else { self.pass() },
-            exit_way: if self.is_reversed() { -1.0 } else { 1.0 },
             entry: 0.0,
             entry_way: 1.0,
             is_entry_new,
@@ -160,8 +160,8 @@ impl Playback {
         Some(Leg { path: timetable.path().clone(), timetable: Some(timetable.clone()), slot: u32::MAX, entity, link })
     }
 
-    /// Starts closing the gap between where it came from and the path that it has just entered.
-    pub(crate) fn glide(&mut self, blend: Option<Blend>) {
+    /// Starts closing the gap between where it came from and the path that it has just entered: for itself, and for its carriages.
+    pub(crate) fn glide(&mut self, [own, blend]: [Option<Blend>; 2]) {
         let pace = self.pace().abs();
         let progress = self.state.progress();
         let pace = if let Activity::Driving { trip, .. } = &progress.activity {
@@ -169,7 +169,7 @@ impl Playback {
         } else {
             pace
         };
-        progress.blend = blend;
+        progress.blend = own;
         progress
             .trail
             .legs

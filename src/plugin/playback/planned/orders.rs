@@ -3,7 +3,7 @@
 use crate::{
     motion::steering::Ramp,
     plugin::{
-        plan::{Home, Order, Plan, Progress, Step},
+        plan::{Activity, Home, Order, Plan, Progress, Step},
         playback::{
             controls::Playback,
             state::{Duty, Mover},
@@ -87,7 +87,7 @@ impl Playback {
         let progress = self.state.progress();
         let (orders, was_at_rest) = (std::mem::take(&mut progress.orders), std::mem::take(&mut progress.was_at_rest));
         for order in orders {
-            let (plan, replaces) = match order {
+            let (mut plan, replaces) = match order {
                 Order::Replace(plan) => (plan.checked(), true),
                 Order::Extend(plan) => (plan.checked(), false),
                 Order::ChangeSpeed(ramp) => match Plan(vec![Step::ChangeSpeed(ramp)]).checked() {
@@ -99,6 +99,11 @@ impl Playback {
                 },
             };
             let progress = self.state.progress();
+            if let (Activity::Going { trip: old, .. }, Some(Step::GoTo(new))) = (&progress.activity, plan.0.first_mut())
+            {
+                // Asking for the same place again does not cut short a hold on the way.
+                new.is_under_way |= replaces && new.place == old.place;
+            }
             if replaces || !progress.has_steps() {
                 progress.drop_steps();
                 (progress.fault, progress.is_loose, progress.has_just_played_to) = (None, was_at_rest, false);

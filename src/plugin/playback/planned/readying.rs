@@ -15,7 +15,7 @@ use crate::{
 };
 use bevy::{math::DVec3, prelude::*};
 
-/// The seconds in which one that keeps its place glides back onto a path that an edit has moved from under it.
+/// The seconds in which a follower glides back onto a path that an edit has moved from under it, or that it had overshot.
 const SLIP_SECONDS: f64 = 0.25;
 
 impl Playback {
@@ -32,7 +32,9 @@ impl Playback {
             if self.state.jumps != jumps {
                 self.after_a_jump(pace);
             }
-            self.state.returning = self.state.clock.is_returning(timetable.motion().repeat);
+            self.face_the_way_it_plays(timetable);
+        } else if !self.state.progress().stays {
+            self.face_the_way_it_plays(timetable);
         }
         self.note_rates();
     }
@@ -72,10 +74,16 @@ impl Playback {
             .shift(total - before.distance - if before.is_ping_pong { 0.0 } else { pass as f64 * before.length });
         progress.carried_to = keeps_place.then_some(total);
         progress.look_again();
-        if let Some(slip) = slip.filter(|slip| is_moving && slip.length() > 1e-7 * timetable.length()) {
+        slip.into_iter().filter(|_| is_moving).for_each(|slip| self.glide_back(slip, timetable));
+    }
+
+    /// Starts it off `slip` from its place on the path, on top of any glide that it has.
+    pub(super) fn glide_back(&mut self, slip: DVec3, timetable: &Timetable) {
+        if slip.length() > 1e-7 * timetable.length() {
+            let blend = &mut self.state.progress().blend;
             let ([offset, velocity], turn) =
-                progress.blend.map_or(([Vec3A::ZERO; 2], Quat::IDENTITY), |blend| (blend.offset(), blend.turn()));
-            progress.blend = Blend::new(offset + slip.as_vec3a(), velocity, turn, SLIP_SECONDS);
+                blend.map_or(([Vec3A::ZERO; 2], Quat::IDENTITY), |blend| (blend.offset(), blend.turn()));
+            *blend = Blend::new(offset + slip.as_vec3a(), velocity, turn, SLIP_SECONDS);
         }
     }
 

@@ -21,10 +21,10 @@ impl Playback {
         key_maps: &mut KeyMaps,
         report: &mut dyn FnMut(&Timetable, Happening, Clock),
     ) -> usize {
-        let (wanted, total, way) = trail.locate(lead.total - gap);
+        let (wanted, total) = trail.locate(lead.total - gap);
         let timetable_of = |leg: usize| trail.legs.get(leg).and_then(|leg| leg.timetable.as_ref()).unwrap_or(timetable);
         let lead_on = |leg: usize, total: f64| {
-            let mut lead = if leg < trail.legs.len() { lead.on_an_old_path(way) } else { *lead };
+            let mut lead = if leg < trail.legs.len() { lead.on_an_old_path() } else { *lead };
             lead.total = total + gap;
             lead
         };
@@ -34,7 +34,7 @@ impl Playback {
             let (next, timetable) = (if on < wanted { on + 1 } else { on - 1 }, timetable_of(on));
             let link = trail.legs[on.min(next)].link;
             let [here, there] = if on < next { [link.exit, link.entry] } else { [link.entry, link.exit] };
-            let is_beyond = |clock: Clock| on < next && (clock.pass - link.exit_pass) as f64 * link.exit_way > 0.0;
+            let is_beyond = |clock: Clock| on < next && (clock.pass - link.exit_pass) as f64 * link.entry_way > 0.0;
             self.drive(timetable, (&lead_on(on, here), gap, 0.0), key_maps, &mut |happening, clock, _| {
                 if happening != Happening::Finished && !is_beyond(clock) {
                     report(timetable, happening, clock);

@@ -61,8 +61,10 @@ impl Playback {
     }
 
     pub(super) fn set_off_by_distance(&mut self, timetable: &Timetable) {
-        let (pace, distance, is_reversed) =
-            (self.pace(), self.distance().clamp(0.0, timetable.length()), self.is_reversed());
+        // An ease may have taken it past an end.
+        let (path, overshot) = (timetable.path(), self.distance());
+        let (pace, distance, is_reversed) = (self.pace(), path.confine(overshot), self.is_reversed());
+        self.glide_back(path.tangent(distance) * path.overshoot(overshot), timetable);
         self.set_off();
         let state = &mut self.state;
         (state.clock.at, state.mover, state.backwards, state.returning) = (distance, Mover::Plan, is_reversed, false);
@@ -71,7 +73,7 @@ impl Playback {
 
     pub(super) fn begin_trip(&mut self, trip: Trip, timetable: &Timetable) -> Result<()> {
         let (place, length) = (trip.place.locate(timetable)?, timetable.length());
-        let laps = laps_to(place, self.distance().clamp(0.0, length), trip.way, timetable)?;
+        let laps = laps_to(place, timetable.confine(self.distance()), trip.way, timetable)?;
         let leaves_at_once = !trip.is_under_way && !matches!(trip.place, Seek::Time(_));
         let trip = Trip { is_under_way: true, ..trip };
         if let Some(limits) = trip.limits {
