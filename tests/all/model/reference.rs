@@ -284,7 +284,7 @@ impl Follower {
                 }
                 if time > 0.0 && self.finished == Some(self.backwards) {
                     heard.push("fail".into());
-                    (self.plan, self.stays) = (VecDeque::new(), true);
+                    (self.plan, self.stays, self.is_under_way) = (VecDeque::new(), true, false);
                 }
                 return None;
             }
