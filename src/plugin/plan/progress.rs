@@ -160,12 +160,12 @@ impl Progress {
 
     pub fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
         let ordered = self.orders.iter_mut().flat_map(|order| match order {
-            Order::Replace(plan) | Order::Extend(plan) => &mut plan.0[..],
+            Order::Replace(plan) | Order::Extend(plan) => &mut plan.steps_mut()[..],
             Order::ChangeSpeed(_) => &mut [],
         });
         ordered.chain(&mut self.steps).for_each(|step| step.map_entities(mapper));
         if let Some(home) = &mut self.home {
-            home.plan.0.iter_mut().for_each(|step| step.map_entities(mapper));
+            home.plan.steps_mut().iter_mut().for_each(|step| step.map_entities(mapper));
             home.path.iter_mut().for_each(|path| path.map(mapper));
         }
         if let Activity::Tracking { tracking, .. } = &mut self.activity {

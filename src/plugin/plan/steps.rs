@@ -11,6 +11,7 @@ use crate::{
 };
 use bevy::ecs::entity::EntityMapper;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Steps for a follower to take, one after another.
 ///
@@ -33,7 +34,24 @@ use serde::{Deserialize, Serialize};
 /// At a step that cannot be taken, it drops the plan, stops where it is and sends [`PlanFailed`](crate::PlanFailed).
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[must_use = "a plan does nothing until a follower is given it"]
-pub struct Plan(pub(crate) Vec<Step>);
+pub struct Plan(Steps);
+
+/// Shared, since a follower's state is copied for each event and each forecast.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<Step>", into = "Vec<Step>")]
+struct Steps(Arc<Vec<Step>>);
+
+impl From<Vec<Step>> for Steps {
+    fn from(steps: Vec<Step>) -> Self {
+        Self(Arc::new(steps))
+    }
+}
+
+impl From<Steps> for Vec<Step> {
+    fn from(steps: Steps) -> Self {
+        Arc::unwrap_or_clone(steps.0)
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Step {
@@ -59,8 +77,16 @@ impl Plan {
         Self::default()
     }
 
-    fn then(mut self, step: Step) -> Self {
-        self.0.push(step);
+    pub(crate) fn steps(&self) -> &[Step] {
+        &self.0.0
+    }
+
+    pub(crate) fn steps_mut(&mut self) -> &mut Vec<Step> {
+        Arc::make_mut(&mut self.0.0)
+    }
+
+    pub(crate) fn then(mut self, step: Step) -> Self {
+        self.steps_mut().push(step);
         self
     }
 
@@ -137,7 +163,7 @@ impl Plan {
     }
 
     fn check(&self) -> Result<()> {
-        self.0.iter().try_for_each(|step| match step {
+        self.steps().iter().try_for_each(|step| match step {
             Step::Wait(seconds) => check_not_negative(*seconds, "wait"),
             Step::GoTo(trip) => trip.check(),
             Step::ChangeSpeed(ramp) => check_finite(ramp.to, "to")
@@ -156,7 +182,7 @@ impl Step {
     /// Whether it puts the follower on a path, and so needs none to start from.
     pub fn is_entry(&self) -> bool {
         match self {
-            Self::Forever(round) => round.0.first().is_some_and(Self::is_entry),
+            Self::Forever(round) => round.steps().first().is_some_and(Self::is_entry),
             step => matches!(step, Self::Join(_) | Self::Route(_)),
         }
     }
@@ -165,7 +191,7 @@ impl Step {
         match self {
             Self::Join(join) => join.path.map(mapper),
             Self::Track(tracking) => tracking.target.map(mapper),
-            Self::Forever(round) => round.0.iter_mut().for_each(|step| step.map_entities(mapper)),
+            Self::Forever(round) => round.steps_mut().iter_mut().for_each(|step| step.map_entities(mapper)),
             _ => {}
         }
     }

@@ -115,7 +115,8 @@ impl Playback {
         if std::mem::replace(&mut progress.is_round_instant, true) {
             return Err(Error::new("a round of `forever` takes no time; add a `wait`, or a second place to go to"));
         }
-        progress.steps = plan.0.iter().cloned().collect();
+        progress.steps.clear();
+        progress.steps.extend(plan.steps().iter().cloned());
         progress.steps.push_back(Step::Forever(plan));
         Ok(())
     }

@@ -144,10 +144,7 @@ impl Playback {
             (&Activity::Going { goal, rising, .. }, Some(timetable)) => {
                 self.go(timetable, (goal, rising), seconds, &mut heard)
             }
-            (Activity::Driving { goal, profile, .. }, Some(timetable)) => {
-                let (goal, profile) = (*goal, profile.clone());
-                self.drive_on(timetable, (goal, &profile), seconds, &mut heard)
-            }
+            (Activity::Driving { .. }, Some(timetable)) => self.drive_on(timetable, seconds, &mut heard),
             (Activity::Tracking { .. }, Some(timetable)) => {
                 self.track(timetable, seconds, &mut heard);
                 (seconds, false)

@@ -39,7 +39,7 @@ impl Playback {
     /// Whether it has steps still to take.
     pub fn has_plan(&self) -> bool {
         let adds_steps =
-            |order: &Order| matches!(order, Order::Replace(plan) | Order::Extend(plan) if !plan.0.is_empty());
+            |order: &Order| matches!(order, Order::Replace(plan) | Order::Extend(plan) if !plan.steps().is_empty());
         let is_replaced = |progress: &Progress| progress.orders.iter().any(|order| matches!(order, Order::Replace(_)));
         self.active_progress().is_some_and(|progress| {
             progress.orders.iter().any(adds_steps) || (progress.has_steps() && !is_replaced(progress))
@@ -57,7 +57,7 @@ impl Playback {
     pub fn set_elapsed(&mut self, seconds: f64) {
         if seconds.is_nan() {
             let fault = "`set_elapsed` was given NaN; give it a number of seconds";
-            return self.order(Order::Replace(Plan(vec![Step::Fail(fault.into())])));
+            return self.order(Order::Replace(Plan::new().then(Step::Fail(fault.into()))));
         }
         self.start_again();
         self.state.progress().skip = seconds.clamp(0.0, 1e30);
@@ -90,8 +90,8 @@ impl Playback {
             let (mut plan, replaces) = match order {
                 Order::Replace(plan) => (plan.checked(), true),
                 Order::Extend(plan) => (plan.checked(), false),
-                Order::ChangeSpeed(ramp) => match Plan(vec![Step::ChangeSpeed(ramp)]).checked() {
-                    plan if matches!(plan.0[..], [Step::Fail(_)]) => (plan, true),
+                Order::ChangeSpeed(ramp) => match Plan::new().change_speed(ramp.to, ramp.seconds).checked() {
+                    plan if matches!(plan.steps(), [Step::Fail(_)]) => (plan, true),
                     _ => {
                         self.begin_change_of_speed(ramp);
                         continue;
@@ -99,7 +99,8 @@ impl Playback {
                 },
             };
             let progress = self.state.progress();
-            if let (Activity::Going { trip: old, .. }, Some(Step::GoTo(new))) = (&progress.activity, plan.0.first_mut())
+            if let (Activity::Going { trip: old, .. }, Some(Step::GoTo(new))) =
+                (&progress.activity, plan.steps_mut().first_mut())
             {
                 // Asking for the same place again does not cut short a hold on the way.
                 new.is_under_way |= replaces && new.place == old.place;
@@ -109,7 +110,7 @@ impl Playback {
                 (progress.fault, progress.is_loose, progress.has_just_played_to) = (None, was_at_rest, false);
                 progress.momentum = was_at_rest.then_some(0.0);
             }
-            progress.steps.extend(plan.0);
+            progress.steps.extend(plan.steps_mut().drain(..));
         }
     }
 

@@ -88,6 +88,8 @@ impl Playback {
                 here
             };
             let profile = Profile::new(pace, goal - here, [room, 1e-9 * length], limits);
+            let way = profile.speed(0.5 * profile.stage().0);
+            self.state.backwards = if way == 0.0 { self.state.backwards } else { way < 0.0 };
             self.state.progress().activity = Activity::Driving { trip, goal, profile };
             return Ok(());
         }
@@ -150,13 +152,10 @@ impl Playback {
     }
 
     /// The same within limits, as far as the end of one stage.
-    pub(super) fn drive_on(
-        &mut self,
-        timetable: &Timetable,
-        (goal, profile): (f64, &Profile),
-        seconds: f64,
-        heard: &mut Heard,
-    ) -> (f64, bool) {
+    pub(super) fn drive_on(&mut self, timetable: &Timetable, seconds: f64, heard: &mut Heard) -> (f64, bool) {
+        let Activity::Driving { goal, ref profile, .. } = self.state.progress().activity else {
+            return (seconds, false);
+        };
         let (stage, is_last) = profile.stage();
         let seconds = if stage <= seconds + INSTANT { stage } else { seconds };
         let (slice, arrives) =
