@@ -1,6 +1,11 @@
 //! Writing `*.path.ron` and `*.motion.ron`.
 
-use super::{atomic::write_atomically, layout::lay_out, ron_read::options, text};
+use super::{
+    atomic::write_atomically,
+    layout::{Lineage, lay_out},
+    ron_read::options,
+    text,
+};
 use crate::{
     Motion, Shape,
     error::{Error, Result},
@@ -12,22 +17,22 @@ use std::path::Path;
 impl Shape {
     /// The text of a `*.path.ron` file, with one key a line. Reading it gives this shape again, exactly.
     pub fn to_ron(&self) -> Result<String> {
-        self.to_ron_like(&[])
+        self.to_ron_like(&[], &[])
     }
 
     /// Writes a `*.path.ron` file atomically. The comments of a file that is already there are kept.
     pub fn save(&self, file: impl AsRef<Path>) -> Result<()> {
-        save(file.as_ref(), |old| self.to_ron_like(old))
+        save(file.as_ref(), |old| self.to_ron_like(old, &[]))
     }
 
     /// The text, with the comments of the file `old`.
-    pub(crate) fn to_ron_like(&self, old: &[u8]) -> Result<String> {
+    pub(crate) fn to_ron_like(&self, old: &[u8], lineages: &[Lineage]) -> Result<String> {
         match self {
-            Self::Keyframes(shape) => write("Keyframes", shape, old, 2),
-            Self::Hierarchy(shape) => write("Hierarchy", shape, old, 2),
-            Self::Tap(shape) => write("Tap", shape, old, 2),
-            Self::Helix(shape) => write("Helix", shape, old, 2),
-            Self::Bezier(shape) => write("Bezier", shape, old, 2),
+            Self::Keyframes(shape) => write("Keyframes", shape, old, 2, lineages),
+            Self::Hierarchy(shape) => write("Hierarchy", shape, old, 2, lineages),
+            Self::Tap(shape) => write("Tap", shape, old, 2, lineages),
+            Self::Helix(shape) => write("Helix", shape, old, 2, lineages),
+            Self::Bezier(shape) => write("Bezier", shape, old, 2, lineages),
         }
     }
 }
@@ -45,16 +50,17 @@ impl Motion {
 
     /// The text, with the comments of the file `old`.
     pub(crate) fn to_ron_like(&self, old: &[u8]) -> Result<String> {
-        write("", self, old, 1).map_err(|_| Error::new("a rule written in Rust cannot be saved; use a Formula instead"))
+        write("", self, old, 1, &[])
+            .map_err(|_| Error::new("a rule written in Rust cannot be saved; use a Formula instead"))
     }
 }
 
 /// Brackets down to `depth` get a line for each item.
-fn write(kind: &str, value: &impl Serialize, old: &[u8], depth: usize) -> Result<String> {
+fn write(kind: &str, value: &impl Serialize, old: &[u8], depth: usize, lineages: &[Lineage]) -> Result<String> {
     let one_line = PrettyConfig::new().depth_limit(0);
     let plain = options().to_string_pretty(value, one_line).map_err(|error| Error::new(error.to_string()))?;
     let old = text::decode(old).map_or(String::new(), |(text, _)| text);
-    Ok(lay_out(&format!("{kind}{plain}"), &old, depth))
+    Ok(lay_out(&format!("{kind}{plain}"), &old, depth, lineages))
 }
 
 fn save(file: &Path, text_like: impl FnOnce(&[u8]) -> Result<String>) -> Result<()> {

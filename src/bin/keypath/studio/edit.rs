@@ -21,12 +21,28 @@ pub fn install(app: &mut App, path: Entity) {
             followers.get_mut(finish.entity).into_iter().for_each(|mut playback| playback.restart());
         };
         commands.entity(path).insert(Transform::IDENTITY);
-        commands.spawn((Sprite::from_image(assets.load("embedded://sprites/bee.png")), Follows(path))).observe(restart);
+        commands.spawn(Follows(path)).observe(restart);
+        commands.spawn(Sprite::from_image(assets.load("embedded://sprites/bee.png")));
     };
-    app.add_systems(Startup, spawn_sprite).add_systems(Update, keep_sprite_size);
+    let placing = show_follower.after(KeypathSystems::Move).before(TransformSystems::Propagate);
+    app.add_systems(Startup, spawn_sprite).add_systems(PostUpdate, placing);
 }
 
-/// Paths come in metres and in pixels, so the sprite is sized on screen.
-fn keep_sprite_size(lens: Single<&Projection>, mut sprite: Single<&mut Sprite>) {
-    sprite.custom_size = Some(Vec2::splat(SPRITE_PIXELS * super::pixel(&lens)));
+/// The sprite stands in for the follower. It faces the camera, so that no view shows it edge on, and it is sized on
+/// screen, since paths come in metres and in pixels.
+fn show_follower(
+    camera: Single<(&Projection, &Transform), Without<Sprite>>,
+    follower: Single<(&Playback, &Transform), Without<Sprite>>,
+    sprite: Single<(&mut Sprite, &mut Transform, &mut Visibility)>,
+) {
+    let ((lens, eye), (playback, follower), (mut sprite, mut place, mut visibility)) =
+        (*camera, *follower, sprite.into_inner());
+    let timetable = playback.timetable().filter(|timetable| timetable.path().length() > 0.0);
+    visibility.set_if_neq(if timetable.is_some() { Visibility::Visible } else { Visibility::Hidden });
+    let is_3d = timetable.is_some_and(|timetable| {
+        matches!(timetable.motion().facing, Facing::Upright | Facing::Yaw | Facing::MinimalTwist | Facing::Keyed3d)
+    });
+    let ahead = eye.rotation.inverse() * follower.rotation * if is_3d { Vec3::NEG_Z } else { Vec3::X };
+    *place = follower.with_rotation(eye.rotation * Quat::from_rotation_z(ahead.truncate().to_angle()));
+    sprite.custom_size = Some(Vec2::splat(SPRITE_PIXELS * super::pixel(lens)));
 }

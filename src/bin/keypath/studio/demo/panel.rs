@@ -31,8 +31,12 @@ pub fn show(
     errors: Res<KeypathErrors>,
     exhibits: Query<(&Exhibit, &Path, &GlobalTransform)>,
     camera: Single<(&Camera, &GlobalTransform, &mut Transform, &mut Projection)>,
+    mut window_size: Local<egui::Vec2>,
 ) -> Result {
     let context = contexts.ctx_mut()?;
+    if std::mem::replace(&mut *window_size, context.viewport_rect().size()) != *window_size {
+        controls.demo.framing = 3;
+    }
     let builder = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     let mut ui = Ui::new(context.clone(), "demo".into(), builder);
     if controls.editor.mode() == EditorMode::Full {
