@@ -18,12 +18,14 @@ fn main() {
         .run();
 }
 
-fn setup(mut commands: Commands, assets: Res<AssetServer>) {
+fn setup(mut commands: Commands, assets: Res<AssetServer>, mut editor: ResMut<Editor>) {
+    commands.insert_resource(ClearColor(Color::srgb_u8(16, 19, 28)));
     // A tilted view in perspective. The editor works through whatever camera there is.
     let lens = Projection::from(PerspectiveProjection { far: 1e4, ..default() });
-    commands.spawn((Camera2d, lens, Transform::from_xyz(0.0, -750.0, 900.0).looking_at(Vec3::ZERO, Vec3::Y)));
+    commands.spawn((Camera2d, lens, Transform::from_xyz(0.0, -750.0, 1100.0).looking_at(Vec3::ZERO, Vec3::Y)));
 
     let track = commands.spawn(PathHandle(assets.load("paths/track.path.ron"))).id();
+    editor.edit(track);
     commands.spawn((
         Sprite::from_image(assets.load("sprites/car.png")),
         Follows(track),
@@ -38,7 +40,8 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
 }
 
 fn toggle_editor(keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<Editor>) {
-    if keys.just_pressed(KeyCode::F2) {
+    // The game leaves the keyboard alone while the user types in the editor.
+    if keys.just_pressed(KeyCode::F2) && !editor.has_keyboard() {
         let mode = if editor.mode() == EditorMode::Hidden { EditorMode::Full } else { EditorMode::Hidden };
         editor.set_mode(mode);
     }
@@ -48,6 +51,6 @@ fn score(mut contexts: EguiContexts, followers: Query<&Playback>) -> Result {
     let laps: u64 = followers.iter().map(Playback::laps).sum();
     egui::Window::new("The game's own window")
         .default_pos([300.0, 60.0])
-        .show(contexts.ctx_mut()?, |ui| ui.label(format!("{laps} laps")));
+        .show(contexts.ctx_mut()?, |ui| ui.label(format!("{laps} laps. F2 shows and hides the editor.")));
     Ok(())
 }

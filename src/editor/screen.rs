@@ -57,7 +57,9 @@ impl Workspace {
                 self.status = None;
             }
         }
-        document.news.take().into_iter().for_each(|news| self.tell(&[news]));
+        // Each frame of a drag clears the status, so news waits for its end.
+        let is_dragging = ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
+        document.news.take_if(|_| !is_dragging).into_iter().for_each(|news| self.tell(&[news]));
         let dropped = ui.input(|input| input.raw.dropped_files.clone());
         for file in if self.mode == EditorMode::Full { dropped } else { Vec::new() } {
             filing::open(file.path().to_owned(), ImportOptions::default(), self, document);

@@ -58,7 +58,8 @@ pub fn next_key(
     if modifiers.shift && !document.is_blank() {
         place = along_one_axis(end, place);
     }
-    place = settled(view, end, place, workspace.switches.snap);
+    // A click is no finer than a pixel.
+    place = moved(end, settled(view, end, place, workspace.switches.snap), 1.001 * view.pixel(end));
     if matches!(&**document.shape(), Shape::Keyframes(keyframes) if has_straight_legs(keyframes.spline)) {
         for key in [other_end, end].into_iter().filter(|_| !document.is_blank()) {
             place =

@@ -79,9 +79,7 @@ pub fn grid(pen: Pen, (middle, normal): (DVec3, usize), step: f64, reach: f64) {
 /// The curve's shadow on the ground, and a line down to it from each point.
 fn heights(pen: Pen, workspace: &Workspace, up: usize) {
     let below = |place: DVec3| place * (1.0 - DVec3::AXES[up]);
-    for pair in workspace.sketch.curve.windows(2) {
-        pen.line(below(pair[0].place), below(pair[1].place), 1.0, FAINT);
-    }
+    pen.polyline(workspace.sketch.curve.iter().map(|point| below(point.place)), 1.0, FAINT);
     for (_, place) in
         workspace.sketch.points().step_by(workspace.sketch.handles.len().div_ceil(MOST_HEIGHT_LINES).max(1))
     {

@@ -60,9 +60,7 @@ pub fn paint(pen: Pen, workspace: &Workspace, document: &Document, scene: &Scene
             let (fill, edge) = (CURVE.gamma_multiply(0.1), Stroke::new(1.0, CURVE));
             painter.rect(Rect::from_two_pos(*corner, pointer), 0.0, fill, edge, StrokeKind::Middle);
         }
-        (Some(Gesture::Draw(stroke)), _) => {
-            stroke.windows(2).for_each(|pair| pen.line(pair[0].0, pair[1].0, 2.0, SELECTED))
-        }
+        (Some(Gesture::Draw(stroke)), _) => pen.polyline(stroke.iter().map(|sample| sample.0), 2.0, SELECTED),
         _ => {}
     }
 }
@@ -119,12 +117,7 @@ fn by_speed(pen: Pen, workspace: &Workspace, timetable: &Timetable) {
         let share = (speed(timetable.time_at(pair[0].distance)) - slowest) / (fastest - slowest);
         let share = if fastest - slowest > 1e-2 * fastest { 2.0 * share.clamp(0.0, 1.0) as f32 } else { 1.0 };
         let half = usize::from(share > 1.0);
-        pen.line(
-            pair[0].place,
-            pair[1].place,
-            3.5,
-            SPEED_COLORS[half].lerp_to_gamma(SPEED_COLORS[half + 1], share - half as f32),
-        );
+        pen.curve(pair, 3.5, SPEED_COLORS[half].lerp_to_gamma(SPEED_COLORS[half + 1], share - half as f32));
     }
 }
 

@@ -17,8 +17,19 @@ impl Pen<'_> {
     }
 
     pub fn curve(self, curve: &[CurvePoint], width: f32, color: Color32) {
-        let lines = curve.windows(2).filter_map(|pair| self.view.project_line(pair[0].place, pair[1].place));
-        self.painter.add(Paint::Vec(lines.map(|ends| Paint::line_segment(ends, Stroke::new(width, color))).collect()));
+        self.polyline(curve.iter().map(|point| point.place), width, color);
+    }
+
+    /// In one stroke where it can, since egui shortens each lone line that is level.
+    pub fn polyline(self, places: impl Iterator<Item = DVec3> + Clone, width: f32, color: Color32) {
+        let mut runs: Vec<Vec<Pos2>> = Vec::new();
+        for [from, to] in places.clone().zip(places.skip(1)).filter_map(|(from, to)| self.view.project_line(from, to)) {
+            match runs.last_mut().filter(|run| run[run.len() - 1].distance(from) < 1.0) {
+                Some(run) => run.extend((run[run.len() - 1].distance(to) > 0.5).then_some(to)),
+                None => runs.push(vec![from, to]),
+            }
+        }
+        self.painter.extend(runs.into_iter().map(|run| Paint::line(run, Stroke::new(width, color))));
     }
 
     pub fn visible(self, place: DVec3) -> Option<Pos2> {

@@ -4,7 +4,7 @@ use crate::editor::{
     document::Document,
     workspace::{
         Request, Workspace,
-        view::{CameraMove, View},
+        view::{CameraMove, View, sight_along},
     },
 };
 use bevy::math::{DVec2, DVec3};
@@ -14,6 +14,17 @@ const RADIANS_PER_PIXEL: f64 = 0.008;
 
 pub fn steer(ui: &Ui, canvas: &Response, workspace: &mut Workspace, document: &Document, view: View) {
     let (centre, area) = (workspace.sketch.centre(), canvas.rect);
+    if workspace.wants_facing
+        && let Some(sight) = sight_of_plane(workspace, view)
+    {
+        workspace.requests.push(Request::Camera(CameraMove::Face(sight, centre)));
+    }
+    workspace.wants_facing = false;
+    // Framing waits for the view that a turn gives.
+    if workspace.requests.iter().any(|request| matches!(request, Request::Camera(CameraMove::Face(..)))) {
+        workspace.wants_framing |= workspace.framed_in.is_some();
+        return;
+    }
     let mut moves = Vec::new();
     let (scroll, pinch, shift) =
         ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift));
@@ -38,6 +49,16 @@ pub fn steer(ui: &Ui, canvas: &Response, workspace: &mut Workspace, document: &D
         moves.extend(view.framing(bounds(workspace, document, 0.8 * f64::from(area.size().min_elem())), area));
     }
     workspace.requests.extend(moves.into_iter().map(Request::Camera));
+}
+
+/// The way to look at a flat path or a backdrop, if it is now seen edge on.
+fn sight_of_plane(workspace: &Workspace, view: View) -> Option<[DVec3; 2]> {
+    let normals: Vec<usize> = match &workspace.backdrop {
+        Some(backdrop) => vec![if backdrop.is_ground { 1 } else { 2 }],
+        None => workspace.flat_axes().collect(),
+    };
+    let sight = view.sight(workspace.sketch.centre());
+    normals.last().filter(|_| normals.iter().all(|&axis| sight[axis].abs() < 0.1)).map(|&axis| sight_along(axis))
 }
 
 /// What framing shows. An empty canvas gets `room`, which makes one unit a pixel.

@@ -2,7 +2,7 @@
 
 use super::{
     identity::Origins,
-    numbers::{moved, rounded, rounded_number},
+    numbers::{rounded, rounded_number},
     stops,
 };
 use crate::{
@@ -16,8 +16,10 @@ use bevy::math::DVec3;
 
 /// Rounding may use up this share of a tolerance.
 const ROUNDING: f64 = 0.02;
-/// Thinning about doubles the kept keys in each round, so this is never reached but by the last few.
+/// Each round halves the gaps that miss, so far fewer are needed. If they run out, every key stays.
 const MOST_ROUNDS: usize = 64;
+/// Only once this many keys in each gap are near enough are all of them looked at.
+const FIRST_PROBES: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -58,14 +60,18 @@ pub fn from_stroke(stroke: &[(DVec3, f64)], tolerance: f64, timed: bool) -> Resu
     Ok(shortened(recording.fit(tolerance)?.keyframes, stroke[0].0, tolerance))
 }
 
-/// A coordinate that every key shares with `start` is the path's plane, and keeps its digits.
+/// Rounds points. A coordinate that all share with `start` is the path's plane, and keeps its digits.
+fn shorten(mut points: Vec<&mut DVec3>, start: DVec3, tolerance: f64) {
+    let spread = points.iter().fold(DVec3::ZERO, |most, point| most.max((**point - start).abs()));
+    let is_level = spread.cmplt(DVec3::splat(1e-6 * tolerance));
+    points
+        .iter_mut()
+        .for_each(|point| **point = DVec3::select(is_level, start, rounded(**point, ROUNDING * tolerance)));
+}
+
 fn shortened(mut keyframes: Keyframes, start: DVec3, tolerance: f64) -> Shape {
-    let spread = keyframes.keys.iter().fold(DVec3::ZERO, |most, key| most.max((key.at - start).abs()));
-    for key in &mut keyframes.keys {
-        let short = rounded(key.at, ROUNDING * tolerance);
-        key.at = DVec3::select(spread.cmplt(DVec3::splat(1e-6 * tolerance)), start, short);
-        key.time = key.time.map(|time| rounded_number(time, 1e-4));
-    }
+    shorten(keyframes.keys.iter_mut().map(|key| &mut key.at).collect(), start, tolerance);
+    keyframes.keys.iter_mut().for_each(|key| key.time = key.time.map(|time| rounded_number(time, 1e-4)));
     keyframes.into()
 }
 
@@ -73,7 +79,7 @@ fn as_bezier(path: &Path, tolerance: f64) -> Bezier {
     let start = path.position(0.0);
     let mut points = vec![start];
     path.segments().iter().for_each(|segment| push_curves(segment, [0.0, 1.0], tolerance, &mut points));
-    points.iter_mut().for_each(|point| *point = moved(start, *point, ROUNDING * tolerance));
+    shorten(points.iter_mut().collect(), start, tolerance);
     points.truncate(points.len() - usize::from(path.is_closed() && points.len() > 1));
     Bezier { points, closed: path.is_closed(), marks: Vec::new() }
 }
@@ -108,34 +114,21 @@ pub fn thin_out(keyframes: &mut Keyframes, tolerance: f64) -> Result<Origins> {
     let mut is_kept: Vec<bool> = (0..count)
         .map(|index| index == 0 || index == count - 1 || !is_plain(&keys[index]) || ends_a_leg(index))
         .collect();
-    // Each key's place on the curve, and the middle of the leg after it.
-    let places: Vec<[DVec3; 2]> = (0..count)
-        .map(|index| [index, index + 1].map(|key| path.marks().get(key).map_or(path.length(), |mark| mark.distance)))
-        .map(|[from, to]| [from, from.midpoint(to)].map(|distance| path.position(distance)))
-        .collect();
-
     for _ in 0..MOST_ROUNDS {
         let kept: Vec<usize> = (0..count).filter(|&index| is_kept[index]).collect();
         let fewer =
             Keyframes { keys: kept.iter().map(|&index| keys[index].clone()).collect(), marks: Vec::new(), ..all };
         let thinned = fewer.build()?;
         let timetable = is_recording.then(|| Timetable::new(&thinned, &by_times)).transpose()?;
-        let miss = |index: usize| {
-            let on_time = timetable.as_ref().zip(keys[index].time).map(|(table, time)| table.distance(time));
-            let [key, middle] = places[index];
-            let near = on_time.map_or_else(|| thinned.nearest(key).position, |distance| thinned.position(distance));
-            near.distance(key).max(thinned.nearest(middle).position.distance(middle))
-        };
-        let mut wanted = Vec::new();
-        for (&from, &to) in kept.iter().zip(kept[1..].iter().chain([&count])) {
-            let worst = (from..to).map(|index| (miss(index), index)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let comparison = Comparison { whole: &path, thinned: &thinned, timetable, kept: &kept };
+        let too_far = |probes: usize| -> Vec<usize> {
+            let worst = (0..kept.len()).filter_map(|gap| comparison.worst_in(gap, probes));
             // Where the worst is a kept key's own leg, it is the keys beside it that are missing.
-            let beside = |index: usize| (1..count).flat_map(move |step| [index + step, index.wrapping_sub(step)]);
-            let nearest_dropped = |index: usize| {
-                [index].into_iter().chain(beside(index)).find(|&other| is_kept.get(other) == Some(&false))
-            };
-            wanted.extend(worst.filter(|worst| worst.0 > 0.9 * tolerance).and_then(|worst| nearest_dropped(worst.1)));
-        }
+            let around = |index: usize| (0..count).flat_map(move |step| [index + step, index.wrapping_sub(step)]);
+            let nearest_dropped = |index: usize| around(index).find(|&other| is_kept.get(other) == Some(&false));
+            worst.filter(|worst| worst.0 > 0.9 * tolerance).filter_map(|worst| nearest_dropped(worst.1)).collect()
+        };
+        let wanted = Some(too_far(FIRST_PROBES)).filter(|wanted| !wanted.is_empty()).unwrap_or_else(|| too_far(count));
         if wanted.is_empty() {
             keyframes.keys = fewer.keys;
             return Ok(kept.into_iter().map(Some).collect());
@@ -143,4 +136,44 @@ pub fn thin_out(keyframes: &mut Keyframes, tolerance: f64) -> Result<Origins> {
         wanted.into_iter().for_each(|index| is_kept[index] = true);
     }
     Ok((0..count).map(Some).collect())
+}
+
+/// A path, and the one through only the `kept` of its keys.
+struct Comparison<'a> {
+    whole: &'a Path,
+    thinned: &'a Path,
+    /// The thinned path's, if the timing counts.
+    timetable: Option<Timetable>,
+    kept: &'a [usize],
+}
+
+impl Comparison<'_> {
+    /// The greatest miss among about `probes` of the keys from one kept key to the next, and which key has it.
+    fn worst_in(&self, gap: usize, probes: usize) -> Option<(f64, usize)> {
+        let distance = |path: &Path, key: usize| path.marks().get(key).map_or(path.length(), |mark| mark.distance);
+        let (from, to) = (self.kept[gap], self.kept.get(gap + 1).copied().unwrap_or(self.whole.marks().len()));
+        let [start, end] = [from, to].map(|key| distance(self.whole, key));
+        let [low, high] = [gap, gap + 1].map(|key| distance(self.thinned, key));
+        // The nearest place of all could be on another lap, or on the way back.
+        let mut reached = low;
+        let mut miss_at = |along: f64| {
+            let place = self.whole.position(along);
+            let closer = |near: f64, _| {
+                (near + (place - self.thinned.position(near)).dot(self.thinned.tangent(near))).max(reached).min(high)
+            };
+            let guess = low + (high - low) * (along - start) / (end - start).max(f64::MIN_POSITIVE);
+            reached = (0..2).fold(guess, closer);
+            self.thinned.position(reached).distance(place)
+        };
+        let mut miss = |key: usize| {
+            let (here, next) = (distance(self.whole, key), distance(self.whole, key + 1));
+            let on_time =
+                self.timetable.as_ref().zip(self.whole.marks()[key].time).map(|(table, time)| table.distance(time));
+            let own = on_time
+                .map_or_else(|| miss_at(here), |near| self.thinned.position(near).distance(self.whole.position(here)));
+            // The legs of a dense path are too short to bulge.
+            if to - from > FIRST_PROBES { own } else { own.max(miss_at(here.midpoint(next))) }
+        };
+        (from..to).step_by((to - from).div_ceil(probes)).map(|key| (miss(key), key)).max_by(|a, b| a.0.total_cmp(&b.0))
+    }
 }

@@ -66,8 +66,13 @@ impl Document {
             self.motion_file.disk = Disk::default();
         }
         self.comments = CommentSource { bytes: disk.bytes.clone(), ids: self.ids().clone() };
-        (self.path_file, self.conflict.shape) = (Stored::new(self.shape().clone(), disk), None);
+        self.note_path_on(disk);
         self.forget_history();
+    }
+
+    fn note_path_on(&mut self, disk: Disk) {
+        self.on_disk = (self.shape().clone(), self.ids().clone());
+        (self.path_file, self.conflict.shape) = (Stored::new(self.shape().clone(), disk), None);
     }
 
     /// As [`open_path`](Self::open_path), but a RON file that does not exist yet only becomes the name to save under.
@@ -86,6 +91,7 @@ impl Document {
             let motion = self.motion().clone();
             self.time_by_keys(rule)?;
             self.set_motion(motion);
+            self.news = None;
         }
         let unused_name = self.path_file.disk.file.as_deref().filter(|file| !file.exists());
         self.belong_to(unused_name.map(Disk::at).unwrap_or_default());
@@ -133,8 +139,8 @@ impl Document {
         };
         let shape = self.path_file.disk.changes(thorough).map(read_shape).map(|read| {
             read.map(|(shape, bytes)| {
-                let ids = self.offer_shape(shape, Sender::File);
-                self.comments = CommentSource { bytes, ids };
+                self.offer_shape(shape, Sender::File);
+                self.comments = CommentSource { bytes, ids: self.on_disk.1.clone() };
             })
         });
         let motion = self.motion_file.disk.changes(thorough).map(|(name, bytes)| motion_from_bytes(&name, bytes));
@@ -179,9 +185,7 @@ impl Document {
             Error::new(format!("not saved: {}", error.message())).in_file(file.display().to_string())
         })?;
         match part {
-            Part::Path => {
-                (self.path_file, self.conflict.shape) = (Stored::new(self.shape().clone(), Disk::at(&file)), None)
-            }
+            Part::Path => self.note_path_on(Disk::at(&file)),
             Part::Motion => {
                 (self.motion_file, self.conflict.motion) = (Stored::new(self.motion().clone(), Disk::at(&file)), None)
             }

@@ -69,6 +69,8 @@ pub struct Document {
     pub path_file: Stored<Arc<Shape>>,
     pub motion_file: Stored<Motion>,
     pub(super) comments: CommentSource,
+    /// What the path's file last held, which is what someone else's edits start from.
+    pub(super) on_disk: (Arc<Shape>, Arc<Ids>),
     pub conflict: Conflict,
     /// What has happened that the user has not been told yet.
     pub news: Option<String>,
@@ -88,7 +90,7 @@ fn timetables(path: &Path, motion: &Motion) -> Timetables {
 impl Document {
     pub fn new(shape: Shape, motion: Motion) -> Result<Self> {
         let (path, shape) = (shape.build()?, Arc::new(shape));
-        let (timetable, stand_in) = timetables(&path, &motion);
+        let (ids, (timetable, stand_in)) = (Arc::new(Ids::new(&shape)), timetables(&path, &motion));
         Ok(Self {
             timetable,
             stand_in,
@@ -98,7 +100,8 @@ impl Document {
             path_file: Stored::unnamed(shape.clone()),
             motion_file: Stored::unnamed(motion.clone()),
             comments: CommentSource::default(),
-            contents: Contents { ids: Arc::new(Ids::new(&shape)), shape, motion },
+            on_disk: (shape.clone(), ids.clone()),
+            contents: Contents { ids, shape, motion },
             undo: VecDeque::new(),
             redo: Vec::new(),
             is_step_open: false,

@@ -19,18 +19,23 @@ struct Entry {
 
 impl Document {
     /// The ids that the entries of a version from outside have.
-    pub(super) fn ids_of(&self, theirs: &Shape) -> Arc<Ids> {
+    fn ids_of(&self, theirs: &Shape, sender: Sender) -> Arc<Ids> {
         if **self.shape() == *theirs {
             return self.ids().clone();
         }
         // An earlier version is known exactly, however far it is from ours.
         let step = self.undo.iter().rev().chain(&self.redo).find(|step| *step.shape == *theirs);
-        step.map_or_else(|| Arc::new(self.ids().recognised(self.shape(), theirs)), |step| step.ids.clone())
+        let (shape, ids) =
+            if sender == Sender::File { (&self.on_disk.0, &self.on_disk.1) } else { (self.shape(), self.ids()) };
+        step.map_or_else(|| Arc::new(ids.recognised(shape, theirs)), |step| step.ids.clone())
     }
 
-    /// A shape from outside. It replaces only a shape with no unsaved edits. Returns the ids that it has.
-    pub fn offer_shape(&mut self, theirs: Shape, sender: Sender) -> Arc<Ids> {
-        let (ids, theirs) = (self.ids_of(&theirs), Arc::new(theirs));
+    /// A shape from outside. It replaces only a shape with no unsaved edits.
+    pub fn offer_shape(&mut self, theirs: Shape, sender: Sender) {
+        let (ids, theirs) = (self.ids_of(&theirs, sender), Arc::new(theirs));
+        if sender == Sender::File {
+            self.on_disk = (theirs.clone(), ids.clone());
+        }
         match self.path_file.judge(self.shape(), &theirs, sender) {
             Verdict::Take => {
                 let entry = self.entry(sender, *self.shape() == self.path_file.saved, self.is_motion_dirty());
@@ -44,7 +49,6 @@ impl Document {
             }
             _ => {}
         }
-        ids
     }
 
     /// The same for the motion.
@@ -114,7 +118,7 @@ impl Document {
         let mut theirs = self.contents.clone();
         if let Some((shape, sender)) = shape {
             self.path_file.note(shape.clone(), sender);
-            theirs.ids = if sender == Sender::File { self.comments.ids.clone() } else { self.ids_of(&shape) };
+            theirs.ids = if sender == Sender::File { self.on_disk.1.clone() } else { self.ids_of(&shape, sender) };
             theirs.shape = shape;
         }
         if let Some((motion, sender)) = motion {

@@ -60,8 +60,12 @@ impl Document {
             })?;
             motion.pace = None;
         }
+        if motion.rule != self.motion().rule {
+            let cues = if by_time { "times" } else { "speeds" };
+            self.news = Some(format!("The motion now goes by the keys' {cues}. Undo brings the old one back."));
+        }
         self.set_motion(motion);
-        Ok(())
+        self.catch_up()
     }
 
     /// Makes a key or a mark be reached at `time`, or as near as its neighbours allow. The others stay.

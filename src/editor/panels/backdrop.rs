@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
             workspace.wants_framing |= ui.selectable_value(&mut backdrop.centre, centre, name).changed();
         }
     });
-    ui.checkbox(&mut backdrop.is_ground, "lies on the ground (XZ)");
+    workspace.wants_facing |= ui.checkbox(&mut backdrop.is_ground, "lies on the ground (XZ)").changed();
     if ui.button("Remove the backdrop").clicked() {
         workspace.backdrop = None;
     }

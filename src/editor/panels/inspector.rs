@@ -13,7 +13,7 @@ use crate::{
         },
         widgets::{
             forms::{choice, controls, form, number_row, row, section, tick},
-            numbers::{ANY, Entry, NOT_NEGATIVE, field},
+            numbers::{ANY, COARSE, Entry, FINE, NOT_NEGATIVE, Scale, field},
         },
         workspace::{Scene, Workspace},
     },
@@ -24,7 +24,7 @@ use crate::{
 };
 use bevy::math::DVec3;
 use bevy_egui::egui::{Response, TextEdit, Ui};
-use std::{borrow::Cow, collections::BTreeSet, ops::RangeInclusive};
+use std::{borrow::Cow, collections::BTreeSet};
 
 type Change = Box<dyn Fn(&mut Key)>;
 
@@ -32,6 +32,8 @@ type Change = Box<dyn Fn(&mut Key)>;
 struct Fields<'a> {
     keys: Vec<Cow<'a, Key>>,
     changes: Vec<Change>,
+    /// What a pixel of dragging changes a length by.
+    length_step: f64,
 }
 
 /// What the first selected key has at present, which a field starts from when it is switched on.
@@ -58,7 +60,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, sce
             _ => format!("{} keys and marks", handles.len()),
         },
     );
-    let (mut fields, present) = (Fields { keys, changes: Vec::new() }, present(document, handles[0]));
+    let (mut fields, present) = (
+        Fields { keys, changes: Vec::new(), length_step: size_of(&document.path) / 1e3 },
+        present(document, handles[0]),
+    );
     // Text that is half typed belongs to these keys, and must never reach the next that are selected.
     ui.push_id(workspace.selection_id(), |ui| {
         form(ui, "key", |ui| {
@@ -139,12 +144,12 @@ impl Fields<'_> {
     fn number(
         &mut self,
         ui: &mut Ui,
-        range: RangeInclusive<f64>,
+        scale: Scale,
         get: impl Fn(&Key) -> Option<f64>,
         set: impl Fn(&mut Key, Entry) + 'static,
     ) -> Response {
         let Some(value) = self.keys.iter().find_map(|key| get(key)) else { return ui.response() };
-        let (response, entry) = field(ui, value, self.shared(get).1, range);
+        let (response, entry) = field(ui, value, self.shared(get).1, scale);
         if let Some(entry) = entry {
             self.change(move |key| set(key, entry));
         }
@@ -161,7 +166,7 @@ impl Fields<'_> {
             let set = move |key: &mut Key, entry: Entry| {
                 _ = place(key).map(|point| point[axis] = entry.applied_to(point[axis]))
             };
-            self.number(ui, ANY, |key| Some(get(key)?[axis]), set)
+            self.number(ui, (ANY, self.length_step), |key| Some(get(key)?[axis]), set)
         });
         x
     }
@@ -186,14 +191,14 @@ impl Fields<'_> {
             field
         });
         row(ui, "hold", |ui| {
-            self.number(ui, NOT_NEGATIVE, |key| Some(key.hold), |key, entry| key.hold = entry.value())
+            self.number(ui, (NOT_NEGATIVE, FINE), |key| Some(key.hold), |key, entry| key.hold = entry.value())
         });
         // Keys cannot share a time, but times that they have can be dragged together.
         if self.keys.len() == 1 || self.keys.iter().all(|key| key.time.is_some()) {
             let time = present.time;
             self.switch(ui, "time", |key| key.time.is_some(), move |key, is_on| key.time = is_on.then_some(time));
             let set = |key: &mut Key, entry: Entry| key.time = key.time.map(|time| entry.applied_to(time));
-            controls(ui, "time", |ui| self.number(ui, NOT_NEGATIVE, |key| key.time, set));
+            controls(ui, "time", |ui| self.number(ui, (NOT_NEGATIVE, FINE), |key| key.time, set));
             ui.end_row();
         }
         if self.keys.iter().any(|key| key.time.is_some() || key.ease.is_some()) {
@@ -210,14 +215,14 @@ impl Fields<'_> {
                 self.change(move |key| key.ease = ease);
             }
         }
-        self.optional(ui, ("speed", present.speed, NOT_NEGATIVE), |key| key.speed, |key| &mut key.speed);
+        self.optional(ui, ("speed", present.speed, (NOT_NEGATIVE, FINE)), |key| key.speed, |key| &mut key.speed);
     }
 
     /// A row with a tick box that switches a number on, starting from `usual`.
     fn optional(
         &mut self,
         ui: &mut Ui,
-        (name, usual, range): (&str, f64, RangeInclusive<f64>),
+        (name, usual, scale): (&str, f64, Scale),
         get: fn(&Key) -> Option<f64>,
         place: fn(&mut Key) -> &mut Option<f64>,
     ) {
@@ -225,7 +230,7 @@ impl Fields<'_> {
         if tick(ui, name, &mut is_on, is_mixed) {
             self.change(move |key| *place(key) = is_on.then_some(get(key).unwrap_or(usual)));
         }
-        controls(ui, name, |ui| self.number(ui, range, get, move |key, entry| *place(key) = Some(entry.value())));
+        controls(ui, name, |ui| self.number(ui, scale, get, move |key, entry| *place(key) = Some(entry.value())));
         ui.end_row();
     }
 
@@ -244,7 +249,12 @@ impl Fields<'_> {
             if has_straight_legs(spline) {
                 let usual = if let Spline::Rounded(radius @ 1e-9..) = spline { radius } else { 0.0 };
                 let usual = if usual > 0.0 { usual } else { roughly(present.ahead.distance(self.keys[0].at) / 3.0) };
-                self.optional(ui, ("radius", usual, NOT_NEGATIVE), |key| key.radius, |key| &mut key.radius);
+                self.optional(
+                    ui,
+                    ("radius", usual, (NOT_NEGATIVE, self.length_step)),
+                    |key| key.radius,
+                    |key| &mut key.radius,
+                );
             } else if self.keys.len() == 1 && !self.keys[0].corner {
                 let tangent = present.tangent;
                 self.switch(
@@ -271,7 +281,7 @@ impl Fields<'_> {
                         let set = move |key: &mut Key, entry: Entry| {
                             _ = key.reach.as_mut().map(|reach| *side(reach) = entry.value().round() as u32)
                         };
-                        self.number(ui, 0.0..=limits::REACH.into(), get, set)
+                        self.number(ui, (0.0..=limits::REACH.into(), COARSE), get, set)
                             .on_hover_text("Keys before, and keys after.")
                     })
                 });
@@ -281,8 +291,8 @@ impl Fields<'_> {
     }
 
     fn looks(&mut self, ui: &mut Ui, present: &Present, is_2d: bool) {
-        self.optional(ui, ("scale", 1.0, NOT_NEGATIVE), |key| key.scale, |key| &mut key.scale);
-        self.optional(ui, ("roll", 0.0, ANY), |key| key.roll, |key| &mut key.roll);
+        self.optional(ui, ("scale", 1.0, (NOT_NEGATIVE, FINE)), |key| key.scale, |key| &mut key.scale);
+        self.optional(ui, ("roll", 0.0, (ANY, COARSE)), |key| key.roll, |key| &mut key.roll);
         let (way, target) = (present.tangent, present.ahead);
         let degrees = |radians: f64| radians.to_degrees().round() + 0.0;
         let ahead = match is_2d {
@@ -309,7 +319,7 @@ impl Fields<'_> {
                     _ = angle(&mut key.rotation, part).map(|angle| *angle = entry.applied_to(*angle))
                 };
                 if self.keys.iter().any(|key| get(key).is_some()) {
-                    self.number(ui, ANY, get, set).on_hover_text(format!("The {name}, in degrees."));
+                    self.number(ui, (ANY, COARSE), get, set).on_hover_text(format!("The {name}, in degrees."));
                 }
             }
         });
@@ -335,7 +345,7 @@ impl Fields<'_> {
                 row(ui, &format!("“{name}”"), |ui| {
                     let (owned, gone) = (name.clone(), name.clone());
                     let set = move |key: &mut Key, entry: Entry| _ = key.values.insert(owned.clone(), entry.value());
-                    let field = self.number(ui, ANY, |key| key.values.get(&name).copied(), set);
+                    let field = self.number(ui, (ANY, FINE), |key| key.values.get(&name).copied(), set);
                     if ui.small_button("Remove").clicked() {
                         self.change(move |key| _ = key.values.remove(&gone));
                     }

@@ -13,7 +13,7 @@ use crate::{
             EditorMode, Request, Scene, Tool, Workspace,
             commands::Command::{self, *},
             dialog::Start,
-            view::{CameraMove, Lock},
+            view::{CameraMove, Lock, sight_along},
         },
     },
     shape::Shape,
@@ -31,9 +31,9 @@ const ARRANGE: &[Command] = &[Reverse, TurnLeft, TurnRight, MirrorAcross, Mirror
 const ENDS: &[Command] = &[Prepend, ToggleClosed];
 const ADD: &[Command] = &[InsertKey, AddMark];
 const SIGHTS: [(&str, [DVec3; 2]); 4] = [
-    ("Front", [DVec3::NEG_Z, DVec3::Y]),
-    ("Top", [DVec3::NEG_Y, DVec3::NEG_Z]),
-    ("Side", [DVec3::NEG_X, DVec3::Y]),
+    ("Front", sight_along(2)),
+    ("Top", sight_along(1)),
+    ("Side", sight_along(0)),
     ("3D", [DVec3::new(-0.5, -0.5, -0.8), DVec3::Y]),
 ];
 

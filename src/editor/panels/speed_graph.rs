@@ -71,9 +71,8 @@ pub fn show(
     let scale = SpeedAxis { rows: area.y_range().shrink(6.0), low, high };
 
     background(ui, area, axis, scale);
-    let painter = ui.painter_at(area);
-    let line: Vec<_> = speeds.iter().map(|&(x, speed)| pos2(x, scale.y_of(speed))).collect();
-    line.windows(2).for_each(|pair| _ = painter.line_segment([pair[0], pair[1]], Stroke::new(1.8, CURVE)));
+    let line = speeds.iter().map(|&(x, speed)| pos2(x, scale.y_of(speed))).collect();
+    ui.painter_at(area).line(line, Stroke::new(1.8, CURVE));
 
     if let Some(pointer) = graph.interact_pointer_pos() {
         let time = axis.time_at(pointer.x).min(timetable.duration());
@@ -138,6 +137,8 @@ fn point(
     } else {
         MARK
     };
+    let dragged_to = dot.interact_pointer_pos().filter(|_| dot.dragged() && document.is_ahead_of_path());
+    let centre = dragged_to.map_or(centre, |pointer| pos2(centre.x, scale.rows.clamp(pointer.y)));
     ui.painter().circle_filled(centre, if dot.hovered() || dot.dragged() { 6.0 } else { 4.0 }, color);
 
     if dot.clicked() || dot.secondary_clicked() || dot.drag_started() {

@@ -83,6 +83,8 @@ impl KeyRow {
         let name = stop.key.map_or(format!("mark {}", mark.listed_at.unwrap_or(0)), |key| format!("key {key}"));
         diamond.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, format!("{name} on the timeline")));
 
+        let dragged_to = diamond.interact_pointer_pos().filter(|_| diamond.dragged() && document.is_ahead_of_path());
+        let centre = dragged_to.map_or(centre, |pointer| pos2(pointer.x, centre.y));
         let is_selected = stop.handle.is_some_and(|handle| workspace.selection.contains(&handle));
         let color = if is_selected {
             SELECTED
@@ -122,7 +124,15 @@ fn retime(diamond: &Response, stop: TimedStop, axis: TimeAxis, workspace: &mut W
     }
     if let Some(pointer) = diamond.interact_pointer_pos().filter(|_| diamond.dragged()) {
         let outcome = match document.motion().rule == Rule::KeyTimes && document.timetable.is_ok() {
-            false if diamond.drag_started() => document.time_by_keys(Rule::KeyTimes),
+            false if diamond.drag_started() => {
+                // Times that the keys already have put this one elsewhere, away from the pointer.
+                if document.path.marks().iter().any(|mark| mark.distance > 0.0 && mark.time.is_some())
+                    && document.timetable.is_ok()
+                {
+                    diamond.ctx.stop_dragging();
+                }
+                document.time_by_keys(Rule::KeyTimes)
+            }
             _ => document.retime(handle, axis.time_at(pointer.x), axis.span / 500.0),
         };
         workspace.after_edit(document, outcome);

@@ -3,6 +3,9 @@
 mod documents;
 mod in_a_game;
 mod panels;
+mod random_work;
+mod reshaping;
+mod with_egui;
 
 use super::document::Document;
 use crate::{Key, Keyframes, Motion, Shape};

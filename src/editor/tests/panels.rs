@@ -1,3 +1,6 @@
+mod losing_nothing;
+mod tasks;
+
 use super::{ARCH, Document, document, key, keyframes, raise};
 use crate::{
     Rule, Shape, TapPiece,

@@ -1,7 +1,7 @@
 //! Rows of labelled controls. Each takes the name that files use, and shows a designer's words for it.
 
 use super::{
-    numbers::{ANY, number},
+    numbers::{ANY, COARSE, FINE, number},
     words::{explain, label, words},
 };
 use bevy::math::DVec3;
@@ -36,7 +36,7 @@ pub fn tick(ui: &mut Ui, name: &str, is_on: &mut bool, is_mixed: bool) -> bool {
 }
 
 pub fn number_row(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>) {
-    row(ui, name, |ui| number(ui, value, range));
+    row(ui, name, |ui| number(ui, value, (range, FINE)));
 }
 
 /// A tick box that switches a value on, starting from `usual`.
@@ -45,13 +45,13 @@ pub fn optional_row(ui: &mut Ui, name: &str, value: &mut Option<f64>, usual: f64
     if tick(ui, name, &mut is_on, false) {
         *value = is_on.then_some(usual);
     }
-    controls(ui, name, |ui| value.as_mut().map(|value| number(ui, value, range)));
+    controls(ui, name, |ui| value.as_mut().map(|value| number(ui, value, (range, FINE))));
     ui.end_row();
 }
 
 pub fn point_row(ui: &mut Ui, name: &str, point: &mut DVec3, axes: usize) {
     row(ui, name, |ui| {
-        let fields = (0..axes).map(|axis| number(ui, &mut point[axis], ANY));
+        let fields = (0..axes).map(|axis| number(ui, &mut point[axis], (ANY, COARSE)));
         fields.reduce(|first, _| first).unwrap_or_else(|| ui.response())
     });
 }

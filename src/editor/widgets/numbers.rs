@@ -8,6 +8,12 @@ pub const ANY: RangeInclusive<f64> = -1e15..=1e15;
 pub const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=1e15;
 pub const POSITIVE: RangeInclusive<f64> = 1e-6..=1e15;
 
+/// The values that a field takes, and the least that a pixel of dragging changes it by.
+pub type Scale = (RangeInclusive<f64>, f64);
+pub const FINE: f64 = 0.01;
+/// For degrees, and for lengths in pixels.
+pub const COARSE: f64 = 0.5;
+
 /// What the user did to a field.
 #[derive(Clone, Copy)]
 pub enum Entry {
@@ -31,11 +37,10 @@ impl Entry {
 }
 
 /// Shows `value`, or that there are several. Showing a number never changes it, even if it lies outside `range`.
-pub fn field(ui: &mut Ui, value: f64, is_mixed: bool, range: RangeInclusive<f64>) -> (Response, Option<Entry>) {
-    let id = ui.next_auto_id();
-    let (is_typing, was_typed) = (ui.memory(|memory| memory.has_focus(id)), Cell::new(false));
+pub fn field(ui: &mut Ui, value: f64, is_mixed: bool, (range, least_step): Scale) -> (Response, Option<Entry>) {
+    let (id, context, was_typed) = (ui.next_auto_id(), ui.ctx().clone(), Cell::new(false));
     // Leaving a field reads its text back, so that text must have every digit.
-    let format = |value: f64, _| match (is_mixed, is_typing) {
+    let format = |value: f64, _| match (is_mixed, context.memory(|memory| memory.has_focus(id))) {
         (true, true) => String::new(),
         (true, false) => "mixed".into(),
         (false, true) => value.to_string(),
@@ -47,14 +52,14 @@ pub fn field(ui: &mut Ui, value: f64, is_mixed: bool, range: RangeInclusive<f64>
         number
     };
     let mut edited = value;
-    let widget = DragValue::new(&mut edited).speed((value.abs() * 0.005).max(0.01)).range(range);
+    let widget = DragValue::new(&mut edited).speed((value.abs() * 0.005).max(least_step)).range(range);
     let response = ui.add(widget.clamp_existing_to_range(false).custom_formatter(format).custom_parser(parse));
     let entry = if was_typed.get() { Entry::Typed(edited) } else { Entry::Dragged { from: value, to: edited } };
     (response, (edited != value || (is_mixed && was_typed.get())).then_some(entry))
 }
 
-pub fn number(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>) -> Response {
-    let (response, entry) = field(ui, *value, false, range);
+pub fn number(ui: &mut Ui, value: &mut f64, scale: Scale) -> Response {
+    let (response, entry) = field(ui, *value, false, scale);
     *value = entry.map_or(*value, Entry::value);
     response
 }

@@ -21,7 +21,7 @@ pub fn open(file: PathBuf, options: ImportOptions, workspace: &mut Workspace, do
     if is_picture(&file) {
         if let Some(mut backdrop) = workspace.report(Backdrop::open(&file)) {
             let extent = workspace.sketch.bounds.1 - workspace.sketch.bounds.0;
-            backdrop.is_ground = extent.z > extent.y;
+            (backdrop.is_ground, workspace.wants_facing) = (extent.z > extent.y, true);
             (workspace.backdrop, workspace.dialog, workspace.wants_framing) = (Some(backdrop), None, true);
         }
     } else if file.to_string_lossy().ends_with("motion.ron") {

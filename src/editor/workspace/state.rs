@@ -95,6 +95,8 @@ pub struct Workspace {
     /// The last thing to tell the user, and whether it is a fault.
     pub status: Option<(String, bool)>,
     pub wants_framing: bool,
+    /// Whether to turn the camera, if it sees the path or the backdrop edge on.
+    pub wants_facing: bool,
     /// The area that the path was framed in, until the user moves the camera.
     pub framed_in: Option<Rect>,
     pub requests: Vec<Request>,
@@ -190,6 +192,7 @@ impl Workspace {
             self.selection.retain(|handle| self.sketch.place_of(*handle).is_some());
         }
         if std::mem::take(&mut self.is_document_new) {
+            self.wants_facing = self.wants_framing;
             self.lock = if self.flat_axes().next().is_some() { Lock::Flat } else { Lock::View };
         }
     }

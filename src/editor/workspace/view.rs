@@ -41,6 +41,11 @@ pub enum Lock {
 /// A plane or an axis that is within about this many radians of the line of sight is seen edge on.
 const EDGE_ON: f64 = 0.03;
 
+/// The direction and the up of the side, top or front view.
+pub const fn sight_along(axis: usize) -> [DVec3; 2] {
+    [[DVec3::NEG_X, DVec3::Y], [DVec3::NEG_Y, DVec3::NEG_Z], [DVec3::NEG_Z, DVec3::Y]][axis]
+}
+
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.
 pub fn round_step(least: f64) -> f64 {
     let magnitude = 10_f64.powf(least.log10().floor());

@@ -33,11 +33,12 @@ pub fn install(app: &mut App, path: Entity) {
 fn show_follower(
     camera: Single<(&Projection, &Transform), Without<Sprite>>,
     follower: Single<(&Playback, &Transform), Without<Sprite>>,
+    path: Single<&Path>,
     sprite: Single<(&mut Sprite, &mut Transform, &mut Visibility)>,
 ) {
     let ((lens, eye), (playback, follower), (mut sprite, mut place, mut visibility)) =
         (*camera, *follower, sprite.into_inner());
-    let timetable = playback.timetable().filter(|timetable| timetable.path().length() > 0.0);
+    let timetable = playback.timetable().filter(|_| path.length() > 0.0);
     visibility.set_if_neq(if timetable.is_some() { Visibility::Visible } else { Visibility::Hidden });
     let is_3d = timetable.is_some_and(|timetable| {
         matches!(timetable.motion().facing, Facing::Upright | Facing::Yaw | Facing::MinimalTwist | Facing::Keyed3d)
