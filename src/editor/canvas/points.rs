@@ -21,6 +21,8 @@ use bevy_egui::egui::{
 /// With more points than this in sight, or points nearer together than `CROWDED_GAP` pixels, only some are drawn.
 const MOST_POINTS: usize = 400;
 const CROWDED_GAP: f32 = 9.0;
+/// With more than this, points are small and only some have their numbers.
+const MOST_LARGE_POINTS: usize = 60;
 /// In a crowd, one point is drawn in each square of this many pixels.
 const CELL: f32 = 24.0;
 const MARKER_PIXELS: f64 = 30.0;
@@ -32,6 +34,7 @@ pub fn paint(pen: Pen, workspace: &Workspace, document: &Document, grips: &Grips
     let seen: Vec<_> = handles.filter_map(|&(handle, place)| Some((handle, place, pen.visible(place)?))).collect();
     let close = seen.windows(2).filter(|pair| pair[0].2.distance(pair[1].2) < CROWDED_GAP).count();
     let is_crowded = seen.len() > MOST_POINTS || (close > 20 && 2 * close > seen.len());
+    let (size, room) = if seen.len() > MOST_LARGE_POINTS { (0.6, vec2(70.0, 50.0)) } else { (1.0, vec2(24.0, 12.0)) };
     let (mut taken, mut labelled) = (HashSet::new(), Vec::new());
     for (handle, place, at) in seen {
         let (is_selected, is_hovered) = (workspace.selection.contains(&handle), hovered == Some(Grip::Handle(handle)));
@@ -47,8 +50,8 @@ pub fn paint(pen: Pen, workspace: &Workspace, document: &Document, grips: &Grips
         }
         let is_full = workspace.mode == EditorMode::Full;
         key.iter().filter(|_| is_full).for_each(|key| attitude(pen, document, key, place));
-        point(pen, (handle, at), document.shape(), is_selected, is_hovered);
-        let is_clear = |other: &Pos2| (other.x - at.x).abs() > 22.0 || (other.y - at.y).abs() > 12.0;
+        point(pen, (handle, at), document.shape(), is_selected, if is_hovered { 1.4 } else { size });
+        let is_clear = |other: &Pos2| (other.x - at.x).abs() > room.x || (other.y - at.y).abs() > room.y;
         if is_full && (stands_out || labelled.iter().all(is_clear)) {
             let text = caption(handle, key.as_deref(), document.shape(), !workspace.switches.hide_numbers);
             pen.text(at - vec2(0.0, 9.0), Align2::CENTER_BOTTOM, &text, Color32::WHITE);
@@ -58,22 +61,22 @@ pub fn paint(pen: Pen, workspace: &Workspace, document: &Document, grips: &Grips
     selection_grips(pen, grips, hovered);
 }
 
-fn point(pen: Pen, (handle, at): (Handle, Pos2), shape: &Shape, is_selected: bool, is_hovered: bool) {
-    let (fill, growth) = (if is_selected { SELECTED } else { HOLLOW }, if is_hovered { 2.0 } else { 0.0 });
+fn point(pen: Pen, (handle, at): (Handle, Pos2), shape: &Shape, is_selected: bool, size: f32) {
+    let fill = if is_selected { SELECTED } else { HOLLOW };
     let is_corner = stops::get(shape, handle).is_some_and(|key| key.corner);
     let is_major = handle.point().is_some_and(|index| !matches!(shape, Shape::Bezier(_)) || index.is_multiple_of(3));
     pen.painter.add(match handle {
         Handle::Mark(_) => {
-            let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT].map(|way| at + way * (6.0 + growth));
+            let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT].map(|way| at + way * 6.0 * size);
             Paint::convex_polygon(corners.to_vec(), if is_selected { SELECTED } else { MARK }, Stroke::new(1.0, HOLLOW))
         }
         _ if is_corner => {
             let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, 1.0)];
-            Paint::convex_polygon(corners.map(|way| at + way * (4.5 + growth)).to_vec(), fill, OUTLINE)
+            Paint::convex_polygon(corners.map(|way| at + way * 4.5 * size).to_vec(), fill, OUTLINE)
         }
         _ => Paint::Circle(CircleShape {
             center: at,
-            radius: growth + if is_major { 5.0 } else { 3.5 },
+            radius: size * if is_major { 5.0 } else { 3.5 },
             fill,
             stroke: OUTLINE,
         }),

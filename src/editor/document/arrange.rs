@@ -39,6 +39,7 @@ pub fn transform(
                 let handles = [index.wrapping_sub(1), index + 1].into_iter().filter(|&near| near < bezier.points.len());
                 moves.extend(handles.map(|near| (Handle::Point(near), mapped(bezier.points[near]))));
             }
+            Shape::Helix(_) => return Err(Error::new("a helix is turned by its axis and start angle, in its panel")),
             Shape::Tap(_) => return Err(Error::new("a TAP chain is turned by the heading at its start")),
             _ => {}
         }

@@ -133,6 +133,9 @@ impl Document {
     /// Takes in outside changes to either file, or raises a conflict. True if either has changed. An error is a file
     /// that can no longer be read.
     pub fn look_at_files(&mut self, thorough: bool) -> Result<bool> {
+        // A file that is read for the first time replaces nothing of the user's.
+        let is_first_look = [Part::Path, Part::Motion].map(|part| self.disk(part)).iter().any(|disk| disk.is_unread());
+        let is_untouched = is_first_look && !self.can_undo() && !self.can_redo();
         let read_shape = |(name, bytes): (String, &[u8])| {
             let file = PathFile::from_bytes(&name, bytes, &ImportOptions::default())?;
             file.build().map(|_| (file.into_shape(), bytes.to_vec()))
@@ -147,6 +150,10 @@ impl Document {
         let motion = motion.map(|read| read.map(|motion| self.offer_motion(motion, Sender::File)));
         for (part, outcome) in [(Part::Path, &shape), (Part::Motion, &motion)] {
             outcome.iter().for_each(|outcome| self.disk_mut(part).fault = outcome.clone().err());
+        }
+        if is_untouched {
+            self.forget_history();
+            self.news = None;
         }
         Ok(shape.transpose()?.is_some() | motion.transpose()?.is_some())
     }

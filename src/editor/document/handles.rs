@@ -2,8 +2,7 @@
 
 use super::{
     corners::{self, Bisector},
-    numbers::{roughly, rounded_number, shifted},
-    stops,
+    numbers::{progress_at, roughly, rounded_number, shifted},
 };
 use crate::{
     error::{Error, Result},
@@ -124,10 +123,12 @@ pub fn move_handles(shape: &mut Shape, path: &Path, level: usize, moves: &[(Hand
                 let radius = Bisector::at(keyframes, index).ok_or_else(gone)?.radius(to);
                 corners::set_radius(keyframes, index, radius);
             }
-            (shape, Handle::LookAt(index)) => stops::change(shape, Handle::Point(index), |key| key.look_at = Some(to)),
+            (Shape::Keyframes(keyframes), Handle::LookAt(index)) => {
+                keyframes.keys.get_mut(index).ok_or_else(gone)?.look_at = Some(to)
+            }
             (shape, Handle::Mark(index)) => {
                 let (mark, distance) = (shape.marks_mut().get_mut(index).ok_or_else(gone)?, path.nearest(to).distance);
-                mark.progress = mark.progress.map(|_| rounded_number(stops::progress_at(path, distance), 1e-5));
+                mark.progress = mark.progress.map(|_| rounded_number(progress_at(path, distance), 1e-5));
                 mark.distance = mark.distance.map(|_| rounded_number(distance, 1e-5 * path.length()));
             }
             _ => return Err(gone()),

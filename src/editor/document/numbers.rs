@@ -38,3 +38,8 @@ pub fn shifted(point: DVec3, shift: DVec3) -> DVec3 {
 pub fn moved(from: DVec3, to: DVec3, grain: f64) -> DVec3 {
     DVec3::select((to - from).abs().cmple(DVec3::splat(1e-6 * grain)), from, rounded(to, grain))
 }
+
+/// The share of the path that lies before `distance`.
+pub fn progress_at(path: &Path, distance: f64) -> f64 {
+    if path.length() > 0.0 { rounded_number(distance / path.length(), 1e-6).clamp(0.0, 1.0) } else { 0.0 }
+}

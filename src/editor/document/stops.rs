@@ -1,6 +1,6 @@
 //! Keys and marks alike, as places that carry names, holds, times and the rest.
 
-use super::{handles::Handle, numbers::rounded_number};
+use super::{handles::Handle, numbers::progress_at};
 use crate::{
     path::{Mark, Path},
     shape::{Key, PathMark, Shape},
@@ -69,10 +69,6 @@ pub fn along<'a>(shape: &Shape, path: &'a Path) -> impl Iterator<Item = (Option<
         };
         Some((handle, mark))
     })
-}
-
-pub fn progress_at(path: &Path, distance: f64) -> f64 {
-    if path.length() > 0.0 { rounded_number(distance / path.length(), 1e-6).clamp(0.0, 1.0) } else { 0.0 }
 }
 
 pub fn add_mark(shape: &mut Shape, path: &Path, distance: f64) -> Handle {

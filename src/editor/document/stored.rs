@@ -89,6 +89,10 @@ impl Disk {
         Self { file, imported_from, ..Self::default() }
     }
 
+    pub fn is_unread(&self) -> bool {
+        self.file.is_some() && self.stamp.is_none()
+    }
+
     /// A file that has just been read or written.
     pub fn at(file: &Path) -> Self {
         let mut disk = Self::unread(file);

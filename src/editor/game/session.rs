@@ -110,7 +110,8 @@ pub fn step(world: &mut World, editor: &mut Editor, context: &egui::Context) {
     let mut link = position.map(|position| &mut editor.links[position]);
     let document = link.as_mut().map(|link| &mut link.document);
     let requests = layer::show(context, area, is_shown, |ui| editor.workspace.show(ui, document, &scene));
-    let is_asking = editor.workspace.dialog.is_some() || scene.is_closing || (is_shown && context.any_popup_open());
+    let is_asking =
+        editor.workspace.dialog.is_some() || scene.is_closing || (is_shown && egui::Popup::is_any_open(context));
     editor.has_pointer = is_asking || (is_shown && layer::has_pointer(context));
     editor.has_keyboard = is_asking || layer::has_keyboard(context);
 

@@ -188,7 +188,8 @@ impl Workspace {
         self.follow_keys(document);
         self.level =
             if let Shape::Hierarchy(hierarchy) = &**document.shape() { self.level.min(hierarchy.depth()) } else { 0 };
-        if self.sketch.update(document, self.level, scene.view) {
+        // While a long path is being timed, a click on the timeline may pick a key that is gone.
+        if self.sketch.update(document, self.level, scene.view) || self.selection.len() == 1 {
             self.selection.retain(|handle| self.sketch.place_of(*handle).is_some());
         }
         if std::mem::take(&mut self.is_document_new) {

@@ -60,6 +60,32 @@ fn a_picture_becomes_a_backdrop_at_one_unit_a_pixel() {
     assert!(!screen.document().is_dirty());
 }
 
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|cause| cause.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_file_is_opened_or_says_why_not() {
+    let (folder, mut screen) = (tempfile::tempdir().unwrap(), Screen::new(ARCH));
+    for (name, text, outcome) in
+        [("level.png", "no picture", "save it as a PNG"), ("a.csv", "x,y\n0,0\n9,0\n", "2 keys, length 9")]
+    {
+        let file = folder.path().join(name);
+        std::fs::write(&file, text).unwrap();
+        screen.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(file)));
+        assert!(screen.settle().shows(outcome), "{name}");
+    }
+}
+
 #[test]
 fn tangents_and_radii_are_dragged_and_keys_made_corners() {
     let mut screen = Screen::new(ARCH);
@@ -156,4 +182,47 @@ fn a_small_window_keeps_most_of_its_width_for_the_canvas() {
     screen.settle().press(Modifiers::COMMAND, Key::A);
     assert!(screen.0.get_by_label("canvas").rect().width() > 600.0);
     assert_eq!(screen.click("Motion and facing").choose("rule", "Bend").document().motion().rule, Rule::bend(0.1));
+}
+
+#[test]
+fn no_run_of_clicks_drags_and_keys_panics_or_outlasts_undo() {
+    use Key::*;
+    let keys = [C, S, L, M, I, X, G, T, P, V, V, B, Delete, Escape, ArrowUp];
+    let shapes = [
+        ARCH,
+        "Keyframes(keys: [(0, 0)])",
+        "Keyframes(keys: [(0, 0), (0, 0), (90, 0), (90, 90, 30)], closed: true, spline: Rounded(20))",
+        "Bezier(points: [(0, 0), (0, 90), (80, 90), (100, 0), (90, -50), (0, -50)], closed: true)",
+        "Helix(radius: 100, marks: [(distance: 40)])",
+        "Tap(pieces: [Straight(50), Turn(angle: 90, radii: [100])])",
+        "Hierarchy(base: [(0, 0), (50, 90), (150, 90), (200, 0)])",
+    ];
+    for (ron, seed) in shapes.into_iter().zip(0..) {
+        let (mut screen, mut random) = (Screen::new(ron), fastrand::Rng::with_seed(seed));
+        for _ in 0..60 {
+            let handles = &screen.0.state().workspace.sketch.handles;
+            let place = random.choice(handles).map_or(DVec3::ZERO, |handle| handle.1);
+            let on = screen.at(place.x, place.y).clamp(pos2(320.0, 80.0), pos2(960.0, 500.0));
+            let anywhere = pos2(320.0 + 640.0 * random.f32(), 80.0 + 610.0 * random.f32());
+            match random.u8(..7) {
+                0 => screen.drag(on, anywhere),
+                1 => screen.drag(anywhere, on),
+                2 => screen.click_at(if random.bool() { on } else { anywhere }),
+                3 => screen.press(Modifiers::COMMAND, [A, C, V, X, Z, Y][random.usize(..6)]),
+                4 => {
+                    use crate::editor::workspace::commands::Command::*;
+                    let State { workspace, document, scene, .. } = screen.0.state_mut();
+                    [Reverse, TurnLeft, MirrorUp, ToggleClosed, Prepend][random.usize(..5)]
+                        .run(workspace, document, scene);
+                    screen.settle()
+                }
+                _ => screen.press(Modifiers::NONE, keys[random.usize(..keys.len())]),
+            };
+        }
+        let document = &mut screen.0.state_mut().document;
+        while document.can_undo() {
+            document.undo();
+        }
+        assert!(!document.is_dirty(), "{ron}");
+    }
 }
