@@ -38,11 +38,15 @@ fn eye(timetable: &Timetable, time: f64, up: DVec3) -> [DVec3; 3] {
     [place, rotation * ahead, rotation * above]
 }
 
+/// The part of the canvas that it covers.
+pub fn frame(canvas: Rect) -> Rect {
+    let width = (0.4 * canvas.width()).min(0.5 * ASPECT * canvas.height());
+    Rect::from_min_size(canvas.right_top() + vec2(-8.0 - width, 8.0), vec2(width, width / ASPECT))
+}
+
 pub fn paint(canvas: &Painter, workspace: &Workspace, document: &Document, scene: &Scene) {
     let Some(timetable) = document.shown_timetable() else { return };
-    let (time, size, area) = (scene.clock.unwrap_or_default().0, size_of(&document.path), canvas.clip_rect());
-    let width = (0.4 * area.width()).min(0.5 * ASPECT * area.height());
-    let frame = Rect::from_min_size(area.right_top() + vec2(-8.0 - width, 8.0), vec2(width, width / ASPECT));
+    let (time, size, frame) = (scene.clock.unwrap_or_default().0, size_of(&document.path), frame(canvas.clip_rect()));
     let own_plane = workspace.flat_axes().last();
     let up = own_plane.unwrap_or(document.motion().up.abs().max_position());
     let [place, ahead, above] = eye(timetable, time, DVec3::AXES[up]);

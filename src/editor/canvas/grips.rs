@@ -14,7 +14,7 @@ use bevy::math::DVec3;
 use bevy_egui::egui::{Pos2, Rect, vec2};
 
 /// With more keys than this selected, their tangents and radii would only be in the way.
-const MOST_KEYS_WITH_DETAILS: usize = 4;
+const MOST_KEYS_WITH_DETAILS: usize = 2;
 const ARROW_PIXELS: f64 = 64.0;
 const BOX_MARGIN: f32 = 20.0;
 

@@ -1,5 +1,6 @@
 //! Panning, zooming, turning and framing the camera.
 
+use super::follower_view;
 use crate::editor::{
     document::Document,
     workspace::{
@@ -8,12 +9,12 @@ use crate::editor::{
     },
 };
 use bevy::math::{DVec2, DVec3};
-use bevy_egui::egui::{PointerButton, Response, Ui};
+use bevy_egui::egui::{PointerButton, Rect, Response, Ui};
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
 
 pub fn steer(ui: &Ui, canvas: &Response, workspace: &mut Workspace, document: &Document, view: View) {
-    let (centre, area) = (workspace.sketch.centre(), canvas.rect);
+    let (centre, area) = (workspace.sketch.centre(), free_area(canvas.rect, workspace));
     if workspace.wants_facing
         && let Some(sight) = sight_of_plane(workspace, view)
     {
@@ -49,6 +50,16 @@ pub fn steer(ui: &Ui, canvas: &Response, workspace: &mut Workspace, document: &D
         moves.extend(view.framing(bounds(workspace, document, 0.8 * f64::from(area.size().min_elem())), area));
     }
     workspace.requests.extend(moves.into_iter().map(Request::Camera));
+}
+
+/// The larger part of the canvas beside or below the follower's view.
+fn free_area(canvas: Rect, workspace: &Workspace) -> Rect {
+    let covered = follower_view::frame(canvas);
+    match (canvas.with_max_x(covered.left()), canvas.with_min_y(covered.bottom())) {
+        _ if !workspace.switches.follower_view => canvas,
+        (beside, below) if beside.area() > below.area() => beside,
+        (_, below) => below,
+    }
 }
 
 /// The way to look at a flat path or a backdrop, if it is now seen edge on.

@@ -1,4 +1,4 @@
-//! Edits to whole runs of points: reversing, turning, scaling and pasting.
+//! Edits to whole runs of points: reversing, turning and scaling.
 
 use super::{
     handles::{Handle, move_handles},
@@ -47,17 +47,6 @@ pub fn transform(
     moves.sort_by_key(|step| step.0);
     moves.dedup_by_key(|step| step.0);
     move_handles(shape, path, level, &moves)
-}
-
-/// Puts `keys`, moved by `shift`, before the key at `index`. They lose their times, which would be out of order.
-pub fn paste(shape: &mut Shape, index: usize, keys: &[Key], shift: DVec3) -> Result<Origins> {
-    let Shape::Keyframes(keyframes) = shape else {
-        return Err(Error::new("keys are pasted among keys; convert this shape with To keys"));
-    };
-    let count = keyframes.keys.len();
-    let copies = keys.iter().map(|key| Key { at: shifted(key.at, shift), time: None, ..key.clone() });
-    keyframes.keys.splice(index..index, copies);
-    Ok((0..index).map(Some).chain(keys.iter().map(|_| None)).chain((index..count).map(Some)).collect())
 }
 
 /// Reverses the order of some keys. Their times stay in order.

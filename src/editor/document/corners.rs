@@ -117,7 +117,7 @@ pub fn set_turn(shape: &mut Shape, points: &[usize], turn: Turn) -> Result<()> {
 }
 
 /// The point `step` places on from `index`, round the seam of a closed chain.
-fn beside(bezier: &Bezier, index: usize, step: isize) -> Option<usize> {
+pub fn beside(bezier: &Bezier, index: usize, step: isize) -> Option<usize> {
     let (points, other) = (&bezier.points, index as isize + step);
     let has_seam =
         bezier.closed && points.len() > 1 && (points.len().is_multiple_of(3) || points.first() == points.last());

@@ -1,6 +1,7 @@
 //! A path and a motion being edited: their state, edits, history and files. Nothing here draws.
 
 pub mod arrange;
+pub mod clipboard;
 pub mod convert;
 pub mod corners;
 pub mod edits;

@@ -98,6 +98,8 @@ fn tool_bar(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, sce
         let text = format!("{} ({})", command.name(), shortcuts::of(ui.ctx(), command));
         ui.selectable_label(is_on, text).clicked().then_some(command)
     };
+    // It must fit on one line in a window 900 pixels wide.
+    ui.spacing_mut().item_spacing.x = 5.0;
     let mut chosen = None;
     for tool in [Tool::Select, Tool::Append, Tool::Draw] {
         chosen = chosen.or(button(ui, Use(tool), workspace.tool == tool));

@@ -13,6 +13,7 @@ mod speed_graph;
 pub mod status;
 mod tap;
 mod time_axis;
+mod timed_key;
 pub mod timeline;
 
 pub use rule::rule_ui;

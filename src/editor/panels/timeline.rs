@@ -1,9 +1,9 @@
 //! The timeline: play, pause and scrub, with the keys at their times.
 
-use super::{speed_graph, time_axis::TimeAxis};
+use super::{speed_graph, time_axis::TimeAxis, timed_key};
 use crate::{
     editor::{
-        document::{Document, stops},
+        document::Document,
         widgets::colors::{CURVE, MARK, SELECTED},
         workspace::{Request, Scene, Workspace, sketch::TimedStop},
     },
@@ -59,7 +59,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, document: &mut Document, sce
         let mut row = KeyRow { area, axis, timetable, is_crowded, free_from: f32::MIN };
         for stop in stops {
             let diamond = row.diamond(ui, stop, workspace, document);
-            retime(&diamond, stop, axis, workspace, document);
+            if let Some(handle) = stop.handle {
+                timed_key::select(&diamond, handle, stop.time, workspace, document);
+                timed_key::retime(&diamond, handle, axis, workspace, document);
+            }
         }
     }
     ui.painter_at(right).vline(axis.x_of(time), right.y_range(), Stroke::new(2.0, Color32::WHITE));
@@ -110,32 +113,4 @@ impl KeyRow {
         }
         diamond
     }
-}
-
-/// A click selects a key. A drag sets its time, and a right click gives it an ease.
-fn retime(diamond: &Response, stop: TimedStop, axis: TimeAxis, workspace: &mut Workspace, document: &mut Document) {
-    let Some(handle) = stop.handle else { return };
-    if diamond.clicked() || diamond.secondary_clicked() || diamond.drag_started() {
-        workspace.selection = [handle].into();
-    }
-    if stops::get(document.shape(), handle).is_none() {
-        let advice = "This point has no time of its own. Press M over the curve for a mark, which has.";
-        return diamond.drag_started().then(|| workspace.tell(&[advice.into()])).unwrap_or_default();
-    }
-    if let Some(pointer) = diamond.interact_pointer_pos().filter(|_| diamond.dragged()) {
-        let outcome = match document.motion().rule == Rule::KeyTimes && document.timetable.is_ok() {
-            false if diamond.drag_started() => {
-                // Times that the keys already have put this one elsewhere, away from the pointer.
-                if document.path.marks().iter().any(|mark| mark.distance > 0.0 && mark.time.is_some())
-                    && document.timetable.is_ok()
-                {
-                    diamond.ctx.stop_dragging();
-                }
-                document.time_by_keys(Rule::KeyTimes)
-            }
-            _ => document.retime(handle, axis.time_at(pointer.x), axis.span / 500.0),
-        };
-        workspace.after_edit(document, outcome);
-    }
-    diamond.context_menu(|ui| speed_graph::key_menu(ui, handle, stop.time, workspace, document));
 }

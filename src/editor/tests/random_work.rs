@@ -3,7 +3,9 @@
 use super::keyframes;
 use crate::{
     editor::document::{
-        Document, arrange, edits,
+        Document, arrange,
+        clipboard::{self, Copied},
+        edits,
         files::Part,
         handles::{Handle, move_handles},
     },
@@ -76,8 +78,8 @@ impl Work {
                 keys.reverse();
             }
             5 => {
-                document.rearrange(|shape| arrange::paste(shape, index, &[Key::new(DVec3::ZERO)], place)).unwrap();
-                keys.insert(index, Key::new(place));
+                document.rearrange(|shape| clipboard::paste(shape, Some(index), &[Copied::default()], place)).unwrap();
+                keys.insert(index + 1, Key::new(place));
             }
             6 => {
                 document.edit_shape(|shape| edits::prepend(shape, &path, place)).unwrap();

@@ -8,12 +8,13 @@ use super::{
 };
 use crate::{
     editor::document::{
-        Document, arrange, edits,
+        Document, arrange, clipboard, edits,
         handles::{Handle, move_handles},
+        identity::origins,
         numbers::{rounded, shifted},
         stops,
     },
-    error::{Error, Result},
+    error::Result,
     shape::Shape,
 };
 use bevy::math::{DMat3, DVec3};
@@ -122,18 +123,13 @@ impl Workspace {
     }
 
     pub fn copy(&mut self, document: &Document) -> Result<()> {
-        let keys = self.selected().into_iter().filter_map(|index| stops::get(document.shape(), Handle::Point(index)));
-        let keys: Vec<_> = keys.map(|key| key.into_owned()).collect();
-        if keys.is_empty() {
-            return Err(Error::new("select keys to copy; another kind of shape gets them from To keys"));
-        }
-        self.clipboard = keys;
+        self.clipboard = clipboard::copy(document.shape(), &self.selected())?;
         Ok(())
     }
 
     /// Puts the copied keys after the selection, or else at the end, with the first under the pointer.
     pub fn paste(&mut self, document: &mut Document, view: Option<View>) {
-        let Some(first) = self.clipboard.first().map(|key| key.at) else { return };
+        let Some(first) = self.clipboard.first().map(|copied| copied.key.at) else { return };
         let shift = |view: View| {
             let lock = self.lock_now(document, view);
             let mut anchor = first;
@@ -144,10 +140,11 @@ impl Workspace {
             Some(anchor - first + rounded(to - anchor, view.pixel(anchor)))
         };
         let shift = view.and_then(shift).unwrap_or_default();
-        let index = self.selected().last().map_or(self.sketch.points().count(), |last| last + 1);
-        let outcome = document.rearrange(|shape| arrange::paste(shape, index, &self.clipboard, shift));
+        let (after, old_ids) = (self.selected().last().copied(), document.ids().clone());
+        let outcome = document.rearrange(|shape| clipboard::paste(shape, after, &self.clipboard, shift));
         if self.after_edit(document, outcome).is_some() {
-            self.selection = (index..index + self.clipboard.len()).map(Handle::Point).collect();
+            let origins = origins(&old_ids.points, &document.ids().points);
+            self.selection = (0..origins.len()).filter(|&index| origins[index].is_none()).map(Handle::Point).collect();
         }
     }
 }

@@ -11,12 +11,13 @@ use super::{
 use crate::{
     editor::document::{
         Document,
+        clipboard::Copied,
         handles::Handle,
         identity::{Ids, origins},
     },
     error::{Error, Result},
     motion::Facing,
-    shape::{Key, Shape},
+    shape::Shape,
 };
 use bevy::math::DVec3;
 use bevy_egui::egui::{Id, Pos2, Rect};
@@ -86,11 +87,13 @@ pub struct Workspace {
     pub gesture: Option<Gesture>,
     /// Where the pointer is on the canvas, or was when the context menu opened.
     pub pointer: Option<Pos2>,
-    pub clipboard: Vec<Key>,
+    pub clipboard: Vec<Copied>,
     pub backdrop: Option<Backdrop>,
     pub sketch: Sketch,
     /// The seconds that the timeline is zoomed in on.
     pub time_window: Option<[f64; 2]>,
+    /// The value that the graph shows in place of the speed.
+    pub graphed_value: Option<String>,
     pub dialog: Option<Dialog>,
     /// The last thing to tell the user, and whether it is a fault.
     pub status: Option<(String, bool)>,

@@ -144,13 +144,40 @@ fn the_follower_is_slowed_at_one_spot_on_the_speed_graph() {
 #[test]
 fn a_keys_speed_is_dragged_and_its_ease_is_picked() {
     let mut screen = Screen::new(ARCH);
-    let dot = screen.press(Modifiers::NONE, Key::G).0.get_by_label("speed of key 1").rect().center();
+    let dot = screen.press(Modifiers::NONE, Key::G).0.get_by_label("key 1 on the graph").rect().center();
     let slowed = screen.drag(dot, dot + vec2(0.0, 42.0)).document();
     assert!((key(slowed, 1).speed.unwrap() / key(slowed, 0).speed.unwrap() - 0.5).abs() < 0.03);
 
     let diamond = screen.0.get_by_label("key 0 on the timeline").rect().center();
     let eased = screen.drag_with(PointerButton::Secondary, &[diamond]).click("Start slowly").document();
     assert!(eased.motion().rule == Rule::KeyTimes && eased.timetable.as_ref().unwrap().speed(0.0) < 1.0);
+}
+
+#[test]
+fn a_value_is_dragged_and_its_key_retimed_on_the_graph() {
+    let mut screen = Screen::new(r#"Keyframes(keys: [(at: (-200, 0), values: {"fov": 40}), (0, 100), (200, 0)])"#);
+    screen.0.state_mut().workspace.graphed_value = Some("fov".into());
+    let dot = |screen: &Screen, key: usize| screen.0.get_by_label(&format!("key {key} on the graph")).rect().center();
+    let middle = dot(screen.press(Modifiers::NONE, Key::G), 1);
+    screen.drag(middle, middle + vec2(0.0, 42.0));
+    assert!((key(screen.document(), 1).values["fov"] - 20.0).abs() < 0.5 && !screen.document().is_motion_dirty());
+
+    let (first, middle) = (dot(&screen, 0), dot(&screen, 1));
+    assert_eq!(key(screen.drag(middle, pos2(first.lerp(middle, 0.4).x, middle.y)).document(), 1).time, Some(1.0));
+}
+
+#[test]
+fn a_beziers_anchor_is_pasted_with_its_handles() {
+    let mut screen =
+        Screen::new("Bezier(points: [(-200, 0), (-150, 90), (-50, 0), (0, 0), (100, 0), (150, 90), (200, 0)])");
+    let flat = |points: &[DVec3]| points.iter().map(|point| [point.x, point.y]).collect::<Vec<_>>();
+    screen.click_on(0.0, 0.0).press(Modifiers::COMMAND, Key::C).pick(50.0, -100.0, "Paste");
+    assert_eq!(
+        flat(&screen.bezier().points[4..9]),
+        [[100.0, 0.0], [0.0, -100.0], [50.0, -100.0], [150.0, -100.0], [150.0, 90.0]]
+    );
+    screen.press(Modifiers::NONE, Key::Escape).pick(300.0, 150.0, "Paste");
+    assert_eq!(flat(&screen.bezier().points[9..]), [[200.0, 0.0], [250.0, -90.0], [250.0, 150.0], [300.0, 150.0]]);
 }
 
 #[test]
