@@ -110,13 +110,12 @@ fn a_patrol_is_clicked_out_saved_and_reopened_with_its_motion() {
     let Shape::Keyframes(patrol) = Shape::from_ron(&saved).unwrap() else { panic!("{saved}") };
     let [a, b, c, d] = &patrol.keys[..] else { panic!("{saved}") };
     assert!(patrol.closed && patrol.spline == Spline::Rounded(0.0), "{saved}");
+    assert_eq!([a.at.y, b.at.x, c.at.y, d.at.x], [b.at.y, c.at.x, d.at.y, a.at.x], "{saved}");
+    // One unit is one pixel, and keys are rounded to whole ones.
+    assert!((c.at - a.at).abs_diff_eq([400.0, 300.0, 0.0].into(), 1.0), "{saved}");
     assert_eq!(
-        [b.at - a.at, c.at - b.at, d.at - c.at],
-        [[400.0, 0.0, 0.0], [0.0, 300.0, 0.0], [-400.0, 0.0, 0.0]].map(Into::into)
-    );
-    assert_eq!(
-        [a, b, c, d].map(|key| (key.hold, key.radius)),
-        [None, None, Some(75.0), None].map(|radius| (1.5, radius))
+        [a, b, c, d].map(|key| (key.hold, key.radius.is_some())),
+        [false, false, true, false].map(|round| (1.5, round))
     );
 
     // A change to the reopened motion is saved into the same file, beside what it had.

@@ -5,12 +5,12 @@ use super::{
     words::{explain, label, words},
 };
 use bevy::math::DVec3;
-use bevy_egui::egui::{Checkbox, ComboBox, Grid, Response, Ui};
+use bevy_egui::egui::{Checkbox, ComboBox, Grid, Response, Ui, UiBuilder};
 use std::ops::RangeInclusive;
 
 /// Labels on the left, controls on the right.
 pub fn form(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui)) {
-    Grid::new(id).num_columns(2).min_col_width(76.0).show(ui, rows);
+    ui.push_id(id, |ui| Grid::new(id).num_columns(2).min_col_width(76.0).show(ui, rows));
 }
 
 /// A row of a [`form`].
@@ -26,7 +26,7 @@ pub fn controls<R>(ui: &mut Ui, name: &str, controls: impl FnOnce(&mut Ui) -> R)
         ui.spacing_mut().item_spacing.x = 3.0;
         ui.horizontal(controls).inner
     };
-    ui.push_id(name, side_by_side).inner
+    ui.scope_builder(UiBuilder::new().id(ui.id().with(name)), side_by_side).inner
 }
 
 /// A tick box, which shows a dash if it stands for some that are on and some that are not. True if it was clicked.

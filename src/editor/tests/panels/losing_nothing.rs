@@ -44,6 +44,19 @@ fn entering_and_leaving_a_field_keeps_every_digit() {
 }
 
 #[test]
+fn a_field_keeps_the_keyboard_when_a_warning_appears_above_it() {
+    let mut screen = Screen::new(
+        "Keyframes(keys: [(-200, 0), (-100, 0), (0, 0), (100, 0), (200, 0), (300, 0)], spline: Cubic(Uniform))",
+    );
+    assert!(!screen.shows("wobble"));
+    screen.click_at(screen.at(100.0, 0.0)).type_into(Role::SpinButton, "at", "").press(Modifiers::NONE, Key::Tab);
+    for digit in ["9", "0", "5"] {
+        screen.settle().0.event(Event::Text(digit.into()));
+    }
+    assert!(screen.settle().shows("wobble") && key(screen.document(), 3).at.y == 905.0);
+}
+
+#[test]
 fn typing_into_a_mixed_field_levels_the_keys() {
     let mut screen = Screen::new(FOUR);
     screen
