@@ -45,15 +45,14 @@ fn entering_and_leaving_a_field_keeps_every_digit() {
 
 #[test]
 fn a_field_keeps_the_keyboard_when_a_warning_appears_above_it() {
-    let mut screen = Screen::new(
-        "Keyframes(keys: [(-200, 0), (-100, 0), (0, 0), (100, 0), (200, 0), (300, 0)], spline: Cubic(Uniform))",
-    );
+    let keys: String = (-1..20).map(|step| format!("({}, 0),", 25 * step + 50)).collect();
+    let mut screen = Screen::new(&format!("Keyframes(keys: [{keys}], spline: Cubic(Uniform))"));
     assert!(!screen.shows("wobble"));
     screen.click_at(screen.at(100.0, 0.0)).type_into(Role::SpinButton, "at", "").press(Modifiers::NONE, Key::Tab);
-    for digit in ["9", "0", "5"] {
-        screen.settle().0.event(Event::Text(digit.into()));
-    }
-    assert!(screen.settle().shows("wobble") && key(screen.document(), 3).at.y == 905.0);
+    screen.0.event(Event::Text("90".into()));
+    assert!(screen.settle().shows("wobble"));
+    screen.0.event(Event::Text("5".into()));
+    assert_eq!(key(screen.settle().document(), 3).at.y, 905.0);
 }
 
 #[test]
