@@ -1,10 +1,10 @@
 //! [`PathFile`]: any file that holds a path.
 
 use super::{
-    ImportOptions, ron_read,
-    table::Table,
+    options::ImportOptions,
+    ron::{read as ron_read, unused::unused_fields},
+    table::read::Table,
     text::{self, at_offset},
-    unused::unused_fields,
 };
 use crate::{
     Key, Keyframes, Motion, Path, Shape,
@@ -82,7 +82,7 @@ impl PathFile {
     pub(crate) fn routes(&self) -> Vec<(String, Shape)> {
         #[cfg(feature = "svg")]
         if let Kind::Svg = self.kind {
-            let routes = super::svg::routes(&self.text).unwrap_or_default();
+            let routes = super::svg::read::routes(&self.text).unwrap_or_default();
             return routes.into_iter().map(|(label, curve)| (label, curve.into())).collect();
         }
         Vec::new()
@@ -157,7 +157,7 @@ impl PathFile {
 
 #[cfg(feature = "svg")]
 fn read_svg(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Shape> {
-    super::svg::read(text, options, notes).map(Shape::Bezier)
+    super::svg::read::read(text, options, notes).map(Shape::Bezier)
 }
 
 #[cfg(not(feature = "svg"))]

@@ -1,9 +1,10 @@
 //! Writing `*.path.ron` and `*.motion.ron`.
 
-use super::{atomic::write_atomically, layout::lay_out, ron_read::options, text};
+use super::{layout::lay_out, read::options};
 use crate::{
     Motion, Shape,
     error::{Error, Result},
+    format::{atomic::write_atomically, text},
 };
 use ron::ser::PrettyConfig;
 use serde::Serialize;

@@ -1,7 +1,6 @@
 //! What `usvg` does not tell: damaged attributes, arcs too large for it, and guides that are only defined.
 
-use super::text::quoted;
-use crate::limits;
+use crate::{format::text::quoted, limits};
 use svgtypes::{Length, PathParser, PathSegment, Transform, ViewBox};
 use usvg::roxmltree::{Document, Node};
 

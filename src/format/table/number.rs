@@ -1,6 +1,6 @@
 //! Numbers and times as tables spell them.
 
-use super::DecimalMark;
+use crate::format::options::DecimalMark;
 use std::borrow::Cow;
 
 /// What a cell shows about the table's decimal mark.

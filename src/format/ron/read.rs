@@ -1,12 +1,10 @@
 //! Reading `*.path.ron` and `*.motion.ron`.
 
-use super::{
-    outline::{self, Token},
-    text::{self, at_offset, quoted},
-};
+use super::outline::{self, Token};
 use crate::{
     Motion, Shape,
     error::{Error, Result, suggestion},
+    format::text::{self, at_offset, quoted},
     limits,
     motion::Origin,
 };
@@ -47,7 +45,7 @@ pub(crate) fn motion_from_bytes(name: &str, bytes: &[u8]) -> Result<Motion> {
 }
 
 /// Turns an error's field into a line and column.
-pub(super) fn locate(error: Error, text: &str) -> Error {
+pub(crate) fn locate(error: Error, text: &str) -> Error {
     let offset = outline::find(text, error.field());
     at_offset(error, text, offset)
 }
@@ -61,7 +59,7 @@ fn opening(text: &str) -> (&str, usize, &str) {
 }
 
 /// Whether text that came under an unfamiliar name is RON rather than a table.
-pub(super) fn looks_like_ron(text: &str) -> bool {
+pub(crate) fn looks_like_ron(text: &str) -> bool {
     let (first, at, next) = opening(text);
     let is_bracketed = text[at + first.len()..].trim_start().starts_with('(');
     (SHAPES.contains(&first) && is_bracketed) || is_motion(first, next)
@@ -71,7 +69,7 @@ fn is_motion(first: &str, next: &str) -> bool {
     first == "Motion" || (first == "(" && ["rule", "pace", "repeat", "facing", ""].contains(&next))
 }
 
-pub(super) fn shape(text: &str) -> Result<Shape> {
+pub(crate) fn shape(text: &str) -> Result<Shape> {
     let (first, at, next) = opening(text);
     let kinds = "a path file holds one of Keyframes(…), Hierarchy(…), Tap(…), Bezier(…) and Helix(…)";
     let message = match first {

@@ -1,15 +1,17 @@
 //! Tables of points, as spreadsheets, loggers and people write them.
 
 use super::{
-    DecimalMark, ImportOptions, TimeUnit,
     columns::{self, Columns, FLAG, Name},
     dialect::Dialect,
     number::{Evidence, Stamp, evidence, is_number, number},
     rows::for_each_row,
-    text::{at_offset, quoted},
 };
 use crate::{
     error::{Error, Result},
+    format::{
+        options::{DecimalMark, ImportOptions, TimeUnit},
+        text::{at_offset, quoted},
+    },
     limits,
 };
 use bevy::math::DVec3;
@@ -17,7 +19,7 @@ use bevy::math::DVec3;
 /// Numbers this large in a first column are more likely epoch times than places.
 const EPOCH: f64 = 1e8;
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub points: Vec<DVec3>,
     /// Seconds from the first row. A fault here matters only to those who need times.
     pub times: Result<Vec<f64>>,

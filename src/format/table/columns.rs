@@ -1,7 +1,9 @@
 //! Which of a table's columns hold x, y, z and the time.
 
-use super::{TimeUnit, text::quoted};
-use crate::error::{Error, Result, suggestion};
+use crate::{
+    error::{Error, Result, suggestion},
+    format::{options::TimeUnit, text::quoted},
+};
 
 const LENGTH_UNITS: &[&str] =
     &["m", "mm", "cm", "km", "px", "in", "ft", "meter", "meters", "metre", "metres", "pixel", "pixels"];

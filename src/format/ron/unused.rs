@@ -11,7 +11,7 @@ use crate::{
 const DEEPEST_CUT: f64 = 3.0;
 
 /// A warning for each kind of field that the shape's spline ignores, or else all of `motions`, if there are any.
-pub(super) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
+pub(crate) fn unused_fields(shape: &Shape, motions: &[&Motion]) -> Vec<Error> {
     let mut warnings = if let Shape::Keyframes(keyframes) = shape { by_the_spline(keyframes) } else { Vec::new() };
     let keys = if let Shape::Keyframes(keyframes) = shape { &keyframes.keys[..] } else { &[] };
     let is_unread = |reads: fn(&Motion) -> bool| !motions.is_empty() && !motions.iter().any(|motion| reads(motion));

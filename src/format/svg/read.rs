@@ -1,13 +1,13 @@
 //! Paths from SVG drawings, through `usvg`.
 
-use super::{
-    ImportOptions,
-    svg_survey::{self, Guide},
-    text::{at_offset, quoted},
-};
+use super::survey::{self, Guide};
 use crate::{
     Bezier,
     error::{Error, Result, suggestion},
+    format::{
+        options::ImportOptions,
+        text::{at_offset, quoted},
+    },
 };
 use bevy::math::{DAffine2, DVec2, DVec3};
 use std::collections::HashSet;
@@ -35,7 +35,7 @@ struct Drawing {
     faults: Vec<String>,
 }
 
-pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Bezier> {
+pub(crate) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Bezier> {
     let mut drawing = parse(text)?;
     notes.append(&mut drawing.faults);
     let parts = parts_with_guides(text, &drawing, |id| options.id.as_deref() == Some(id))?.unwrap_or(drawing.parts);
@@ -82,7 +82,7 @@ pub(super) fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>)
 }
 
 /// Every part by its number, and the first part of each element and group by its id.
-pub(super) fn routes(text: &str) -> Result<Vec<(String, Bezier)>> {
+pub(crate) fn routes(text: &str) -> Result<Vec<(String, Bezier)>> {
     let drawing = parse(text)?;
     let named = parts_with_guides(text, &drawing, |_| true)?.unwrap_or_default();
     let numbered = parts_with_guides(text, &drawing, |_| false)?.unwrap_or(drawing.parts);
@@ -155,14 +155,14 @@ fn parse(text: &str) -> Result<Drawing> {
 }
 
 fn drawing(document: &roxmltree::Document, skipped_lines: usize) -> Result<Drawing> {
-    if let Some(node) = svg_survey::oversized_arc(document) {
+    if let Some(node) = survey::oversized_arc(document) {
         let place = document.text_pos_at(node.range().start);
         let error = Error::new("an arc here has a radius beyond the limit of 1e15; scale the drawing down");
         return Err(error.at(place.row as usize + skipped_lines, place.col as usize));
     }
     let (mut parts, y_up) = (Vec::new(), DAffine2::from_scale(DVec2::new(1.0, -1.0)));
     collect(convert(document)?.root(), y_up, &mut Vec::new(), &mut parts);
-    Ok(Drawing { parts, guides: svg_survey::guides(document), faults: svg_survey::faults(document, skipped_lines) })
+    Ok(Drawing { parts, guides: survey::guides(document), faults: survey::faults(document, skipped_lines) })
 }
 
 fn convert(document: &roxmltree::Document) -> Result<usvg::Tree> {

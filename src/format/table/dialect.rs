@@ -4,9 +4,11 @@ use super::{
     columns::{is_header, names_a_time},
     number::is_number,
     rows::{self, comment, is_blank, split},
-    text::at_offset,
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    format::text::at_offset,
+};
 
 /// Lines looked at to learn the layout, not counting comments.
 const SAMPLED_LINES: usize = 300;

@@ -1,0 +1,7 @@
+//! Path and motion files: the only ones that are written as well as read.
+
+mod layout;
+mod outline;
+pub(super) mod read;
+pub(super) mod unused;
+mod write;

@@ -1,0 +1,4 @@
+//! Paths from SVG drawings.
+
+pub(super) mod read;
+mod survey;
