@@ -2,7 +2,7 @@
 //! and files that reload while the game runs.
 //!
 //! ```text
-//! keyframe entities, RON, CSV, SVG → Shape → Path → (+ Motion) → Timetable → (+ Playback) → Transform
+//! keyframe entities, files → Shape → Path → (+ Motion) → Timetable → (+ Playback) → Transform
 //! ```
 //!
 //! # Quick start
@@ -43,6 +43,7 @@
 //! | Save or roll back a follower | [`Playback`] |
 //! | Feed a physics body | [`FollowerPose`], [`PoseOnly`] |
 //! | Ask about a path, with or without an `App` | [`Path`], [`Timetable`], [`bake`] |
+//! | Take routes from Tiled, LDtk or Blender | [`RouteHandle`], [`Routes`] |
 //! | Read tables and SVG, and fit keys to them | [`PathFile`], [`fit`] |
 //!
 //! The project's `docs` folder is the full manual.
@@ -54,8 +55,9 @@
 //! | none | The engine, the plugin and the asset loaders. No renderer or window. |
 //! | `gizmos` | `PathGizmo`, which draws paths, keys, frame marks and curvature combs. |
 //! | `svg` | Paths from SVG. |
+//! | `tiled`, `ldtk`, `gltf`, `obj` | Routes from those levels and models. |
 //! | `editor` | The `editor` module, an egui editor for any game. Includes `gizmos`. |
-//! | `cli` | The `keypath` program, without a window. Includes `svg`. |
+//! | `cli` | The `keypath` program, without a window. Includes every format. |
 //! | `studio` | All of it, with the demo's window and hot reload. |
 //!
 //! # System order
@@ -110,7 +112,7 @@ mod plugin;
 pub mod editor;
 
 pub use error::{Error, Result};
-pub use format::{DecimalMark, ImportOptions, PathFile, TimeUnit};
+pub use format::{DecimalMark, ImportOptions, PathFile, Route, Routes, TimeUnit};
 pub use motion::{
     CurvatureSource, CustomRule, Facing, Forward, Frame, FrameSpacing, Method, Motion, Pace, Place, Pose, Repeat, Rule,
     Timetable, bake,
@@ -121,7 +123,7 @@ pub use plugin::PathGizmo;
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
-    PathMarks, Placement, Playback, PoseOnly, Seek, Trailers,
+    PathMarks, Placement, Playback, PoseOnly, RouteHandle, Seek, Trailers,
 };
 pub use shape::{
     Bezier, ControlPoint, Ends, Helix, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame,

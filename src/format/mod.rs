@@ -1,17 +1,33 @@
 //! Reading and writing files.
 
+// Each optional format uses only some of what they share.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+// Each module imports only from those above it.
 mod atomic;
 mod options;
-mod path_file;
+mod text;
+
+mod json;
+mod xml;
+
+mod kind;
+mod linked;
+mod routes;
+
+mod levels;
 mod ron;
 #[cfg(feature = "svg")]
 mod svg;
 mod table;
-mod text;
+
+mod contents;
+mod path_file;
 
 pub use options::{DecimalMark, ImportOptions, TimeUnit};
 pub use path_file::PathFile;
+pub use routes::{Route, Routes};
 
-pub(crate) use ron::read::motion_from_bytes;
 #[cfg(feature = "editor")]
 pub(crate) use {atomic::write_atomically, text::read_file};
+pub(crate) use {contents::Contents, linked::LinkedFiles, ron::read::motion_from_bytes, routes::with_spline};

@@ -1,8 +1,9 @@
-//! What a table or an SVG cannot say about itself.
+//! What an imported file cannot say about itself.
 
+use crate::shape::Spline;
 use serde::{Deserialize, Serialize};
 
-/// How to read a table or an SVG. It is also the path asset loader's settings. RON files need none of it.
+/// How to read a table, a drawing, a level or a model. It is also the asset loaders' settings. RON files need none of it.
 ///
 /// Each field is the command-line flag of the same name. Start from the default and set what is needed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -18,10 +19,12 @@ pub struct ImportOptions {
     pub time_unit: Option<TimeUnit>,
     /// A table's decimal mark.
     pub decimal: Option<DecimalMark>,
-    /// Which of an SVG's subpaths to take, from 0 in document order.
+    /// Which of the file's routes to take, such as an SVG's subpaths, from 0 in file order.
     pub part: Option<usize>,
-    /// The id of the SVG element or group to take. `part` then counts within it.
+    /// The name or id of the route to take, or of its group or layer. `part` then counts within that.
     pub id: Option<String>,
+    /// The curve to lay through the route's points, in place of its own.
+    pub spline: Option<Spline>,
 }
 
 /// The unit of a table's times.

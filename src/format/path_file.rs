@@ -1,18 +1,23 @@
 //! [`PathFile`]: any file that holds a path.
 
 use super::{
+    contents::{Body, Contents},
+    linked::LinkedFiles,
     options::ImportOptions,
-    ron::{read as ron_read, unused::unused_fields},
-    table::read::Table,
-    text::{self, at_offset},
+    ron::{self, unused::unused_fields},
+    routes::with_options,
+    table::Table,
 };
 use crate::{
-    Key, Keyframes, Motion, Path, Shape,
     error::{Error, Result},
     fit::Recording,
+    motion::Motion,
+    path::Path,
+    shape::Shape,
 };
 
-/// A path read from RON, a table or an SVG, which remembers enough of the file to point errors at its lines.
+/// A path read from RON, a table, an SVG, a level or a model, which remembers enough of the file to point errors at
+/// its lines. [`Routes`](crate::Routes) lists what there is to choose from.
 ///
 /// ```
 /// # use bevy_keypath::{ImportOptions, PathFile};
@@ -22,53 +27,71 @@ use crate::{
 /// ```
 pub struct PathFile {
     name: String,
-    text: String,
     shape: Shape,
     notes: Vec<String>,
-    kind: Kind,
+    origin: Origin,
 }
 
-enum Kind {
-    Ron,
-    Table(Box<Table>),
-    Svg,
+enum Origin {
+    Ron {
+        text: String,
+    },
+    /// Each key is one of these rows.
+    Table {
+        table: Box<Table>,
+        rows: Vec<u32>,
+    },
+    Route {
+        place: Option<(usize, usize)>,
+    },
 }
 
 impl PathFile {
-    /// Reads a file. Its name and contents tell its kind.
+    /// The endings of the files that this build reads, without their dots, for a file dialog.
+    pub fn endings() -> impl Iterator<Item = &'static str> {
+        let kinds: [(bool, &[&str]); 6] = [
+            (true, &["ron", "csv", "tsv", "txt", "dat", "json"]),
+            (cfg!(feature = "svg"), &["svg"]),
+            (cfg!(feature = "tiled"), &["tmx", "tmj"]),
+            (cfg!(feature = "ldtk"), &["ldtk"]),
+            (cfg!(feature = "gltf"), &["gltf", "glb"]),
+            (cfg!(feature = "obj"), &["obj"]),
+        ];
+        kinds.into_iter().filter(|(is_read, _)| *is_read).flat_map(|(_, endings)| endings).copied()
+    }
+
+    /// Reads a file, and any that it refers to. Its name and contents tell its kind.
     pub fn open(file: impl AsRef<std::path::Path>, options: &ImportOptions) -> Result<Self> {
-        Self::from_bytes(&file.as_ref().display().to_string(), &text::read_file(file.as_ref())?, options)
+        Self::choose(Contents::open(file.as_ref(), options)?, options)
     }
 
-    /// Reads the contents of the file called `name`.
+    /// Reads the contents of the file called `name`. No other file is read.
     pub fn from_bytes(name: &str, bytes: &[u8], options: &ImportOptions) -> Result<Self> {
-        Self::parse(name, bytes, options).map_err(|error| error.in_file(name))
+        Self::choose(Contents::read(name, bytes, options, &mut LinkedFiles::default())?, options)
     }
 
-    fn parse(name: &str, bytes: &[u8], options: &ImportOptions) -> Result<Self> {
-        let (text, guess) = text::decode(bytes)?;
-        let mut notes: Vec<String> = guess.into_iter().map(String::from).collect();
-        let extension = name.rsplit('.').next().unwrap_or("").to_lowercase();
-        let for_tables = options.columns.is_some() || options.time_unit.is_some() || options.decimal.is_some();
-        let for_svg = options.part.is_some() || options.id.is_some();
-        let (shape, kind, has_idle_options) = if extension == "ron" || ron_read::looks_like_ron(&text) {
-            (ron_read::shape(&text)?, Kind::Ron, for_tables || for_svg || options.closed)
-        } else if extension == "svg" || text.trim_start().starts_with('<') {
-            (read_svg(&text, options, &mut notes)?, Kind::Svg, for_tables)
-        } else {
-            let table = Table::read(&text, options, &mut notes)?;
-            let times = table.times.as_deref().unwrap_or(&[]);
-            let keys =
-                table.points.iter().enumerate().map(|(row, &at)| Key { time: times.get(row).copied(), ..Key::new(at) });
-            (Keyframes { closed: options.closed, ..Keyframes::new(keys) }.into(), Kind::Table(Box::new(table)), for_svg)
+    /// Takes the route that the options ask for.
+    pub(crate) fn choose(Contents { name, mut notes, body }: Contents, options: &ImportOptions) -> Result<Self> {
+        let in_file = |error: Error| error.in_file(&name);
+        let (shape, origin) = match body {
+            Body::Ron { shape, text } => (shape, Origin::Ron { text }),
+            Body::Table(table) => {
+                let rows = table.choose(options, &mut notes).map_err(in_file)?;
+                let shape = table.keyframes(&rows, &mut notes).into();
+                (with_options(shape, options, &mut notes), Origin::Table { table, rows })
+            }
+            Body::Routes(mut routes) => {
+                let index = routes.choose(options, &mut notes).map_err(in_file)?;
+                let mut route = routes.all.swap_remove(index);
+                route.shape().map_err(|error| in_file(route.locate(error)))?;
+                notes.append(&mut route.notes);
+                (with_options(route.shape?, options, &mut notes), Origin::Route { place: route.place })
+            }
         };
-        if has_idle_options {
-            notes.push("some of the import options do not apply to this kind of file, and were ignored".into());
-        }
-        Ok(Self { name: name.into(), text, shape, notes, kind })
+        Ok(Self { name, shape, notes, origin })
     }
 
-    /// The shape that it holds. A table's rows are keys, and an SVG's path is a [`Bezier`](crate::Bezier).
+    /// The shape that it holds. An SVG's path is a [`Bezier`](crate::Bezier), and other imports are keys.
     pub fn shape(&self) -> &Shape {
         &self.shape
     }
@@ -76,16 +99,6 @@ impl PathFile {
     /// The shape, without the rest.
     pub fn into_shape(self) -> Shape {
         self.shape
-    }
-
-    /// Each route of a file that holds several, with the label that loads it as an asset.
-    pub(crate) fn routes(&self) -> Vec<(String, Shape)> {
-        #[cfg(feature = "svg")]
-        if let Kind::Svg = self.kind {
-            let routes = super::svg::read::routes(&self.text).unwrap_or_default();
-            return routes.into_iter().map(|(label, curve)| (label, curve.into())).collect();
-        }
-        Vec::new()
     }
 
     /// What the user should know about how it was read, such as which columns and units were taken.
@@ -100,9 +113,9 @@ impl PathFile {
         warnings.into_iter().map(|warning| self.locate(warning)).collect()
     }
 
-    /// Whether it is a table or an SVG, which are read but never written.
+    /// Whether it is of any kind but RON. Those are read but never written.
     pub fn is_imported(&self) -> bool {
-        !matches!(self.kind, Kind::Ron)
+        !matches!(self.origin, Origin::Ron { .. })
     }
 
     /// [`Shape::build`], with errors that name the file and line.
@@ -115,15 +128,16 @@ impl PathFile {
         if error.file().is_some() || error.line_and_column().is_some() {
             return error.in_file(&self.name);
         }
-        match &self.kind {
-            Kind::Ron => ron_read::locate(error, &self.text),
-            Kind::Table(table) => {
-                match error.field().split('.').nth(1).and_then(|row| table.offsets.get(row.parse::<usize>().ok()?)) {
-                    Some(&offset) => at_offset(error, &self.text, offset as usize),
+        match &self.origin {
+            Origin::Ron { text } => ron::read::locate(error, text),
+            Origin::Table { table, rows } => {
+                match error.field().split('.').nth(1).and_then(|key| rows.get(key.parse::<usize>().ok()?)) {
+                    Some(&row) => table.at_row(error, row),
                     None => error,
                 }
             }
-            Kind::Svg => error,
+            &Origin::Route { place: Some((line, column)) } => error.at(line, column),
+            Origin::Route { place: None } => error,
         }
         .in_file(&self.name)
     }
@@ -136,33 +150,25 @@ impl PathFile {
     /// A table's rows as points to fit, with their times if `timed`. `None` for other files: sample those with
     /// [`Recording::from_path`].
     pub fn recording(&self, timed: bool) -> Option<Result<Recording>> {
-        let (Kind::Table(table), Shape::Keyframes(keyframes)) = (&self.kind, &self.shape) else { return None };
-        let recording = Recording::new(table.points.iter().copied());
+        let (Origin::Table { table, rows }, Shape::Keyframes(keyframes)) = (&self.origin, &self.shape) else {
+            return None;
+        };
+        let recording = Recording::new(keyframes.keys.iter().map(|key| key.at));
         let recording = if keyframes.closed { recording.closed() } else { recording };
-        Some(match &table.times {
-            _ if !timed => Ok(recording),
-            Ok(times) => Ok(recording.with_times(times.iter().copied())),
-            Err(fault) => Err(self.locate(fault.clone())),
+        Some(match timed.then(|| table.times(rows)) {
+            None => Ok(recording),
+            Some(Ok(times)) => Ok(recording.with_times(times.seconds)),
+            Some(Err(fault)) => Err(self.locate(fault)),
         })
     }
 
     /// The values in one of a table's columns, by its name or its number from 1.
     pub fn column(&self, name: &str) -> Result<Vec<f64>> {
-        let Kind::Table(table) = &self.kind else {
+        let Origin::Table { table, rows } = &self.origin else {
             return Err(Error::new("only a table has columns").in_file(&self.name));
         };
-        table.column(&self.text, name).map_err(|error| error.in_file(&self.name))
+        table.column(name, rows).map_err(|error| error.in_file(&self.name))
     }
-}
-
-#[cfg(feature = "svg")]
-fn read_svg(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Shape> {
-    super::svg::read::read(text, options, notes).map(Shape::Bezier)
-}
-
-#[cfg(not(feature = "svg"))]
-fn read_svg(_: &str, _: &ImportOptions, _: &mut Vec<String>) -> Result<Shape> {
-    Err(Error::new("reading SVG needs bevy_keypath's `svg` feature; switch it on in Cargo.toml"))
 }
 
 impl std::fmt::Debug for PathFile {

@@ -72,6 +72,45 @@ pub(super) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
 }
 
+/// Finds lines and columns for many offsets. It carries on from the last, so rising ones cost one pass in all.
+pub(super) struct Places<'a> {
+    text: &'a str,
+    offset: usize,
+    place: (usize, usize),
+}
+
+impl<'a> Places<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, offset: 0, place: (1, 1) }
+    }
+
+    pub fn of(&mut self, offset: usize) -> (usize, usize) {
+        let offset = self.text.floor_char_boundary(offset);
+        if offset < self.offset {
+            *self = Self::new(self.text);
+        }
+        let (lines, column) = line_and_column(&self.text[self.offset..], offset - self.offset);
+        self.place = (self.place.0 + lines - 1, if lines == 1 { self.place.1 + column - 1 } else { column });
+        self.offset = offset;
+        self.place
+    }
+}
+
+/// Where `part`, which is a slice of `text`, starts in it.
+pub(super) fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr().addr() - text.as_ptr().addr()
+}
+
+/// The first few of `names`, quoted, and how many more there are.
+pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(most).map(|name| quoted(name.as_ref())).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
 /// A user's text as a message quotes it: short, and without control characters.
 pub(super) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(40).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();

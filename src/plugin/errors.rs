@@ -14,6 +14,7 @@ pub struct KeypathErrors(BTreeMap<Culprit, Error>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Culprit {
     File(UntypedAssetId),
+    Route(Entity),
     Path(Entity),
     Timetable(usize),
     Follower(Entity),

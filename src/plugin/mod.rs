@@ -30,7 +30,7 @@ mod setup;
 pub use errors::KeypathErrors;
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
-pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks};
+pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle};
 pub use placing::{FollowerPose, LookAt, Placement, PoseOnly};
 pub use playback::{
     Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback, Seek, Trailers,

@@ -5,7 +5,7 @@ use super::{
     errors::KeypathErrors,
     files,
     moving::{self, Rehearsal, Rehearse, Survey},
-    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks},
+    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, Placement, PoseOnly},
     playback::{self, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
     playback::{PendingEvents, Trailers},
@@ -114,7 +114,9 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     .add_systems(
         schedule,
         (
-            (paths::apply_files.run_if(resource_exists::<Assets<Shape>>), paths::build).chain().in_set(BuildPaths),
+            ((paths::apply_files, paths::apply_routes).chain().run_if(resource_exists::<Assets<Shape>>), paths::build)
+                .chain()
+                .in_set(BuildPaths),
             timetables::provide.in_set(BuildTimetables),
             (survey, moving::move_followers).chain().in_set(Move),
         ),
@@ -126,5 +128,5 @@ fn register_types(app: &mut App) {
         ($($component:ty),+) => { $(app.register_type::<$component>().register_type_data::<$component, ReflectComponent>();)+ };
     }
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
-    register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
+    register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks, RouteHandle);
 }

@@ -1,6 +1,6 @@
 //! The command line.
 
-use bevy_keypath::{DecimalMark, ImportOptions, TimeUnit};
+use bevy_keypath::{DecimalMark, ImportOptions, Spline, TimeUnit};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -24,11 +24,13 @@ pub enum Command {
     Fit(Fit),
     /// Report faults, wobbles and ignored fields in path and motion files
     Check(Check),
+    /// List the routes in a level, a model, a drawing or a table
+    List(List),
 }
 
 #[derive(Args)]
 pub struct Edit {
-    /// A path file, a table or an SVG. A new `*.path.ron` name starts a new path
+    /// A path file, a table, an SVG, a level or a model. A new `*.path.ron` name starts a new path
     pub file: Option<PathBuf>,
     /// A motion file to edit with it
     #[arg(long, value_name = "FILE")]
@@ -64,7 +66,7 @@ pub struct Plot {
 /// One pass of a motion along a path.
 #[derive(Args)]
 pub struct Pass {
-    /// A path file, a table (each row a key) or an SVG
+    /// A path file, a table (each row a key), an SVG, a level or a model
     pub path: PathBuf,
     /// A motion file [default: constant speed for 5 s]
     #[arg(long, value_name = "FILE")]
@@ -95,7 +97,7 @@ pub enum Method {
 #[derive(Args)]
 #[command(group = clap::ArgGroup::new("goal").required(true))]
 pub struct Fit {
-    /// A table of points, an SVG or a path file
+    /// A table of points, or any other file that holds a path
     pub points: PathBuf,
     /// Keep every point within this distance, on as few keys as can be found
     #[arg(long, value_name = "D", value_parser = positive, group = "goal")]
@@ -103,9 +105,12 @@ pub struct Fit {
     /// Choose this many of the points, more of them in bends
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..), group = "goal")]
     pub keys: Option<u32>,
-    /// Keep the table's timing, for the KeyTimes rule
+    /// Keep the timing of a table or an animation, for the KeyTimes rule
     #[arg(long)]
     pub timed: bool,
+    /// Take the points for samples of a smooth curve, and keep to that instead of the lines between them
+    #[arg(long, conflicts_with_all = ["timed", "keys"])]
+    pub smooth: bool,
     /// With --keys, let another column draw keys too, as in `pressure=50`. Each coordinate weighs 1
     #[arg(long, value_name = "COLUMN=WEIGHT", value_parser = weighted, conflicts_with = "tolerance")]
     pub weight: Vec<(String, f64)>,
@@ -118,7 +123,7 @@ pub struct Fit {
 
 #[derive(Args)]
 pub struct Check {
-    /// Path files, tables, SVGs and motion files. A single path is also tried with each motion
+    /// Motion files, and any that hold paths. A single path is also tried with each motion
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -126,7 +131,15 @@ pub struct Check {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Tables and SVG")]
+pub struct List {
+    /// A Tiled map, an LDtk project, a glTF or OBJ model, an SVG or a table
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub import: Import,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tables, drawings, levels and models")]
 pub struct Import {
     /// Join the end to the start
     #[arg(long)]
@@ -140,12 +153,15 @@ pub struct Import {
     /// The table's decimal mark
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Decimal>,
-    /// The SVG's subpath, from 0 in document order
+    /// The route or subpath to take, from 0 in file order
     #[arg(long, value_name = "N")]
     part: Option<usize>,
-    /// The id of the SVG's element or group
+    /// The name or id of the route to take, or of its group or layer. `keypath list` shows them
     #[arg(long)]
     id: Option<String>,
+    /// The curve through the route's points, such as `Linear`, `Cubic` or `Rounded(16)`
+    #[arg(long, value_parser = spline)]
+    spline: Option<Spline>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -167,6 +183,7 @@ impl Import {
         let mut options = ImportOptions::default();
         (options.closed, options.columns, options.part, options.id) =
             (self.closed, self.columns.clone(), self.part, self.id.clone());
+        options.spline = self.spline;
         options.time_unit = self.time_unit.map(|unit| match unit {
             Unit::S => TimeUnit::Seconds,
             Unit::Ms => TimeUnit::Milliseconds,
@@ -183,6 +200,21 @@ impl Import {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0).ok_or("it must be a number above zero")
+}
+
+/// As a path file has it, in any case. `Rounded=16` spares the shell's quotes.
+fn spline(text: &str) -> Result<Spline, &'static str> {
+    let capitalised = |word: &str| {
+        word.chars().take(1).flat_map(char::to_uppercase).chain(word.to_lowercase().chars().skip(1)).collect()
+    };
+    let words: Vec<String> =
+        text.split(['(', ')', '=', ':', ' ']).filter(|word| !word.is_empty()).map(capitalised).collect();
+    let spelt = match &words[..] {
+        [kind] if kind == "Cubic" => return Ok(Spline::default()),
+        [kind, setting] => format!("{kind}({setting})"),
+        words => words.join(" "),
+    };
+    ron::from_str(&spelt).map_err(|_| "use Linear, Rounded(RADIUS), Cubic, Cubic(Centripetal), S(REACH) or B2(REACH)")
 }
 
 fn weighted(text: &str) -> Result<(String, f64), &'static str> {

@@ -67,7 +67,7 @@ fn is_motion_file(file: &std::path::Path) -> bool {
             && PathFile::open(file, &Default::default()).is_err_and(is_called_one))
 }
 
-fn describe(path: &Path) -> String {
+pub fn describe(path: &Path) -> String {
     let (kind, keys) = (
         if path.is_closed() { "a closed" } else { "an open" },
         path.marks().iter().filter(|mark| mark.is_key()).count(),

@@ -6,6 +6,7 @@ mod atomic;
 mod bake;
 mod check;
 mod fit;
+mod list;
 mod output;
 mod plot;
 #[cfg(feature = "studio")]
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         Some(Command::Plot(plot)) => plot::run(&plot),
         Some(Command::Fit(fit)) => fit::run(&fit),
         Some(Command::Check(check)) => check::run(&check),
+        Some(Command::List(list)) => list::run(&list),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

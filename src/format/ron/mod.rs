@@ -1,5 +1,6 @@
 //! Path and motion files: the only ones that are written as well as read.
 
+mod cures;
 mod layout;
 mod outline;
 pub(super) mod read;

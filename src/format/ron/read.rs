@@ -1,6 +1,9 @@
 //! Reading `*.path.ron` and `*.motion.ron`.
 
-use super::outline::{self, Token};
+use super::{
+    cures,
+    outline::{self, Token},
+};
 use crate::{
     Motion, Shape,
     error::{Error, Result, suggestion},
@@ -8,11 +11,16 @@ use crate::{
     limits,
     motion::Origin,
 };
-use ron::{error::SpannedError, extensions::Extensions};
+use ron::{
+    error::{Position, SpannedError},
+    extensions::Extensions,
+};
 use serde::de::DeserializeOwned;
 use std::{borrow::Cow, path::Path};
 
 const SHAPES: [&str; 5] = ["Keyframes", "Hierarchy", "Tap", "Bezier", "Helix"];
+
+const HASH_COMMENT: &str = "a comment starts with two slashes, not `#`; write it as `// comment`";
 
 pub(super) fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
@@ -79,6 +87,8 @@ pub(crate) fn shape(text: &str) -> Result<Shape> {
         "Bezier" => return parse(text, 3 * limits::KEYS + 1).map(Shape::Bezier),
         "Helix" => return parse(text, limits::KEYS).map(Shape::Helix),
         "" => format!("the file is empty; {kinds}"),
+        _ if first.starts_with('#') => HASH_COMMENT.into(),
+        "[" => "the kind of shape is missing; write it as `Keyframes(keys: [(0, 0), (3, 4)])`".into(),
         _ if is_motion(first, next) => format!("this is a motion file, where a path file is needed; {kinds}"),
         "(" => format!("the kind of shape is missing before the bracket; {kinds}"),
         _ => format!("unknown kind of shape {};{} {kinds}", quoted(first), suggestion(first, &SHAPES)),
@@ -94,6 +104,7 @@ fn motion(text: &str) -> Result<Motion> {
             return motion.check().map(|()| motion).map_err(|error| locate(error, text));
         }
         "" => "the file is empty".into(),
+        _ if first.starts_with('#') => HASH_COMMENT.into(),
         _ if SHAPES.contains(&first) => "this is a path file, where a motion file is needed".into(),
         _ => format!("the file starts with {}", quoted(first)),
     };
@@ -107,7 +118,19 @@ fn motion(text: &str) -> Result<Motion> {
 fn parse<T: DeserializeOwned>(text: &str, longest_list: usize) -> Result<T> {
     check_limits(text, longest_list)?;
     let text = &*with_plain_spaces(text);
-    options().from_str(text).map_err(|error| explain::<T>(&error, text))
+    options().from_str(text).map_err(|error| {
+        let fault = explain::<T>(&error, text);
+        let stops_at = |text: &str| options().from_str::<T>(text).err().map(|error| offset_of(error.span.end, text));
+        match (cures::cure(text, stops_at), fault.line_and_column()) {
+            (Some(cure), Some((line, column))) => Error::new(format!("{}; {cure}", fault.message())).at(line, column),
+            _ => fault,
+        }
+    })
+}
+
+fn offset_of(position: Position, text: &str) -> usize {
+    let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
+    line_start + text[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum::<usize>()
 }
 
 /// Text pasted from a web page is indented with no-break spaces, which `ron` does not skip.
@@ -148,11 +171,7 @@ fn check_limits(text: &str, longest_list: usize) -> Result<()> {
 
 fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
     use ron::Error as Ron;
-    let offset_of = |position: ron::error::Position| {
-        let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
-        line_start + text[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum::<usize>()
-    };
-    let (start, end) = (offset_of(error.span.start), offset_of(error.span.end));
+    let (start, end) = (offset_of(error.span.start, text), offset_of(error.span.end, text));
     let words =
         || outline::tokens(text, 0..text.len()).filter(|(token, _)| *token != Token::Comment).map(|(_, span)| span);
     let next = words().find(|span| span.end > end);
@@ -160,7 +179,8 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
     let (found, before) = (next.clone().map_or("", |span| &text[span]), &text[previous.clone()]);
     let unknown = |kind: &str, name: &str, known: &[&str]| {
         let known_ones = if known.is_empty() { "none".into() } else { known.join(", ") };
-        format!("unknown {kind} {};{} the known ones are {known_ones}", quoted(name), suggestion(name, known))
+        let meant = suggestion(cures::synonym(name, known).unwrap_or(name), known);
+        format!("unknown {kind} {};{meant} the known ones are {known_ones}", quoted(name))
     };
     let about_previous = match &error.code {
         Ron::NoSuchEnumVariant { expected, found, outer } => {
@@ -172,6 +192,9 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
         Ron::DuplicateStructField { field, .. } => Some(format!("the field `{field}` is given twice; keep one")),
         Ron::Message(message) => Some(message.clone()),
         Ron::InvalidValueForType { expected, found } => Some(format!("found {found}, but expected {expected}")),
+        Ron::ExpectedDifferentStructName { found, .. } => {
+            Some(format!("the name {} does not belong before this bracket", quoted(found)))
+        }
         Ron::IntegerOutOfBounds => {
             Some("this number is out of range; use a smaller whole number that is not negative".into())
         }
@@ -203,7 +226,13 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
         }
         Ron::ExpectedStructLikeEnd | Ron::ExpectedComma => "expected a comma or a closing bracket".into(),
         Ron::TrailingCharacters => "expected the end of the file".into(),
-        other => other.to_string().replacen("Expected", "expected", 1),
+        other => {
+            let cause = other.to_string().replacen("Expected", "expected", 1).replacen("Unexpected", "unexpected", 1);
+            if !cause.starts_with("expected") || cause.contains("found") {
+                return at_offset(Error::new(cause), text, next.start);
+            }
+            cause
+        }
     };
     at_offset(Error::new(format!("{wanted}, but found {}", quoted(found))), text, next.start)
 }

@@ -1,4 +1,10 @@
 //! Paths from SVG drawings.
 
-pub(super) mod read;
+// Each module imports only from those above it.
+mod labels;
+
+mod guides;
+
 mod survey;
+
+pub(super) mod read;

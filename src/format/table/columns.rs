@@ -2,7 +2,10 @@
 
 use crate::{
     error::{Error, Result, suggestion},
-    format::{options::TimeUnit, text::quoted},
+    format::{
+        options::TimeUnit,
+        text::{listed, quoted},
+    },
 };
 
 const LENGTH_UNITS: &[&str] =
@@ -66,15 +69,66 @@ const OTHER_VECTORS: &[&str] = &[
     "mps2",
 ];
 const TIME_WORDS: &[&str] = &["time", "timestamp", "stamp", "datetime", "epoch", "elapsed", "seconds", "secs", "sec"];
+const ROUTE_WORDS: &[&str] = &[
+    "id",
+    "name",
+    "route",
+    "path",
+    "track",
+    "trajectory",
+    "traj",
+    "stroke",
+    "lap",
+    "line",
+    "curve",
+    "spline",
+    "segment",
+    "part",
+    "group",
+    "agent",
+    "entity",
+    "object",
+    "vehicle",
+    "player",
+    "particle",
+    "trial",
+    "run",
+];
+const ROLES: [&str; 8] = ["x", "y", "z", "time", "hold", "speed", "name", "route"];
+pub(super) const MOST_LISTED: usize = 30;
 pub(super) const FLAG: &str = "name the right ones with --columns, as in `--columns 2,3` or `--columns t,x,y`";
 
 /// Indices of the columns to read.
-#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Columns {
-    /// x, y, and z if there is one.
-    pub axes: Vec<usize>,
+    /// x, and one or both of y and z.
+    pub axes: [Option<usize>; 3],
     /// More than one means that it is not clear which.
     pub times: Vec<usize>,
+    pub hold: Option<usize>,
+    pub speed: Option<usize>,
+    pub name: Option<usize>,
+    /// Those that may tell one route from another.
+    pub routes: Vec<usize>,
+}
+
+impl Columns {
+    /// These axes, and whatever else the names show.
+    pub fn with_axes(axes: [Option<usize>; 3], header: &[String]) -> Self {
+        let names: Vec<Name> = header.iter().map(|name| Name::new(name)).collect();
+        let is_free = |column: &usize| !axes.contains(&Some(*column));
+        let all = |is_it: fn(&Name) -> bool| {
+            (0..names.len()).filter(|&column| is_it(&names[column])).filter(is_free).collect::<Vec<usize>>()
+        };
+        let (times, plain_times) = (all(Name::is_time), all(|name| name.is_time() && name.words.len() == 1));
+        Self {
+            axes,
+            times: if plain_times.is_empty() { times } else { plain_times },
+            hold: all(Name::is_hold).first().copied(),
+            speed: all(|name| name.words == ["speed"] && name.unit.is_none()).first().copied(),
+            name: all(|name| name.words == ["name"]).first().copied(),
+            routes: all(Name::is_route),
+        }
+    }
 }
 
 /// A column's name, taken apart.
@@ -134,14 +188,33 @@ impl Name {
     }
 
     fn is_time(&self) -> bool {
-        self.words == ["t"] || self.words == ["ts"] || self.words.iter().any(|word| TIME_WORDS.contains(&word.as_str()))
+        let has_time_word = self.words.iter().any(|word| TIME_WORDS.contains(&word.as_str()));
+        self.words == ["t"] || self.words == ["ts"] || (has_time_word && !self.is_hold())
+    }
+
+    fn is_hold(&self) -> bool {
+        let Some((first, rest)) = self.words.split_first() else { return false };
+        ["hold", "wait", "dwell"].contains(&first.as_str())
+            && (rest.is_empty() || rest == ["time"] || rest == ["duration"])
+    }
+
+    fn is_route(&self) -> bool {
+        let is_route_word =
+            |word: &str| ROUTE_WORDS.contains(&word.strip_suffix("id").filter(|rest| !rest.is_empty()).unwrap_or(word));
+        match &self.words[..] {
+            [word] => is_route_word(word),
+            [first, last] => {
+                last == "id" || (is_route_word(first) && ["name", "index", "number", "no"].contains(&last.as_str()))
+            }
+            _ => false,
+        }
     }
 }
 
-/// Whether these could be the names of a table's columns, with an x and a y among them.
+/// Whether these could be the names of a table's columns, with an x and a y or a z among them.
 pub(super) fn is_header(names: &[String]) -> bool {
     let axes: Vec<usize> = names.iter().filter_map(|name| Name::new(name).axis().map(|(axis, _)| axis)).collect();
-    axes.contains(&0) && axes.contains(&1)
+    axes.contains(&0) && (axes.contains(&1) || axes.contains(&2))
 }
 
 pub(super) fn names_a_time(names: &[String]) -> bool {
@@ -150,18 +223,9 @@ pub(super) fn names_a_time(names: &[String]) -> bool {
 
 /// A column that could be the height, though it is not named like the x and the y.
 pub(super) fn possible_height(header: &[String]) -> Option<usize> {
-    let is_height = |word: &str| ["z", "alt", "altitude", "ele", "elevation", "height"].contains(&word);
+    let is_height =
+        |word: &str| ["z", "alt", "altitude", "ele", "elevation", "height", "down", "depth"].contains(&word);
     header.iter().position(|name| matches!(&Name::new(name).words[..], [word] if is_height(word)))
-}
-
-fn time_columns(names: &[Name]) -> Vec<usize> {
-    let all: Vec<usize> = (0..names.len()).filter(|&index| names[index].is_time()).collect();
-    let plain: Vec<usize> = all.iter().copied().filter(|&index| names[index].words.len() == 1).collect();
-    if plain.is_empty() { all } else { plain }
-}
-
-pub(super) fn listed(header: &[String]) -> String {
-    header.iter().take(30).map(|name| quoted(name)).collect::<Vec<String>>().join(", ")
 }
 
 pub(super) fn recognise(header: &[String]) -> Result<Columns> {
@@ -173,12 +237,19 @@ pub(super) fn recognise(header: &[String]) -> Result<Columns> {
             .collect()
     };
     let rank = |family: &[&str]| {
-        if family.is_empty() { 0 } else { 2 - usize::from(family.iter().any(|word| POSITION_WORDS.contains(word))) }
+        let by_name = if family.is_empty() {
+            0
+        } else {
+            2 - usize::from(family.iter().any(|word| POSITION_WORDS.contains(word)))
+        };
+        (members(family, 1).is_empty(), by_name)
     };
     let mut families: Vec<(usize, &[&str])> = (axes.iter().enumerate())
         .filter_map(|(index, axis)| {
             axis.as_ref()
-                .filter(|(axis, family)| *axis == 0 && !members(family, 1).is_empty())
+                .filter(|(axis, family)| {
+                    *axis == 0 && (!members(family, 1).is_empty() || !members(family, 2).is_empty())
+                })
                 .map(|(_, family)| (index, &family[..]))
         })
         .collect();
@@ -191,20 +262,21 @@ pub(super) fn recognise(header: &[String]) -> Result<Columns> {
         [] => {
             return Err(Error::new(format!(
                 "no columns are called x and y, or the like, among {}; {FLAG}",
-                listed(header)
+                listed(header, MOST_LISTED)
             )));
         }
         [(a, first), (b, second), ..] if rank(first) == rank(second) => return Err(unclear(a, b)),
         [(_, family), ..] => family,
     };
-    let mut chosen = Vec::new();
-    for axis in 0..3 {
+    let mut chosen = [None; 3];
+    for (axis, column) in chosen.iter_mut().enumerate() {
         match members(family, axis)[..] {
             [a, b, ..] => return Err(unclear(a, b)),
-            ref one => chosen.extend(one),
+            ref one => *column = one.first().copied(),
         }
     }
-    let mut units: Vec<&str> = chosen.iter().filter_map(|&index: &usize| names[index].unit.as_deref()).collect();
+    let mut units: Vec<&str> =
+        chosen.iter().flatten().filter_map(|&index: &usize| names[index].unit.as_deref()).collect();
     units.dedup();
     if let [first, second, ..] = units[..] {
         let (first, second) = (quoted(first), quoted(second));
@@ -212,7 +284,7 @@ pub(super) fn recognise(header: &[String]) -> Result<Columns> {
             "the coordinates are in different units, {first} and {second}; convert them, or {FLAG}"
         )));
     }
-    Ok(Columns { axes: chosen, times: time_columns(&names) })
+    Ok(Columns::with_axes(chosen, header))
 }
 
 /// The column with this name, or this number from 1.
@@ -226,7 +298,7 @@ pub(super) fn find(header: &[String], width: usize, wanted: &str) -> Result<usiz
         || wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number)).map(|number| number - 1);
     exact.or_else(numbered).or_else(without_unit).ok_or_else(|| {
         let names: Vec<&str> = header.iter().map(String::as_str).collect();
-        let known = if header.is_empty() { String::new() } else { format!("{}, or ", listed(header)) };
+        let known = if header.is_empty() { String::new() } else { format!("{}, or ", listed(header, MOST_LISTED)) };
         Error::new(format!(
             "there is no column {};{} use {known}a number from 1 to {width}",
             quoted(wanted),
@@ -254,29 +326,33 @@ pub(super) fn choose(header: &mut Vec<String>, width: usize, choice: &str) -> Re
 
 fn pick(header: &[String], width: usize, entries: &[String]) -> Result<Columns> {
     let names: Vec<Name> = header.iter().map(|name| Name::new(name)).collect();
-    let mut roles: [Option<usize>; 4] = [None; 4];
+    let mut roles: [Option<usize>; ROLES.len()] = Default::default();
     for entry in entries {
         let (role, wanted) = entry.split_once('=').unwrap_or(("", entry));
         let column = find(header, width, wanted.trim())?;
         let role = match role.trim().to_lowercase().as_str() {
             "" if entries.len() > 2 && roles[3].is_none() && names.get(column).is_some_and(Name::is_time) => Some(3),
-            "" => roles.iter().position(Option::is_none),
+            "" => roles[..4].iter().position(Option::is_none),
             "t" => Some(3),
-            role => ["x", "y", "z", "time"].iter().position(|known| *known == role),
+            role => ROLES.iter().position(|known| *known == role),
         };
         let role = role.ok_or_else(|| {
-            Error::new(format!("--columns has no use for {}; it takes x, y, z and time", quoted(entry)))
+            Error::new(format!("--columns has no use for {}; it takes {}", quoted(entry), ROLES.join(", ")))
         })?;
         roles[role] = Some(column);
     }
-    let mut columns = match roles {
-        [Some(x), Some(y), z, _] => {
-            Columns { axes: [x, y].into_iter().chain(z).collect(), times: time_columns(&names) }
-        }
-        [None, None, None, Some(_)] => recognise(header)?,
+    let [x, y, z, time, hold, speed, name, route] = roles;
+    let found = match [x, y, z] {
+        [None, None, None] => recognise(header)?,
+        axes if axes.iter().flatten().count() > 1 => Columns::with_axes(axes, header),
         _ => return Err(Error::new("--columns needs at least an x and a y, as in `--columns 1,2`")),
     };
-    columns.times.retain(|column| !columns.axes.contains(column));
-    columns.times = roles[3].map_or(columns.times, |time| vec![time]);
-    Ok(columns)
+    Ok(Columns {
+        axes: found.axes,
+        times: time.map_or(found.times, |time| vec![time]),
+        hold: hold.or(found.hold),
+        speed: speed.or(found.speed),
+        name: name.or(found.name),
+        routes: route.map_or(found.routes, |route| vec![route]),
+    })
 }

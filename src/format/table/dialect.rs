@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    format::text::at_offset,
+    format::text::{at_offset, listed, offset_in, quoted},
 };
 
 /// Lines looked at to learn the layout, not counting comments.
@@ -18,6 +18,27 @@ const TITLE_LINES: usize = 20;
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MISSING_VALUES: [&str; 9] = ["nan", "inf", "-inf", "infinity", "n/a", "na", "null", "none", "-"];
 
+const SUMMARIES: [&str; 18] = [
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "min",
+    "max",
+    "std",
+    "count",
+    "summe",
+    "gesamt",
+    "somme",
+    "totale",
+    "合計",
+];
+
 pub(super) struct Dialect {
     pub separator: u8,
     /// Empty if there is none.
@@ -26,10 +47,10 @@ pub(super) struct Dialect {
     pub units: Vec<String>,
     pub header_offset: usize,
     pub data_offset: usize,
+    /// Before any rows that sum the others up.
+    pub data_end: usize,
     /// The first row's cells.
     pub first_row: Vec<String>,
-    /// Where the first line above the table that is neither comment nor header starts.
-    pub title_offset: Option<usize>,
     /// The header came from `--columns`, and may name only the first few.
     pub is_renamed: bool,
 }
@@ -126,7 +147,7 @@ fn find_header(above: &[Line], separator: u8, row: &Line) -> Option<(usize, Vec<
 }
 
 impl Dialect {
-    pub fn detect(text: &str) -> Result<Self> {
+    pub fn detect(text: &str, notes: &mut Vec<String>) -> Result<Self> {
         let mut lines = first_lines(text);
         let Some(separator) = find_separator(&lines) else {
             let message = "found no row with two numbers; a table has x and y on each line, separated by commas, \
@@ -134,6 +155,20 @@ impl Dialect {
             return Err(at_offset(Error::new(message), text, lines.last().map_or(0, |line| line.offset)));
         };
         lines.iter_mut().filter(|line| !line.is_comment).for_each(|line| line.cells = split(line.text, separator));
+        if let Some(header) = numbered_header(&lines) {
+            let shown = quoted(lines[0].text.trim());
+            notes.push(format!("the first row, {shown}, was taken for column numbers and left out; if it is a point, put a header above it"));
+            return Ok(Self {
+                separator,
+                header,
+                units: Vec::new(),
+                header_offset: lines[0].offset,
+                data_offset: lines[1].offset,
+                data_end: end_of_data(text, &lines[1], separator, notes),
+                first_row: lines[1].cells.clone(),
+                is_renamed: false,
+            });
+        }
         let count = |line: &Line| (numbers_in(&line.cells), line.cells.len());
         let mut counts: Vec<(usize, usize)> = lines.iter().map(count).filter(|count| count.0 >= 2).collect();
         counts.sort_unstable();
@@ -161,17 +196,58 @@ impl Dialect {
         let first = (below_header..first_whole).find(|&index| is_row(&lines[index])).unwrap_or(first_whole);
         let top = header.as_ref().map_or(first, |(index, _)| *index);
         let units = lines[below_header..first].iter().find(|line| header.is_some() && !line.is_comment);
+        let title =
+            lines[..top].iter().find(|line| !line.is_comment).map(|line| quoted(line.text.trim_end_matches('\n')));
+        notes.extend(title.map(|title| format!("skipped the text above the table, which starts {title}")));
         Ok(Self {
             separator,
+            data_end: end_of_data(text, &lines[first], separator, notes),
             units: units.map_or(Vec::new(), |line| line.cells.clone()),
             header: header.map_or(Vec::new(), |(_, names)| names),
             header_offset: lines[top].offset,
             data_offset: lines[first].offset,
             first_row: lines[first_whole].cells.clone(),
-            title_offset: lines[..top].iter().find(|line| !line.is_comment).map(|line| line.offset),
             is_renamed: false,
         })
     }
+}
+
+/// Names for the columns, if the first line only numbers them from 0, as pandas does where they have no names.
+fn numbered_header(lines: &[Line]) -> Option<Vec<String>> {
+    let (first, rows) = lines.split_first().filter(|(_, rows)| rows.first().is_some_and(|row| !row.is_comment))?;
+    let has_index = first.cells.first()?.is_empty();
+    let numbers = &first.cells[usize::from(has_index)..];
+    let counts_up = numbers.len() > 1 && numbers.iter().enumerate().all(|(index, cell)| *cell == index.to_string());
+    let rows = || rows.iter().filter(|row| !row.is_comment);
+    let are_decimals = rows().all(|row| row.cells.iter().all(|cell| cell.contains(['.', ','])));
+    let name = |(index, number): (usize, &String)| {
+        if numbers.len() > 3 { number.clone() } else { ["x", "y", "z"][index].into() }
+    };
+    (counts_up && (has_index || are_decimals) && rows().next()?.cells.len() == first.cells.len())
+        .then(|| has_index.then(String::new).into_iter().chain(numbers.iter().enumerate().map(name)).collect())
+}
+
+/// Where the rows end that start with `first`, leaving out last ones such as a spreadsheet's totals.
+fn end_of_data(text: &str, first: &Line, separator: u8, notes: &mut Vec<String>) -> usize {
+    let label = |line: &str| {
+        let is_summary = |cell: &String| SUMMARIES.contains(&cell.trim_end_matches(':').to_lowercase().as_str());
+        split(line, separator).into_iter().find(|cell| !cell.is_empty()).filter(is_summary)
+    };
+    let (mut end, mut labels) = (text.len(), Vec::new());
+    let rows =
+        text[first.offset..].split_inclusive('\n').rev().filter(|line| !is_blank(line) && comment(line).is_none());
+    for (row, label) in rows.map_while(|row| Some((row, label(row)?))) {
+        // One that comes twice is a name, such as Max.
+        if labels.contains(&label) || offset_in(text, row) == first.offset {
+            return text.len();
+        }
+        end = offset_in(text, row);
+        labels.insert(0, label);
+    }
+    if !labels.is_empty() {
+        notes.push(format!("the summary at the end of the table was left out: {}", listed(labels, SUMMARIES.len())));
+    }
+    end
 }
 
 /// Point files often start with this number.

@@ -1,18 +1,25 @@
-//! Tables of points, as spreadsheets, loggers and people write them.
+//! [`Table`]: rows as keys.
 
 use super::{
-    columns::{self, Columns, FLAG, Name},
+    cells::Cells,
+    columns::{self, Columns, FLAG, MOST_LISTED},
     dialect::Dialect,
-    number::{Evidence, Stamp, evidence, is_number, number},
-    rows::for_each_row,
+    extras::Extras,
+    json_lists,
+    number::{is_number, number},
+    rewritten::Rewritten,
+    times::{Stamps, Times, is_clock_ticks},
+    vectors,
 };
 use crate::{
     error::{Error, Result},
     format::{
-        options::{DecimalMark, ImportOptions, TimeUnit},
-        text::{at_offset, quoted},
+        options::{DecimalMark, ImportOptions},
+        routes::{Route, Routes},
+        text::{listed, quoted},
     },
     limits,
+    shape::{Key, Keyframes},
 };
 use bevy::math::DVec3;
 
@@ -20,231 +27,150 @@ use bevy::math::DVec3;
 const EPOCH: f64 = 1e8;
 
 pub(crate) struct Table {
-    pub points: Vec<DVec3>,
-    /// Seconds from the first row. A fault here matters only to those who need times.
-    pub times: Result<Vec<f64>>,
+    cells: Cells,
+    columns: Columns,
+    points: Vec<DVec3>,
     /// Where each row starts in the text.
-    pub offsets: Vec<u32>,
-    dialect: Dialect,
-    decimal: DecimalMark,
+    offsets: Vec<u32>,
+    /// A fault here matters only to those who need times.
+    stamps: Result<Stamps>,
+    extras: Extras,
+    has_separate_routes: bool,
 }
 
 impl Table {
-    pub fn read(text: &str, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Self> {
-        let mut dialect = Dialect::detect(text)?;
-        let title = dialect.title_offset.and_then(|offset| text[offset..].lines().next());
-        notes.extend(title.map(|title| format!("skipped the text above the table, which starts {}", quoted(title))));
-        let header_offset = dialect.header_offset;
-        let columns =
-            pick_columns(&mut dialect, options, notes).map_err(|error| at_offset(error, text, header_offset))?;
-        let mut table = Self {
-            points: Vec::new(),
-            times: Ok(Vec::new()),
-            offsets: Vec::new(),
-            dialect,
-            decimal: DecimalMark::Point,
+    pub fn read(text: String, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Self> {
+        let rewritten = match json_lists::rewrite(&text, notes)? {
+            None => vectors::rewrite(&text, notes)?,
+            lists => lists,
         };
-        table.decimal = options.decimal.map_or_else(|| table.find_decimal_mark(text, &columns), Ok)?;
+        let Rewritten { text, origins, has_separate_routes } =
+            rewritten.unwrap_or(Rewritten { text, ..Rewritten::default() });
+        let dialect = Dialect::detect(&text, notes).map_err(|error| origins.restore(error))?;
+        let mut cells = Cells { text, origins, dialect, decimal: DecimalMark::Point };
+        let mut columns = pick_columns(&mut cells.dialect, options, notes).map_err(|error| cells.at_header(error))?;
+        if has_separate_routes {
+            columns.routes = vec![cells.width() - 1];
+        }
+        cells.decimal = options.decimal.map_or_else(|| cells.find_decimal_mark(&columns, notes), Ok)?;
 
         let (mut points, mut offsets) = (Vec::new(), Vec::new());
-        table.rows(text, |offset, cells| {
-            limits::check_count(points.len() + 1, "rows").map_err(|error| at_offset(error, text, offset))?;
-            let mut point = DVec3::ZERO;
-            for (axis, &column) in columns.axes.iter().enumerate() {
-                point[axis] = table.cell(text, offset, cells, column, number)?;
-            }
-            points.push(point);
+        cells.rows(|offset, row| {
+            limits::check_count(points.len() + 1, "rows").map_err(|error| cells.at(error, offset))?;
+            let [x, y, z] =
+                columns.axes.map(|column| column.map_or(Ok(0.0), |column| cells.cell(offset, row, column, number)));
+            points.push(DVec3::new(x?, y?, z?));
             offsets.push(offset as u32);
             Ok(())
         })?;
-        (table.points, table.offsets) = (points, offsets);
-
-        let axes = columns
-            .axes
-            .iter()
-            .zip(["x", "y", "z"])
-            .map(|(&column, axis)| format!("{axis} from {}", table.title(column)));
-        let mut taken: Vec<String> = axes.collect();
-        table.times = table.read_times(text, &columns.times, options.time_unit).map(|(times, unit)| {
-            taken.push(format!(
-                "time from {} in {}",
-                table.title(columns.times[0]),
-                format!("{unit:?}").to_lowercase()
-            ));
-            times
-        });
-        let unit = table
-            .unit(columns.axes[0])
-            .map_or("lengths as written".into(), |unit| format!("lengths in {}", quoted(&unit)));
-        let commas = if table.decimal == DecimalMark::Comma { ", with decimal commas" } else { "" };
-        notes.push(format!("took {} rows: {}; {unit}{commas}", table.points.len(), taken.join(", ")));
-        if let Err(fault) =
-            table.times.as_ref().map(drop).or_else(|fault| if columns.times.is_empty() { Ok(()) } else { Err(fault) })
-        {
-            notes.push(format!("the times are left out: {fault}"));
-        }
+        let stamps = Stamps::read(&cells, &columns.times, options.time_unit);
+        let extras = Extras::read(&cells, &columns, has_separate_routes, notes);
+        let table = Self { cells, columns, points, offsets, stamps, extras, has_separate_routes };
+        notes.extend(table.passed_over());
         Ok(table)
     }
 
-    /// Another column's values, by its name or number.
-    pub fn column(&self, text: &str, wanted: &str) -> Result<Vec<f64>> {
-        let column = columns::find(&self.dialect.header, self.width(), wanted)?;
-        let mut values = Vec::with_capacity(self.points.len());
-        self.rows(text, |offset, cells| {
-            self.cell(text, offset, cells, column, number).map(|value| values.push(value))
-        })?;
-        Ok(values)
+    fn passed_over(&self) -> Option<String> {
+        let Self { cells, columns, extras, .. } = self;
+        let others =
+            extras.taken.iter().map(|&(_, column)| column).chain(extras.groups.as_ref().map(|groups| groups.column));
+        let used: Vec<usize> = columns.axes.iter().flatten().chain(&columns.times).copied().chain(others).collect();
+        let titles: Vec<String> =
+            (0..cells.width()).filter(|column| !used.contains(column)).map(|column| cells.title(column)).collect();
+        let more = if titles.len() > MOST_LISTED {
+            format!(" and {} more", titles.len() - MOST_LISTED)
+        } else {
+            String::new()
+        };
+        (!titles.is_empty())
+            .then(|| format!("passed over {}{more}", titles[..titles.len().min(MOST_LISTED)].join(", ")))
     }
 
-    fn width(&self) -> usize {
-        self.dialect.first_row.len().max(self.dialect.header.len())
+    pub fn has_routes(&self) -> bool {
+        self.extras.groups.is_some()
     }
 
-    fn title(&self, column: usize) -> String {
-        self.dialect.header.get(column).map_or(format!("column {}", column + 1), |name| quoted(name))
+    fn all_rows(&self) -> Vec<u32> {
+        (0..self.points.len() as u32).collect()
     }
 
-    fn unit(&self, column: usize) -> Option<String> {
-        let in_name = self.dialect.header.get(column).and_then(|name| Name::new(name).unit);
-        let in_row =
-            || self.dialect.units.get(column).map(|unit| unit.trim_matches(['[', ']', '(', ')']).to_lowercase());
-        in_name.or_else(in_row).filter(|unit| !unit.is_empty())
+    /// Each route that a column names, or else the whole table as one.
+    pub fn routes(&self) -> Routes {
+        let whole = || vec![(String::new(), self.all_rows())];
+        let route = |(name, rows): (String, Vec<u32>)| {
+            // Finding a fault's line for each of many routes would take quadratic time, so none is looked for.
+            let is_in_order = self.stamps.as_ref().is_ok_and(|stamps| stamps.rise(&rows));
+            let times = is_in_order.then(|| self.times(&rows).ok()).flatten();
+            let mut route = Route::new([name], Ok(self.keys(&rows, times.as_ref()).into()));
+            let is_untimed = times.is_none() && !self.columns.times.is_empty();
+            route.notes.extend(is_untimed.then(|| "the times are left out; `keypath check` says why".into()));
+            route
+        };
+        let groups = self.extras.groups.as_ref().map_or_else(whole, |groups| groups.routes.clone());
+        Routes::new("route", groups.into_iter().map(route).collect())
     }
 
-    /// The data rows, skipping a header that was repeated where files were joined.
-    fn rows(&self, text: &str, mut row: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
-        let Dialect { separator, ref header, data_offset, .. } = self.dialect;
-        for_each_row(&text[data_offset..], separator, |offset, cells| {
-            let offset = data_offset + offset;
-            if !header.is_empty()
-                && cells.iter().zip(header).all(|(cell, name)| cell.trim_start_matches('\u{feff}') == name)
-            {
-                return Ok(());
-            }
-            // Cells that have slipped sideways would be read as the wrong coordinates.
-            let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            let expected = if header.is_empty() || self.dialect.is_renamed { self.width() } else { header.len() };
-            if (filled > expected && cells[expected..filled].iter().any(|cell| is_number(cell)))
-                || (separator == b' ' && filled < expected && filled > 1)
-            {
-                let hint = if separator == b',' {
-                    "; if these are decimal commas, separate the cells with semicolons"
-                } else {
-                    "; mend the row"
-                };
-                return Err(at_offset(
-                    Error::new(format!("this row has {filled} cells, but the table has {expected} columns{hint}")),
-                    text,
-                    offset,
-                ));
-            }
-            row(offset, cells)
-        })
-    }
-
-    fn cell<T>(
-        &self,
-        text: &str,
-        offset: usize,
-        cells: &[&str],
-        column: usize,
-        read: fn(&str, DecimalMark) -> Option<T>,
-    ) -> Result<T> {
-        let cell = cells.get(column).copied().unwrap_or("");
-        read(cell, self.decimal).ok_or_else(|| {
-            let found = if cell.is_empty() { "is empty".into() } else { format!("holds {}", quoted(cell)) };
-            let message = format!(
-                "{} {found}, where a finite number is needed; mend the row, or put # before it",
-                self.title(column)
-            );
-            at_offset(Error::new(message), text, cell_offset(text, offset, cells, column))
-        })
-    }
-
-    fn find_decimal_mark(&self, text: &str, columns: &Columns) -> Result<DecimalMark> {
-        let mut shown = [false; 2];
-        let mut doubtful: [Option<(usize, String)>; 2] = [None, None];
-        self.rows(text, |offset, cells| {
-            for &column in columns.axes.iter().chain(&columns.times) {
-                let cell = cells.get(column).copied().filter(|cell| !cell.contains(':')).unwrap_or("");
-                match evidence(cell) {
-                    Evidence::Shows(mark) => shown[mark as usize] = true,
-                    Evidence::Either(mark) if doubtful[mark as usize].is_none() => {
-                        doubtful[mark as usize] = Some((offset, quoted(cell)))
-                    }
-                    Evidence::Either(_) | Evidence::None => {}
-                }
-            }
-            Ok(())
-        })?;
-        match (shown, doubtful) {
-            ([true, false], _) | ([_, _], [None, None]) if shown != [false, true] => Ok(DecimalMark::Point),
-            ([false, true], _) => Ok(DecimalMark::Comma),
-            ([false, false], [_, None]) => Ok(DecimalMark::Point),
-            // Spreadsheets use semicolons precisely where the comma is the decimal mark.
-            ([false, false], [None, _]) if self.dialect.separator == b';' => Ok(DecimalMark::Comma),
-            (_, [point, comma]) => {
-                let (offset, cell) = comma.or(point).unwrap_or_default();
-                let message = format!(
-                    "{cell} could be a fraction or thousands; say which with `--decimal comma` or `--decimal point`"
-                );
-                Err(at_offset(Error::new(message), text, offset))
-            }
+    /// The rows that the options ask for.
+    pub fn choose(&self, options: &ImportOptions, notes: &mut Vec<String>) -> Result<Vec<u32>> {
+        let Some(groups) = &self.extras.groups else { return Ok(self.all_rows()) };
+        let names = || groups.routes.iter().map(|(name, _)| name);
+        if options.id.is_none() && options.part.is_none() && !self.has_separate_routes {
+            notes.push(format!(
+                "{} tells {} routes apart, which were joined into one; pick one with --part, or --id with one such as {}",
+                self.cells.title(groups.column),
+                groups.routes.len(),
+                listed(names(), 12)
+            ));
+            return Ok(self.all_rows());
         }
+        let named = names().map(|name| Route::new([name], Ok(Keyframes::default().into()))).collect();
+        Ok(groups.routes[Routes::new("route", named).choose(options, notes)?].1.clone())
     }
 
-    fn read_times(&self, text: &str, candidates: &[usize], given: Option<TimeUnit>) -> Result<(Vec<f64>, TimeUnit)> {
-        let at_header = |message: String| at_offset(Error::new(message), text, self.dialect.header_offset);
-        let column = match *candidates {
-            [column] => column,
-            [] => return Err(at_header("the table has no time column; name one with `--columns time=…`".into())),
-            [a, b, ..] => {
-                return Err(at_header(format!(
-                    "both {} and {} could be the time; pick one with `--columns time=…`",
-                    self.title(a),
-                    self.title(b)
-                )));
-            }
-        };
-        let (mut first, mut times): (Option<Stamp>, Vec<f64>) = (None, Vec::with_capacity(self.points.len()));
-        self.rows(text, |offset, cells| {
-            let stamp = self.cell(text, offset, cells, column, Stamp::read)?;
-            let time = stamp.since(*first.get_or_insert(stamp));
-            if times.last().is_some_and(|&last| time < last) || !time.is_finite() {
-                let fault = Error::new("time runs backwards here; sort the rows by time");
-                return Err(at_offset(fault, text, cell_offset(text, offset, cells, column)));
-            }
-            times.push(time);
-            Ok(())
-        })?;
+    /// These rows as keys, with a note of what was taken.
+    pub fn keyframes(&self, rows: &[u32], notes: &mut Vec<String>) -> Keyframes {
+        let (cells, times) = (&self.cells, self.times(rows));
+        let axes =
+            ["x", "y", "z"].into_iter().zip(self.columns.axes).filter_map(|(axis, column)| Some((axis, column?)));
+        let from = |(field, column): (&str, usize)| format!("{field} from {}", cells.title(column));
+        let time = self.stamps.as_ref().ok().zip(times.as_ref().ok());
+        let time = time.map(|(stamps, times)| format!("{} in {}", from(("time", stamps.column)), times.unit));
+        let taken: Vec<String> =
+            axes.clone().map(from).chain(time).chain(self.extras.taken.iter().copied().map(from)).collect();
+        let unit = axes.take(1).find_map(|(_, column)| cells.unit(column));
+        let unit = unit.map_or("lengths as written".into(), |unit| format!("lengths in {}", quoted(&unit)));
+        let commas = if cells.decimal == DecimalMark::Comma { ", with decimal commas" } else { "" };
+        notes.push(format!("took {} rows: {}; {unit}{commas}", rows.len(), taken.join(", ")));
+        match &times {
+            Err(fault) if !self.columns.times.is_empty() => notes.push(format!("the times are left out: {fault}")),
+            Ok(Times { spread: spread @ 1.., .. }) => notes.push(format!(
+                "rows at different places have the same time, so {spread} of them were spread over the clock's tick"
+            )),
+            _ => {}
+        }
+        self.keys(rows, times.as_ref().ok())
+    }
 
-        let stated = self.unit(column).map(|unit| TimeUnit::named(&unit).ok_or(unit));
-        let flag = "give the unit with --time-unit (s, ms, us or ns)";
-        let unit = match (given, stated, first) {
-            (_, _, Some(Stamp { is_clock: true, .. })) => TimeUnit::Seconds,
-            (Some(unit), _, _) | (_, Some(Ok(unit)), _) => unit,
-            (_, Some(Err(unit)), _) => {
-                return Err(at_header(format!("the time's unit {} is not known; {flag}", quoted(&unit))));
-            }
-            _ => {
-                let start = first.map_or(0.0, Stamp::value);
-                let epochs =
-                    [(1e17, TimeUnit::Nanoseconds), (1e14, TimeUnit::Microseconds), (1e11, TimeUnit::Milliseconds)];
-                let unit =
-                    epochs.into_iter().find(|(least, _)| start >= *least).map_or(TimeUnit::Seconds, |(_, unit)| unit);
-                let step = times.last().map_or(0.0, |last| last / unit.per_second() / (times.len() - 1).max(1) as f64);
-                if (unit != TimeUnit::Seconds && step < 1e-5 && times.len() > 1) || step > 1e5 {
-                    return Err(at_header(format!(
-                        "the times' size suggests one unit and their steps another; {flag}"
-                    )));
-                }
-                unit
-            }
-        };
-        times.iter_mut().for_each(|time| *time /= unit.per_second());
-        limits::check_finite(times.last().copied().unwrap_or(0.0), "time")
-            .map_err(|error| at_header(error.message().into()))?;
-        Ok((times, unit))
+    fn keys(&self, rows: &[u32], times: Option<&Times>) -> Keyframes {
+        Keyframes::new(rows.iter().enumerate().map(|(index, &row)| {
+            let key = Key { time: times.map(|times| times.seconds[index]), ..Key::new(self.points[row as usize]) };
+            self.extras.onto(key, row as usize)
+        }))
+    }
+
+    pub fn times(&self, rows: &[u32]) -> Result<Times> {
+        self.stamps.as_ref().map_err(Error::clone)?.of_rows(rows, &self.cells, &self.offsets, &self.points)
+    }
+
+    /// Another column's values in these rows, by its name or number.
+    pub fn column(&self, wanted: &str, rows: &[u32]) -> Result<Vec<f64>> {
+        let values =
+            self.cells.column(columns::find(&self.cells.dialect.header, self.cells.width(), wanted)?, number)?;
+        Ok(rows.iter().map(|&row| values[row as usize]).collect())
+    }
+
+    pub fn at_row(&self, error: Error, row: u32) -> Error {
+        self.cells.at(error, self.offsets[row as usize] as usize)
     }
 }
 
@@ -257,10 +183,15 @@ fn pick_columns(dialect: &mut Dialect, options: &ImportOptions, notes: &mut Vec<
         return columns;
     }
     if !dialect.header.is_empty() {
-        let columns = columns::recognise(&dialect.header)?;
-        if let (&[x, y], Some(z)) = (&columns.axes[..], columns::possible_height(&dialect.header)) {
+        let mut columns = columns::recognise(&dialect.header)?;
+        if let ([Some(x), Some(y), None], Some(z)) = (columns.axes, columns::possible_height(&dialect.header)) {
             let name = quoted(&dialect.header[z]);
             notes.push(format!("{name} was passed over; if it is z, say `--columns {},{},{}`", x + 1, y + 1, z + 1));
+        }
+        if columns.times.is_empty() {
+            columns.times.extend(
+                dialect.header.iter().zip(&dialect.first_row).position(|(name, cell)| is_clock_ticks(name, cell)),
+            );
         }
         return Ok(columns);
     }
@@ -275,16 +206,5 @@ fn pick_columns(dialect: &mut Dialect, options: &ImportOptions, notes: &mut Vec<
     if axes.len() == 3 {
         notes.push("there is no header; if one of the three columns is a time or a count, say so with --columns, as in `--columns t,x,y`".into());
     }
-    Ok(Columns { axes, times: Vec::new() })
-}
-
-/// Where a cell of the row at `offset` starts, found by walking past the cells before it.
-fn cell_offset(text: &str, offset: usize, cells: &[&str], column: usize) -> usize {
-    let line = text[offset..].lines().next().unwrap_or("");
-    let (mut start, mut end) = (0, 0);
-    for cell in cells.iter().take(column + 1) {
-        start = line[end..].find(cell).map_or(end, |found| end + found);
-        end = line.floor_char_boundary(start + cell.len());
-    }
-    offset + if column < cells.len() { start } else { end }
+    Ok(Columns::with_axes([0, 1, 2].map(|axis| axes.get(axis).copied()), &[]))
 }

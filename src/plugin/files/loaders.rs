@@ -2,7 +2,7 @@
 
 use crate::{
     error::Error,
-    format::{ImportOptions, PathFile, motion_from_bytes},
+    format::{Contents, ImportOptions, LinkedFiles, PathFile, Routes, motion_from_bytes},
     limits,
     motion::Motion,
     shape::Shape,
@@ -18,6 +18,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 impl Asset for Shape {}
 
 impl VisitAssetDependencies for Shape {
+    fn visit_dependencies(&self, _: &mut impl FnMut(UntypedAssetId)) {}
+}
+
+impl Asset for Routes {}
+
+impl VisitAssetDependencies for Routes {
     fn visit_dependencies(&self, _: &mut impl FnMut(UntypedAssetId)) {}
 }
 
@@ -60,6 +66,10 @@ struct PathLoader(Loads);
 
 #[derive(TypePath)]
 #[type_path = "bevy_keypath::plugin::assets"]
+struct RoutesLoader;
+
+#[derive(TypePath)]
+#[type_path = "bevy_keypath::plugin::assets"]
 struct MotionLoader;
 
 /// The file's name and bytes. One byte past the limit is enough to refuse it.
@@ -68,6 +78,29 @@ async fn read(reader: &mut dyn Reader, context: &LoadContext<'_>) -> Result<(Str
     match reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await {
         Ok(_) => Ok((name, bytes)),
         Err(cause) => Err(Error::new(format!("cannot be read: {cause}")).in_file(name)),
+    }
+}
+
+/// Reads the file, and again with those that it turns out to refer to. A change to any of them then reloads it.
+async fn read_contents(
+    reader: &mut dyn Reader,
+    options: &ImportOptions,
+    context: &mut LoadContext<'_>,
+) -> Result<Contents, Error> {
+    let ((name, bytes), mut linked) = (read(reader, context).await?, LinkedFiles::default());
+    loop {
+        let (contents, wanted) = (Contents::read(&name, &bytes, options, &mut linked), linked.take_wanted());
+        if wanted.is_empty() {
+            return contents;
+        }
+        for link in wanted {
+            let file = context.path().resolve_embed(&AssetPath::from_path(link.as_ref()));
+            let read = match file.is_unapproved() {
+                true => Err("is outside the asset source; move it inside".into()),
+                false => context.read_asset_bytes(file).await.map_err(|cause| format!("cannot be read: {cause}")),
+            };
+            linked.supply(link, read).map_err(|error| error.in_file(&name))?;
+        }
     }
 }
 
@@ -82,23 +115,43 @@ impl AssetLoader for PathLoader {
         options: &ImportOptions,
         context: &mut LoadContext<'_>,
     ) -> Result<Shape, Error> {
-        let (name, bytes) = read(reader, context).await?;
-        let file = PathFile::from_bytes(&name, &bytes, &self.0.options_for(context.path(), options))?;
+        let options = self.0.options_for(context.path(), options);
+        let contents = read_contents(reader, &options, context).await?;
+        let routes = contents.labelled_routes();
+        let file = PathFile::choose(contents, &options)?;
         // A shape that cannot be built fails here, where its lines are known and the old one still stands.
         file.build()?;
-        file.notes().iter().for_each(|note| info!("{name}: {note}"));
-        let routes = file.routes();
-        self.0.lock().entry(context.path().clone()).or_default().labels =
-            routes.iter().map(|(label, _)| label.clone()).collect();
-        for (label, shape) in routes {
-            context.add_labeled_asset(label, shape);
+        file.notes().iter().for_each(|note| info!("{}: {note}", context.path()));
+        let mut labels = Vec::new();
+        for (label, shape) in routes.iter().flat_map(Routes::labelled) {
+            context.add_labeled_asset(label.clone(), shape.clone());
+            labels.push(label);
         }
+        self.0.lock().entry(context.path().clone()).or_default().labels = labels;
         Ok(file.into_shape())
     }
 
-    /// A `Handle<Shape>` finds this loader by type, so it need not claim `csv` and `svg` from other crates.
+    /// A `Handle<Shape>` finds this loader by type, so it need not claim `csv`, `svg` or `gltf` from other crates.
     fn extensions(&self) -> &[&str] {
         &["path.ron", "path.csv", "path.svg"]
+    }
+}
+
+/// It claims no extension, and is found by its type alone.
+impl AssetLoader for RoutesLoader {
+    type Asset = Routes;
+    type Settings = ImportOptions;
+    type Error = Error;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        options: &ImportOptions,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Routes, Error> {
+        let routes = read_contents(reader, options, context).await?.into_routes(options);
+        routes.notes().iter().for_each(|note| info!("{}: {note}", context.path()));
+        Ok(routes)
     }
 }
 
@@ -127,10 +180,14 @@ pub(crate) fn register(app: &mut App) {
     if !app.world().contains_resource::<Assets<Motion>>() {
         app.init_asset::<Motion>();
     }
+    if !app.world().contains_resource::<Assets<Routes>>() {
+        app.init_asset::<Routes>();
+    }
     let loads = Loads::default();
     app.register_asset_reflect::<Shape>()
         .register_asset_reflect::<Motion>()
         .register_asset_loader(PathLoader(loads.clone()))
+        .register_asset_loader(RoutesLoader)
         .register_asset_loader(MotionLoader)
         .insert_resource(loads);
 }

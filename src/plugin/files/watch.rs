@@ -3,7 +3,7 @@
 use super::loaders::Loads;
 use crate::{
     error::{Error, suggestion},
-    format::ImportOptions,
+    format::{ImportOptions, Routes},
     motion::Motion,
     plugin::errors::{Culprit, KeypathErrors, publish},
     shape::Shape,
@@ -113,7 +113,7 @@ fn explain<A: Asset>(failure: &AssetLoadFailedEvent<A>) -> Error {
 }
 
 pub(crate) fn watch(
-    (mut shapes, mut motions): (News<Shape>, News<Motion>),
+    (mut shapes, mut motions, mut routes): (News<Shape>, News<Motion>, News<Routes>),
     (server, loads): (Res<AssetServer>, Res<Loads>),
     mut revisions: ResMut<Revisions>,
     mut errors: ResMut<KeypathErrors>,
@@ -122,6 +122,7 @@ pub(crate) fn watch(
     let has_news = !(shapes.events.is_empty() && shapes.failures.is_empty());
     watched.read(&mut shapes, &mut revisions, &server);
     watched.read(&mut motions, &mut revisions, &server);
+    watched.read(&mut routes, &mut revisions, &server);
     if has_news {
         watched.check_labels(&loads, &server);
     }

@@ -7,11 +7,12 @@ use super::{
 use crate::{hash::mix, plugin::files::Revisions, shape::Shape};
 use bevy::prelude::*;
 
-/// Makes this entity the path that a `*.path.ron` file, a table or an SVG holds.
+/// Makes this entity the path that a `*.path.ron` file, a table, an SVG, a level or a model holds.
 ///
 /// Keys become [`Keyframe`](crate::Keyframe) children, and other shapes a [`Shape`] component. A reload updates them
-/// in place. Tables and SVG take [`ImportOptions`](crate::ImportOptions) as their loader settings. A label, as in
-/// `"level.path.svg#guard"`, picks one of a drawing's routes by its id or its number.
+/// in place. All but RON take [`ImportOptions`](crate::ImportOptions) as their loader settings. A label, as in
+/// `"level.path.svg#guard"`, picks one of a drawing's routes by its id or its number. If another crate loads the
+/// same kind of file, a [`RouteHandle`](crate::RouteHandle) suits better.
 #[derive(Component, Clone, Debug, Default, FromTemplate, PartialEq, Reflect)]
 #[require(Transform, Source)]
 #[type_path = "bevy_keypath::plugin::assets"]

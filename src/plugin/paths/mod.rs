@@ -4,13 +4,16 @@ mod authored;
 mod build;
 mod handle;
 mod keyframe;
+mod route_handle;
 mod source;
 
 pub use handle::PathHandle;
 pub use keyframe::{Keyframe, KeyframeBundle, MotionPath, PathMarks};
+pub use route_handle::RouteHandle;
 
 pub(super) use build::build;
 pub(super) use handle::apply_files;
+pub(super) use route_handle::apply_routes;
 #[cfg(feature = "editor")]
 pub(crate) use {
     authored::{set_shape, shape_of},
