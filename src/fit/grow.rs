@@ -1,4 +1,4 @@
-//! The first half of a fit: adding keys where the spline misses most, until it is within tolerance.
+//! The first step of a fit: adding keys where the spline misses most, until it is within tolerance.
 
 use super::{
     denoise::denoised,
@@ -24,6 +24,7 @@ pub(super) fn until_within_tolerance(trace: &Trace, progress: &mut dyn FnMut(f64
         along,
         slope: DVec3::ZERO,
         pinned: along == 0.0 || along == trace.last() as f64,
+        is_aimed: false,
         settled: false,
     };
     if trace.last() == 0 {

@@ -4,10 +4,12 @@
 //! [`select`] and [`Recording::select`], [`scores`], and [`insert_keys`].
 
 mod denoise;
+mod fair;
 mod grow;
 mod polish;
 mod prune;
 mod recording;
+mod ring;
 mod score;
 mod selection;
 mod trace;

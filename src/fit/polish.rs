@@ -25,11 +25,36 @@ pub(super) struct Polish<'a> {
     pub work: usize,
 }
 
-struct Trial {
-    spline: Spline,
-    misses: Vec<Miss>,
-    worst: f64,
+pub(super) struct Trial {
+    pub spline: Spline,
+    pub misses: Vec<Miss>,
+    pub worst: f64,
     cost: f64,
+}
+
+/// How a miss counts in a step.
+pub(super) struct Weight {
+    /// The cost's second derivative by the miss.
+    pub stiffness: f64,
+    /// The share of the miss that a full step would take away.
+    pub pull: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Change {
+    Place(DVec3),
+    Time(f64),
+    Slope(DVec3),
+}
+
+impl Change {
+    fn apply(self, knot: &mut Knot, amount: f64) {
+        match self {
+            Self::Place(place) => knot.at += place * amount,
+            Self::Time(time) => knot.time += time * amount,
+            Self::Slope(slope) => knot.slope += slope * amount,
+        }
+    }
 }
 
 impl Polish<'_> {
@@ -45,7 +70,11 @@ impl Polish<'_> {
             }
             // Far from the goal, plain least squares takes longer strides.
             let power = if best.worst > 2.0 * goal { 2 } else { POWER };
-            let normal = self.normal_equations(&best, power);
+            let normal = self.normal_equations(
+                &best,
+                |miss| Weight { stiffness: (miss.size / best.worst).powi(power - 2) + 0.01, pull: 1.0 },
+                |_| Vec::new(),
+            );
             let before = best.worst;
             let improved = (0..3).find_map(|attempt| {
                 let moved = self.moved(&normal, damping, if power == 2 { 1.0 } else { 0.5 } / f64::from(1 << attempt));
@@ -66,7 +95,7 @@ impl Polish<'_> {
     }
 
     /// `None` as soon as a miss is beyond `give_up`.
-    fn try_out(&mut self, knots: &[Knot], give_up: f64) -> Option<Trial> {
+    pub fn try_out(&mut self, knots: &[Knot], give_up: f64) -> Option<Trial> {
         let spline = self.spline(knots);
         let mut kept: Vec<[Option<(Miss, DVec3)>; 2]> = vec![[None; 2]; STRETCHES * knots.len()];
         let mut worst: f64 = 0.0;
@@ -94,22 +123,37 @@ impl Polish<'_> {
         Spline::new(self.trace, knots)
     }
 
-    /// For each unknown: its key, and the change of place and of time for one unit of it.
-    fn unknowns(&self) -> Vec<(usize, DVec3, f64)> {
+    /// For each unknown: its key, and the change for one unit of it.
+    fn unknowns(&self) -> Vec<(usize, Change)> {
         let mut unknowns = Vec::new();
         for index in self.free.clone().filter(|&index| !self.knots[index].pinned) {
-            unknowns.extend(self.trace.axes.iter().map(|axis| (index, *axis * self.trace.tolerance, 0.0)));
+            unknowns.extend(self.trace.axes.iter().map(|axis| (index, Change::Place(*axis * self.trace.tolerance))));
             if self.trace.is_timed() {
                 let (before, after) = (self.knots[index - 1], self.knots[index + 1]);
                 let way = before.at.distance(self.knots[index].at) + after.at.distance(self.knots[index].at);
-                unknowns.push((index, DVec3::ZERO, (after.time - before.time) / (way / self.trace.tolerance).max(4.0)));
+                unknowns
+                    .push((index, Change::Time((after.time - before.time) / (way / self.trace.tolerance).max(4.0))));
+            }
+        }
+        let last = self.knots.len() - 1;
+        for (end, next) in [(0, 1), (last, last - 1)] {
+            if self.knots[end].is_aimed && self.free.contains(&next) {
+                let leg = self.knots[end].at.distance(self.knots[next].at).max(self.trace.tolerance);
+                unknowns.extend(
+                    self.trace.axes.iter().map(|axis| (end, Change::Slope(*axis * (self.trace.tolerance / leg)))),
+                );
             }
         }
         unknowns
     }
 
-    /// The rows of the weighted normal equations, each ending in its right-hand side.
-    fn normal_equations(&mut self, trial: &Trial, power: i32) -> Vec<Vec<f64>> {
+    /// The rows of the normal equations, each ending in its right-hand side, for the weighted misses and for `others`.
+    pub fn normal_equations(
+        &mut self,
+        trial: &Trial,
+        weight: impl Fn(&Miss) -> Weight,
+        others: impl Fn(&Spline) -> Vec<DVec3>,
+    ) -> Vec<Vec<f64>> {
         const NUDGE: f64 = 1e-3;
         let trace = self.trace;
         let rows: Vec<(&Miss, Option<f64>, DVec3, f64)> = (trial.misses.iter())
@@ -123,7 +167,7 @@ impl Polish<'_> {
                         > 0.5 * miss.size;
                 let slides =
                     if time.is_some() || at_corner { DVec3::ZERO } else { segment.first(t).normalize_or_zero() };
-                (miss, time, slides, ((miss.size / trial.worst).powi(power - 2) + 0.01).sqrt() / trace.tolerance)
+                (miss, time, slides, weight(miss).stiffness.sqrt() / trace.tolerance)
             })
             .collect();
         let residuals = |spline: &Spline| -> Vec<DVec3> {
@@ -132,15 +176,16 @@ impl Polish<'_> {
                 let away = spline.position(parameter) - miss.target;
                 (away - slides * slides.dot(away)) * weight
             };
-            rows.iter().map(residual).collect()
+            rows.iter().map(residual).chain(others(spline)).collect()
         };
-        let now = residuals(&trial.spline);
+        let mut now = residuals(&trial.spline);
         let mut columns: Vec<Vec<DVec3>> = Vec::new();
-        for (index, place, time) in self.unknowns() {
+        for (index, change) in self.unknowns() {
             let mut nudged = self.knots.clone();
-            nudged[index].at += NUDGE * place;
-            nudged[index].time =
-                (nudged[index].time + NUDGE * time).min(nudged[index].time.midpoint(nudged[index + 1].time));
+            change.apply(&mut nudged[index], NUDGE);
+            if let Change::Time(_) = change {
+                nudged[index].time = nudged[index].time.min(self.knots[index].time.midpoint(nudged[index + 1].time));
+            }
             columns.push(
                 residuals(&self.spline(&nudged))
                     .iter()
@@ -150,25 +195,25 @@ impl Polish<'_> {
             );
         }
         let count = columns.len();
-        self.work += rows.len() * count * (count / 12 + if trace.is_timed() { 6 } else { 1 });
+        self.work += now.len() * count * (count / 12 + if trace.is_timed() { 6 } else { 1 });
         let dot = |a: &[DVec3], b: &[DVec3]| a.iter().zip(b).map(|(a, b)| *a * *b).sum::<DVec3>().element_sum();
         let mut normal = vec![vec![0.0; count + 1]; count];
         for (row, column) in (0..count).flat_map(|row| (0..=row).map(move |column| (row, column))) {
             let entry = dot(&columns[row], &columns[column]);
             (normal[row][column], normal[column][row]) = (entry, entry);
         }
+        now.iter_mut().zip(&trial.misses).for_each(|(residual, miss)| *residual *= weight(miss).pull);
         normal.iter_mut().zip(&columns).for_each(|(row, column)| row[count] = -dot(column, &now));
         normal
     }
 
     /// The keys after `share` of the damped step, unless that takes them out of order.
-    fn moved(&self, normal: &[Vec<f64>], damping: f64, share: f64) -> Option<Vec<Knot>> {
+    pub fn moved(&self, normal: &[Vec<f64>], damping: f64, share: f64) -> Option<Vec<Knot>> {
         let mut damped = normal.to_vec();
         damped.iter_mut().enumerate().for_each(|(index, row)| row[index] += damping);
         let mut knots = self.knots.clone();
-        for ((index, place, time), step) in self.unknowns().into_iter().zip(eliminate(damped)?) {
-            knots[index].at += place * step * share;
-            knots[index].time += time * step * share;
+        for ((index, change), step) in self.unknowns().into_iter().zip(eliminate(damped)?) {
+            change.apply(&mut knots[index], step * share);
         }
         for index in self.free.clone().filter(|&index| !self.knots[index].pinned) {
             knots[index].along = self.place_among_samples(index, knots[index]);
@@ -182,15 +227,7 @@ impl Polish<'_> {
     fn place_among_samples(&self, index: usize, moved: Knot) -> f64 {
         let (trace, old) = (self.trace, self.knots[index]);
         let (low, high) = (self.knots[index - 1].along, self.knots[index + 1].along);
-        let find = |value: fn(Sample) -> f64, wanted: f64| {
-            let (mut from, mut to) = (low as usize, high.ceil() as usize);
-            while to - from > 1 {
-                let middle = (from + to) / 2;
-                *(if value(trace.sample(middle)) <= wanted { &mut from } else { &mut to }) = middle;
-            }
-            let (before, after) = (value(trace.sample(from)), value(trace.sample(to)));
-            from as f64 + ((wanted - before) / (after - before)).clamp(0.0, 1.0)
-        };
+        let find = |value: fn(Sample) -> f64, wanted: f64| trace.along_at(low, high, value, wanted);
         if trace.is_timed() {
             return find(|sample| sample.time, moved.time);
         }

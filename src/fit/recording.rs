@@ -1,6 +1,10 @@
 //! [`Recording`]: many points that are to become a few keys.
 
-use super::{grow, prune, selection, trace::Trace};
+use super::{
+    fair, grow, prune, selection,
+    trace::{Knot, Trace},
+    window::Spline,
+};
 use crate::{
     IntoPoint, Key, Keyframes, Motion, Path, Rule,
     error::{Result, require},
@@ -83,6 +87,9 @@ impl Recording {
     /// As few keys as can be found, such that every point is within `tolerance` of the path, and the path within
     /// `tolerance` of the lines between the points. The ends stay exactly where they are.
     ///
+    /// Without times, the curvature is made as even as the tolerance allows, so that a speed that follows it does not
+    /// stutter. For that, the end keys of an open path may get a `tangent`.
+    ///
     /// With times, every point is within `tolerance` of a [`Rule::KeyTimes`] follower at its own time.
     /// The work grows about linearly with the number of points.
     pub fn fit(&self, tolerance: f64) -> Result<Fitted> {
@@ -95,10 +102,19 @@ impl Recording {
         limits::check_positive(tolerance, "tolerance")?;
         let trace = Trace::new(self, tolerance)?;
         let knots = grow::until_within_tolerance(&trace, &mut |share| progress(0.2 * share))?;
-        let (knots, error) = prune::thin_out(&trace, knots, &mut |share| progress(0.2 + 0.8 * share));
+        let knots = prune::thin_out(&trace, knots, &mut |share| progress(0.2 + 0.6 * share));
+        let knots = fair::even_out(&trace, knots, &mut |share| progress(0.8 + 0.2 * share));
+        let misses = (knots.len() > 1).then(|| Spline::new(&trace, &knots).worst_misses(&trace, &knots, 0.0));
+        let error =
+            misses.map_or(trace.samples[0].spread, |misses| misses.iter().map(|miss| miss.size).fold(0.0, f64::max));
         progress(1.0);
         let distinct = &knots[..knots.len() - usize::from(self.closed && knots.len() > 1)];
-        let keys = distinct.iter().map(|knot| Key { time: trace.is_timed().then_some(knot.time), ..Key::new(knot.at) });
+        let key = |knot: &Knot| Key {
+            time: trace.is_timed().then_some(knot.time),
+            tangent: knot.is_aimed.then_some(knot.slope),
+            ..Key::new(knot.at)
+        };
+        let keys = distinct.iter().map(key);
         Ok(Fitted { keyframes: Keyframes { closed: self.closed, ..Keyframes::new(keys) }, error })
     }
 

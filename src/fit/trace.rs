@@ -38,6 +38,8 @@ pub(super) struct Knot {
     pub slope: DVec3,
     /// It is an end of the trace.
     pub pinned: bool,
+    /// It is an end of an open trace, where the spline keeps to `slope` instead of straightening out.
+    pub is_aimed: bool,
     /// It could not be removed, and nothing near it has changed since.
     pub settled: bool,
 }
@@ -107,6 +109,17 @@ impl Trace {
     pub fn point(&self, along: f64) -> DVec3 {
         let (before, after) = (self.sample(along as usize).at, self.sample(along.ceil() as usize).at);
         before + (after - before) * along.fract()
+    }
+
+    /// The fractional index, about `low` to `high`, at which a rising value of the samples is `wanted`.
+    pub fn along_at(&self, low: f64, high: f64, value: fn(Sample) -> f64, wanted: f64) -> f64 {
+        let (mut from, mut to) = (low as usize, high.ceil() as usize);
+        while to - from > 1 {
+            let middle = (from + to) / 2;
+            *(if value(self.sample(middle)) <= wanted { &mut from } else { &mut to }) = middle;
+        }
+        let (before, after) = (value(self.sample(from)), value(self.sample(to)));
+        from as f64 + ((wanted - before) / (after - before)).clamp(0.0, 1.0)
     }
 
     /// Blends a value of the two samples on either side of `along`.

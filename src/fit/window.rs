@@ -37,7 +37,7 @@ impl Spline {
         let mut points: Vec<DVec3> = knots.iter().map(|knot| knot.at).collect();
         points.dedup_by(|next, kept| coincide(*kept, *next));
         points.truncate(points.len() - usize::from(is_ring && points.len() > 1));
-        let slopes = [first, last].map(|knot| (trace.closed || !knot.pinned).then_some(knot.slope));
+        let slopes = [first, last].map(|knot| (trace.closed || !knot.pinned || knot.is_aimed).then_some(knot.slope));
         let mut curves = (points.len() > 1).then(|| segments_with(&points, is_ring, KnotSpacing::Chord, |_| slopes));
         let segment = |pair: &[Knot]| {
             let curve = curves.as_mut().filter(|_| !coincide(pair[0].at, pair[1].at)).and_then(Iterator::next);
