@@ -101,10 +101,15 @@ impl Body {
             Table::read(text, options, notes).map(|table| Self::Table(Box::new(table)))
         };
         let Some((what, cure)) = foreign else { return body };
-        if let Ok(Self::Table(_)) = body {
+        let refusal = Error::new(format!("this is {what}, which is not read; {cure}"));
+        if let Ok(Self::Table(table)) = &body {
+            // Brackets are everywhere in such files, and finding vectors in them means nothing.
+            if table.was_rewritten() {
+                return Err(refusal);
+            }
             notes.insert(0, format!("this looks like {what}, and was read as a plain table; if that is wrong, {cure}"));
         }
-        body.map_err(|_| Error::new(format!("this is {what}, which is not read; {cure}")))
+        body.map_err(|_| refusal)
     }
 }
 

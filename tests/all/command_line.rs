@@ -192,3 +192,30 @@ fn check_warns_of_ignored_fields_and_plot_draws_corners_and_marks() {
     let svg = folder.read("shot.svg");
     assert_eq!(["class='corner'", "class='mark'", ">gate<"].map(|part| svg.matches(part).count()), [1, 1, 1]);
 }
+
+#[test]
+fn sparse_points_get_a_note_and_a_smooth_fit() {
+    let folder = Folder::new();
+    let points: Vec<DVec2> = up_to(270_f64.to_radians(), 24).map(|angle| DVec2::from_angle(angle) * 200.0).collect();
+    folder.write("arc.csv", &points.iter().map(|point| format!("{},{}\n", point.x, point.y)).collect::<String>());
+    assert!(folder.run("fit arc.csv --tolerance 0.5", 0).1.contains("--smooth"));
+    let (out, _) = folder.run("fit arc.csv --tolerance 0.5 --smooth", 0);
+    let path = Shape::from_ron(&out).unwrap().build().unwrap();
+    assert!(path.marks().len() <= 9);
+    points.iter().for_each(|&point| near(path.nearest(point.extend(0.0)).position, point, 0.5));
+    up_to(path.length(), 99).for_each(|at| close(path.curvature(at) * 200.0, 1.0, 0.2));
+}
+
+#[test]
+fn levels_are_listed_and_work_in_every_command() {
+    let folder = Folder::new();
+    folder.write("a.tmx", crate::levels::samples::TMX);
+    folder.write("a.gltf", &crate::levels::samples::slide(3.0).embedded());
+    let (out, _) = folder.run("list a.tmx", 0);
+    assert!(out.lines().nth(1).unwrap().starts_with("1\trelève\tan open path of 3 keys and length 15\t"), "{out}");
+    assert!(folder.run("check a.tmx --part 1 --spline rounded=2", 0).0.contains("length 14.14"));
+    assert!(folder.run("bake a.tmx --id 7 --frames 2 --spline Rounded(2)", 0).0.contains("\n0,0,0,25,65,0,"));
+    folder.run("plot a.tmx -o a.svg", 0);
+    assert!(folder.run("fit a.gltf --timed --tolerance 0.01", 0).0.contains("(at: (3, 0), time: 1)"));
+    assert!(folder.run("bake a.tmx --spline Wavy", 2).1.contains("Rounded(RADIUS)"));
+}

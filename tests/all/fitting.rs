@@ -140,3 +140,19 @@ fn a_fit_goes_back_where_the_points_do() {
         close(Recording::new(points).fit(0.1).unwrap().keyframes.build().unwrap().length(), 290.0, 2.0);
     }
 }
+
+#[test]
+fn a_fitted_arc_is_followed_at_an_even_speed() {
+    let mut random = Rng::with_seed(83);
+    for round in 0..12 {
+        let (radius, degrees) = (random::between(&mut random, 100.0, 400.0), random::between(&mut random, 60.0, 340.0));
+        let (radius, degrees) = if round == 0 { (200.0, 270.0) } else { (radius, degrees) };
+        let points = up_to(f64::to_radians(degrees), 299).map(|angle| (DVec2::from_angle(angle) * radius).extend(0.0));
+        assert!(fit_and_check(points.clone().collect(), false, 1.0) <= 9);
+        let path = Recording::new(points).fit(1.0).unwrap().keyframes.build().unwrap();
+        let even = path.length() / 5.0;
+        for frame in frames(&path, &Motion::from_ron("(rule: Curvature())").unwrap(), 200) {
+            close(frame.speed, even, 0.1 * even);
+        }
+    }
+}

@@ -163,3 +163,31 @@ fn tables_and_drawings() {
     ];
     fuzz(&files.map(String::from), |bytes, random| read_path("a.txt", bytes, random));
 }
+
+#[test]
+fn printed_vectors_json_and_labels() {
+    let files = [
+        "t;position;hold;id\n0;Vec3(1.5, 2, 3);1;a\n1;Vec3(4, 5, 6);0;a\n1;(X=1,Y=2,Z=7);;b\n2;[0 1 2];0;b\n",
+        ",0,1\n0,1.5,2.5\n1,3.5,4.5\nTotal,5,7\n",
+        "x=1 y=2\nx=3 y=5\n",
+        r#"{"a": [{"t": 0, "pos": [1, 2]}, {"t": 1, "pos": [3, 4]}], "b": {"x": [1, 2], "y": [3, 5]}, "c": [[1, 2], [3, 4]]}"#,
+        "<svg><defs><g><path id='p' d='M1 2H8'/></g></defs><g data-name='a' transform='scale(2)'><polygon points='1,2 3,4 5,1'>\
+         <animateMotion path='M0 0V4'/><animateMotion><mpath href='#p'/></animateMotion></polygon></g></svg>",
+    ];
+    fuzz(&files.map(String::from), |bytes, random| read_path("a.txt", bytes, random));
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn levels_and_models() {
+    for (name, sample) in crate::levels::samples::all() {
+        // A binary file's bytes go through the mutations as characters.
+        let is_binary = str::from_utf8(&sample).is_err();
+        let text = String::from_utf8(sample)
+            .unwrap_or_else(|fault| fault.as_bytes().iter().map(|&byte| char::from(byte)).collect());
+        fuzz(&[text], |bytes, random| {
+            let narrowed: Vec<u8> = String::from_utf8_lossy(bytes).chars().map(|letter| letter as u8).collect();
+            read_path(name, if is_binary { &narrowed } else { bytes }, random)
+        });
+    }
+}

@@ -17,11 +17,14 @@ mod fuzz;
 mod geometry;
 mod keyed;
 mod legs;
+#[cfg(feature = "cli")]
+mod levels;
 mod methods;
 mod model;
 mod pitfalls;
 mod properties;
 mod rules;
+mod saved;
 mod scenes;
 mod shapes;
 #[cfg(feature = "svg")]

@@ -39,7 +39,8 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
         Err(fault) => {
             // Other brackets may be a program's print of its vectors.
             let opening: String = text.chars().filter(|letter| !letter.is_whitespace()).take(3).collect();
-            let is_meant = opening.starts_with("{\"") || opening == "[{\"";
+            let is_meant =
+                opening.starts_with("{\"") || opening == "[{\"" || (fault.is_eof() && opening.starts_with("[["));
             return if is_meant { Err(json::explain(&fault, text, "JSON")) } else { Ok(None) };
         }
     };

@@ -86,6 +86,11 @@ impl Table {
             .then(|| format!("passed over {}{more}", titles[..titles.len().min(MOST_LISTED)].join(", ")))
     }
 
+    /// Whether it came from JSON or printed vectors.
+    pub fn was_rewritten(&self) -> bool {
+        !self.cells.origins.is_empty()
+    }
+
     pub fn has_routes(&self) -> bool {
         self.extras.groups.is_some()
     }

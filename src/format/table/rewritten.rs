@@ -7,6 +7,10 @@ use crate::error::Error;
 pub(super) struct Origins(Vec<(usize, usize)>);
 
 impl Origins {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn restore(&self, error: Error) -> Error {
         match error.line_and_column().and_then(|(line, _)| self.0.get(line - 1).or(self.0.last())) {
             Some(&(line, column)) => error.at(line, column),
