@@ -148,4 +148,5 @@ pub mod prelude {
 #[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/shapes.md")]
 #[doc = include_str!("../docs/editor.md")]
+#[doc = include_str!("../docs/levels.md")]
 struct Manual;

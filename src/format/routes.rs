@@ -164,6 +164,13 @@ impl Routes {
         distinct.filter_map(|(label, route)| Some((label, route.shape.as_ref().ok()?)))
     }
 
+    /// The names of the routes that cannot be read and of what is no route, each with the reason.
+    pub(crate) fn refusals(&self) -> impl Iterator<Item = (String, Error)> {
+        let faults =
+            self.refused.iter().chain(&self.all).filter_map(|route| Some((route, route.locate(route.shape().err()?))));
+        faults.flat_map(|(route, fault)| route.names().map(move |name| (name.into(), fault.clone())))
+    }
+
     /// The indices of the one or more routes that answer to `name`.
     fn called(&self, name: &str) -> Result<Vec<usize>> {
         let name = name.trim();

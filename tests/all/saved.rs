@@ -47,6 +47,8 @@ fn printed_vectors_and_json_give_their_points() {
         "---,Scale,Location\nA,\"(X=1,Y=1,Z=1)\",\"(X=1.5,Y=-2,Z=3)\"\nB,\"(X=1,Y=1,Z=1)\",\"(X=4,Y=5,Z=6.5)\"",
         "x,y,z,colour\n1.5,-2,3,\"(0, 0, 1)\"\n4,5,6.5,\"(0, 1, 1)\"",
         ",0,1,2\n0,1.5,-2,3\n1,4,5,6.5",
+        "Lap\n\t0\t1\t2\n0\t1.5\t-2\t3\n1\t4\t5\t6.5",
+        "name\tx\ty\tz\npost 0\t1.5\t-2\t3\npost 1\t4\t5\t6.5",
         "0,1,2\n1.5,-2.0,3.0\n4.0,5.0,6.5",
         "leg,x,y,z\na,1.5,-2,3\nb,4,5,6.5\nTotal,5.5,3,9.5\nMean,2.75,1.5,4.75\n",
         "[\n [\n  1.5,\n  -2,\n  3\n ],\n [4, 5, 6.5e0]\n]",
@@ -68,6 +70,8 @@ fn their_faults_point_into_the_users_file() {
     refused(read("a.txt", "# log\nVec2(1, 2)\n\nVec2(NaN, 2)\n", None), &["a.txt:4:", "`NaN`"]);
     refused(read("a.txt", "(1, 2)\n(3, 4)\n(5, ", None), &["a.txt:3:1:"]);
     refused(read("a.json", "[[1, 2],\n  [3, null], [5, 6]]", None), &["a.json:2:3:", "`null`"]);
+    refused(read("a.txt", "(1, 2, 3\n(3, 4, 5)\n(5, 6, 7)", None), &["a.txt:1:1:"]);
+    refused(read("a.json", "[[null, 2], [3, 4]]", None), &["a.json:1:2:", "`null`"]);
     refused(read("a.json", "[[1, 2],\n  [3, 4, 5]]", None), &["a.json:2:3:"]);
     refused(read("a.json", "[[1, 2], [3, 4], [5,", None), &["a.json:1:", "ends too soon"]);
     refused(read("a.json", "[{\"x\": 1,\n \"y\" 2}]", None), &["a.json:2:6:"]);

@@ -85,14 +85,19 @@ fn first_lines(text: &str) -> Vec<Line<'_>> {
     lines.map(line).take_while(is_wanted).collect()
 }
 
-/// The one that leaves the most cells that are numbers and the fewest that are not. One that gives a header wins.
+/// The one that leaves the most cells that are numbers and the fewest that are not. One that gives a header wins, the more so if that is as wide as the rows.
 fn find_separator(lines: &[Line]) -> Option<u8> {
     let merit = |separator: u8| {
         let rows = lines.iter().filter(|line| !line.is_comment).map(|line| split(line.text, separator));
         let counts = rows.map(|cells| (numbers_in(&cells), cells.len())).filter(|(numbers, _)| *numbers >= 2);
         let merit: f64 = counts.map(|(numbers, all)| numbers as f64 / all as f64).sum();
-        let gives_header = merit > 0.0 && lines.iter().any(|line| is_header(&split(line.text, separator)));
-        (if gives_header { 3.0 * merit } else { merit }, separator)
+        let header = lines
+            .iter()
+            .take_while(|_| merit > 0.0)
+            .map(|line| split(line.text, separator))
+            .find(|names| is_header(names));
+        let last_width = lines.iter().rfind(|line| !line.is_comment).map(|line| split(line.text, separator).len());
+        (merit * header.map_or(1.0, |names| if Some(names.len()) == last_width { 4.5 } else { 3.0 }), separator)
     };
     let candidates = SEPARATORS.into_iter().rev().map(merit).filter(|(merit, _)| *merit > 0.0);
     candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, separator)| separator)
@@ -149,26 +154,17 @@ fn find_header(above: &[Line], separator: u8, row: &Line) -> Option<(usize, Vec<
 impl Dialect {
     pub fn detect(text: &str, notes: &mut Vec<String>) -> Result<Self> {
         let mut lines = first_lines(text);
+        if let Some(dialect) =
+            SEPARATORS.into_iter().find_map(|separator| Self::under_numbers(text, &lines, separator, notes))
+        {
+            return Ok(dialect);
+        }
         let Some(separator) = find_separator(&lines) else {
             let message = "found no row with two numbers; a table has x and y on each line, separated by commas, \
                            semicolons, tabs or spaces";
             return Err(at_offset(Error::new(message), text, lines.last().map_or(0, |line| line.offset)));
         };
         lines.iter_mut().filter(|line| !line.is_comment).for_each(|line| line.cells = split(line.text, separator));
-        if let Some(header) = numbered_header(&lines) {
-            let shown = quoted(lines[0].text.trim());
-            notes.push(format!("the first row, {shown}, was taken for column numbers and left out; if it is a point, put a header above it"));
-            return Ok(Self {
-                separator,
-                header,
-                units: Vec::new(),
-                header_offset: lines[0].offset,
-                data_offset: lines[1].offset,
-                data_end: end_of_data(text, &lines[1], separator, notes),
-                first_row: lines[1].cells.clone(),
-                is_renamed: false,
-            });
-        }
         let count = |line: &Line| (numbers_in(&line.cells), line.cells.len());
         let mut counts: Vec<(usize, usize)> = lines.iter().map(count).filter(|count| count.0 >= 2).collect();
         counts.sort_unstable();
@@ -196,12 +192,10 @@ impl Dialect {
         let first = (below_header..first_whole).find(|&index| is_row(&lines[index])).unwrap_or(first_whole);
         let top = header.as_ref().map_or(first, |(index, _)| *index);
         let units = lines[below_header..first].iter().find(|line| header.is_some() && !line.is_comment);
-        let title =
-            lines[..top].iter().find(|line| !line.is_comment).map(|line| quoted(line.text.trim_end_matches('\n')));
-        notes.extend(title.map(|title| format!("skipped the text above the table, which starts {title}")));
+        notes.extend(lines[..top].iter().find(|line| !line.is_comment).map(skipped_title));
         Ok(Self {
             separator,
-            data_end: end_of_data(text, &lines[first], separator, notes),
+            data_end: end_of_data(text, lines[first].offset, separator, notes),
             units: units.map_or(Vec::new(), |line| line.cells.clone()),
             header: header.map_or(Vec::new(), |(_, names)| names),
             header_offset: lines[top].offset,
@@ -210,35 +204,58 @@ impl Dialect {
             is_renamed: false,
         })
     }
+
+    /// The layout, if the header only numbers the columns from 0, as pandas does where they have no names.
+    fn under_numbers(text: &str, lines: &[Line], separator: u8, notes: &mut Vec<String>) -> Option<Self> {
+        let rows = lines.iter().filter(|line| !line.is_comment).map(|line| (line, split(line.text, separator)));
+        let mut rows = rows.enumerate().skip_while(|(index, (_, cells))| *index < TITLE_LINES && numbers_in(cells) < 2);
+        let ((titles, (header, cells)), (_, (first, first_row))) = (rows.next()?, rows.next()?);
+        let has_index = cells.first()?.is_empty();
+        let numbers = &cells[usize::from(has_index)..];
+        let counts_up = numbers.len() > 1 && numbers.iter().enumerate().all(|(index, cell)| *cell == index.to_string());
+        // Without the empty corner above the index, only the rows' decimals tell it from the point (0, 1).
+        let are_decimals = |cells: &[String]| cells.iter().all(|cell| cell.contains(['.', ',']));
+        let is_unlike_rows =
+            has_index || (titles == 0 && are_decimals(&first_row) && rows.all(|(_, (_, cells))| are_decimals(&cells)));
+        if !counts_up || !is_unlike_rows {
+            return None;
+        }
+        notes.extend(lines.iter().find(|line| titles > 0 && !line.is_comment).map(skipped_title));
+        notes.push(format!(
+            "the row {} was taken for column numbers and left out; if it is a point, put a header above it",
+            quoted(header.text.trim())
+        ));
+        let name = |(index, number): (usize, &String)| {
+            if numbers.len() > 3 { number.clone() } else { ["x", "y", "z"][index].into() }
+        };
+        Some(Self {
+            separator,
+            header: has_index.then(String::new).into_iter().chain(numbers.iter().enumerate().map(name)).collect(),
+            units: Vec::new(),
+            header_offset: header.offset,
+            data_offset: first.offset,
+            data_end: end_of_data(text, first.offset, separator, notes),
+            first_row,
+            is_renamed: false,
+        })
+    }
 }
 
-/// Names for the columns, if the first line only numbers them from 0, as pandas does where they have no names.
-fn numbered_header(lines: &[Line]) -> Option<Vec<String>> {
-    let (first, rows) = lines.split_first().filter(|(_, rows)| rows.first().is_some_and(|row| !row.is_comment))?;
-    let has_index = first.cells.first()?.is_empty();
-    let numbers = &first.cells[usize::from(has_index)..];
-    let counts_up = numbers.len() > 1 && numbers.iter().enumerate().all(|(index, cell)| *cell == index.to_string());
-    let rows = || rows.iter().filter(|row| !row.is_comment);
-    let are_decimals = rows().all(|row| row.cells.iter().all(|cell| cell.contains(['.', ','])));
-    let name = |(index, number): (usize, &String)| {
-        if numbers.len() > 3 { number.clone() } else { ["x", "y", "z"][index].into() }
-    };
-    (counts_up && (has_index || are_decimals) && rows().next()?.cells.len() == first.cells.len())
-        .then(|| has_index.then(String::new).into_iter().chain(numbers.iter().enumerate().map(name)).collect())
+fn skipped_title(title: &Line) -> String {
+    format!("skipped the text above the table, which starts {}", quoted(title.text.trim_end_matches('\n')))
 }
 
-/// Where the rows end that start with `first`, leaving out last ones such as a spreadsheet's totals.
-fn end_of_data(text: &str, first: &Line, separator: u8, notes: &mut Vec<String>) -> usize {
+/// Where the rows end that start at `first`, leaving out last ones such as a spreadsheet's totals.
+fn end_of_data(text: &str, first: usize, separator: u8, notes: &mut Vec<String>) -> usize {
     let label = |line: &str| {
         let is_summary = |cell: &String| SUMMARIES.contains(&cell.trim_end_matches(':').to_lowercase().as_str());
         split(line, separator).into_iter().find(|cell| !cell.is_empty()).filter(is_summary)
     };
     let (mut end, mut labels) = (text.len(), Vec::new());
-    let rows =
-        text[first.offset..].split_inclusive('\n').rev().filter(|line| !is_blank(line) && comment(line).is_none());
+    let rows = text[first..].split_inclusive('\n').rev().filter(|line| !is_blank(line) && comment(line).is_none());
     for (row, label) in rows.map_while(|row| Some((row, label(row)?))) {
         // One that comes twice is a name, such as Max.
-        if labels.contains(&label) || offset_in(text, row) == first.offset {
+        if labels.contains(&label) || offset_in(text, row) == first {
             return text.len();
         }
         end = offset_in(text, row);

@@ -16,6 +16,8 @@ use std::collections::BTreeMap;
 const DEEPEST: usize = 6;
 const MOST_COLUMNS: usize = 200;
 const MOST_LISTS: usize = 10_000;
+/// The cell that stands for a list which is no vector.
+const NESTED: &str = "…";
 const AXES: [&str; 4] = ["x", "y", "z", "w"];
 
 /// Each cell with its column's name, which is empty in a row of bare numbers.
@@ -56,7 +58,7 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
 
     let shape = |list: &List| {
         let record = &list.records[0].1;
-        if record[0].0.is_empty() { record.len() } else { 0 }
+        if record.first().is_some_and(|(name, _)| name.is_empty()) { record.len() } else { 0 }
     };
     let first_shape = shape(first);
     let (lists, others): (Vec<List>, Vec<List>) = lists.into_iter().partition(|list| shape(list) == first_shape);
@@ -147,10 +149,10 @@ fn flatten(json: &str, name: &str, depth: usize, record: &mut Record) {
         }
         b'[' if depth < DEEPEST => match items(json).unwrap_or_default() {
             items if items.iter().any(|item| is_nested(item)) => {
-                record.extend((depth > 0).then(|| (name.into(), "…".into())))
+                record.extend((depth > 0).then(|| (name.into(), NESTED.into())))
             }
             items if depth == 0 => record.extend(items.into_iter().map(|item| (String::new(), cell(item)))),
-            items if items.len() > AXES.len() => record.push((name.into(), "…".into())),
+            items if items.len() > AXES.len() => record.push((name.into(), NESTED.into())),
             items => record.extend(items.into_iter().zip(AXES).map(|(item, axis)| (joined(name, axis), cell(item)))),
         },
         _ => record.extend((depth > 0 && !is_nested(json)).then(|| (name.into(), cell(json)))),
@@ -201,16 +203,16 @@ fn find_lists<'a>(json: &'a str, name: &str, depth: usize, lists: &mut Vec<List<
 
 /// The items are points, or else may hold lists of them.
 fn find_among<'a>(items: &[&'a str], name: &str, depth: usize, lists: &mut Vec<List<'a>>) -> Result<()> {
-    let (names, cells): (Vec<String>, Vec<String>) =
-        items.first().map(|first| record(first)).into_iter().flatten().unzip();
-    let numbers = cells.iter().filter(|cell| cell.parse::<f64>().is_ok()).count();
-    // Points with unfamiliar names are a table too, whose error then asks for --columns.
-    let holds_lists = cells.iter().any(|cell| cell == "…");
-    if numbers >= 2
-        && (is_header(&names)
-            || names[0].is_empty()
-            || (depth <= 1 && !holds_lists && lists.is_empty() && name.is_empty()))
-    {
+    let is_outermost = depth == 0;
+    let is_point = |item: &&str| {
+        let (names, cells): (Vec<String>, Vec<String>) = record(item).into_iter().unzip();
+        // Points with unfamiliar names are a table too, whose error then asks for --columns.
+        let is_plain = is_outermost && !cells.iter().any(|cell| cell == NESTED);
+        cells.iter().filter(|cell| cell.parse::<f64>().is_ok()).count() >= 2
+            && (is_plain || names[0].is_empty() || is_header(&names))
+    };
+    // The first may be damaged.
+    if items.iter().take(3).any(is_point) {
         limits::check_count(items.len(), "rows")?;
         return add(
             List { name: name.into(), records: items.iter().map(|&json| (json, record(json))).collect() },

@@ -14,6 +14,7 @@ use crate::{
 const SAMPLED_LINES: usize = 300;
 /// No vector is longer in print, and looking further would take quadratic time.
 const LONGEST: usize = 200;
+const UNLIKE: &str = "this row has no vector like the other rows'; mend it, or put # before it";
 const AXES: [&str; 4] = ["x", "y", "z", "w"];
 const OPENING: [char; 4] = ['(', '[', '{', '<'];
 const CLOSING: [char; 4] = [')', ']', '}', '>'];
@@ -150,6 +151,15 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
         return Ok(None);
     }
 
+    // A damaged first row must be reported, not taken for a title.
+    if let Some((number, _)) = above.filter(|(_, line)| {
+        line.split([',', ';']).filter(|part| has_digits(part)).count() > 1
+            && names.len() != first.cells.len()
+            && !is_header(&names)
+    }) {
+        return Err(Error::new(UNLIKE).at(number, 1));
+    }
+
     let mut table = Rewritten::default();
     if rows.len() == 1 && first.vectors.len() > 1 && (first.is_list() || above.is_none() && plain_numbers == 0) {
         table.push_row((start, 1), first.vectors[0].iter().map(|(axis, _)| axis));
@@ -180,8 +190,7 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
             Some(row) => table.push_row((number, 1), cells(&row)),
             None if !line.contains(char::is_alphanumeric) || above.is_some_and(|(_, header)| header == line) => {}
             None => {
-                return Err(Error::new("this row has no vector like the first row's; mend it, or put # before it")
-                    .at(number, 1));
+                return Err(Error::new(UNLIKE).at(number, 1));
             }
         }
     }

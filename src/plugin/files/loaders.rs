@@ -42,6 +42,8 @@ pub(super) struct Load {
     /// The settings of its handle. Bevy forgets them when it retries a failed reload, and when it loads a label.
     pub options: ImportOptions,
     pub labels: Vec<String>,
+    /// Why each name that is no label cannot be one.
+    pub refusals: HashMap<String, Error>,
 }
 
 impl Loads {
@@ -127,7 +129,9 @@ impl AssetLoader for PathLoader {
             context.add_labeled_asset(label.clone(), shape.clone());
             labels.push(label);
         }
-        self.0.lock().entry(context.path().clone()).or_default().labels = labels;
+        let mut loads = self.0.lock();
+        let load = loads.entry(context.path().clone()).or_default();
+        (load.labels, load.refusals) = (labels, routes.iter().flat_map(Routes::refusals).collect());
         Ok(file.into_shape())
     }
 

@@ -64,7 +64,12 @@ impl Watched {
             let id = failure.id.untyped();
             if let Some(whole) = self.hold_whole(id, &failure.path, server) {
                 // Loading the whole file by its type brings the route, whoever claims the file's extension.
-                if server.is_loaded(&whole) {
+                // A loader that lacked the label leaves its own asset marked as loading, which a reload mends too.
+                let was_loaded_in_vain = matches!(
+                    failure.error,
+                    AssetLoadError::MissingLabel { .. } | AssetLoadError::RequestedHandleTypeMismatch { .. }
+                );
+                if was_loaded_in_vain || server.is_loaded(&whole) {
                     server.reload(failure.path.without_label().into_owned());
                 }
             } else if !loaded.contains(&failure.id) || server.load_state(id).is_failed() {
@@ -96,7 +101,8 @@ impl Watched {
                 };
                 let error =
                     Error::new(format!("no route has the label `{label}`;{} {cure}", suggestion(label, &known)));
-                let error = error.in_file(path.without_label().to_string());
+                let error =
+                    load.refusals.get(label).cloned().unwrap_or(error).in_file(path.without_label().to_string());
                 error!("{error}");
                 self.faults.insert(id, error);
             }

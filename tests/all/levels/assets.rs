@@ -14,7 +14,7 @@ fn game(folder: &Folder) -> (Game, AssetServer) {
 }
 
 fn is_long(game: &Game, path: Entity, length: f64) -> bool {
-    game.length(path).is_some_and(|own| (own - length).abs() < 1e-4)
+    game.world().get::<Path>(path).is_some_and(|own| (own.length() - length).abs() < 1e-4)
 }
 
 fn blames(game: &Game, words: &str) -> bool {
@@ -65,6 +65,8 @@ fn routes_load_and_reload_beside_another_loader() {
     assert!(are_longer_by(&game, 4.0));
     game.edit::<RouteHandle>(named).name = "pond".into();
     assert!(game.step(0.0).errors().is_empty() && is_long(&game, named, 18.0 + 162_f64.sqrt()));
+    game.spawn(PathHandle(server.load("a.tmx#well")));
+    game.wait_for(|game| blames(game, "a.tmx:7:4: `well` is an ellipse") && server.is_loaded(&map));
 }
 
 #[test]
@@ -94,4 +96,14 @@ fn links_neither_leave_the_asset_source_nor_loop() {
         game.wait_for(|game| blames(game, words));
         assert_eq!(game.length(path), None);
     }
+}
+
+#[test]
+fn a_meta_file_can_name_the_loader_as_the_manual_says() {
+    let manual = std::fs::read_to_string(in_project("docs/files.md")).unwrap();
+    let meta = manual.lines().find(|line| line.starts_with("(meta_format_version")).unwrap();
+    let folder = Folder::with(&[("assets/a.obj", OBJ.as_bytes()), ("assets/a.obj.meta", meta.as_bytes())]);
+    let (mut game, server) = game(&folder);
+    let path = game.spawn(RouteHandle::new(server.load("a.obj"), "Rail"));
+    game.wait_for(|game| is_long(game, path, 6.0));
 }
