@@ -61,6 +61,9 @@ fn printed_vectors_and_json_give_their_points() {
         assert_eq!(points(text), [[1.5, -2.0, 3.0], [4.0, 5.0, 6.5]]);
     }
     assert_eq!(points("t,x,z\n0,1,2\n1,3,4"), [[1.0, 0.0, 2.0], [3.0, 0.0, 4.0]]);
+    assert_eq!(points("[[0, 1], [2.5, 5.5]]"), [[0.0, 1.0, 0.0], [2.5, 5.5, 0.0]]);
+    assert_eq!(points("1,2,gate (3 4)\n3,4,post (5 6)"), [[1.0, 2.0, 0.0], [3.0, 4.0, 0.0]]);
+    assert_eq!(points("route = [(1, 2), (3, 4),\n  (5, 6)]").len(), 3);
     assert_eq!(points("0,1\n2,5"), [[0.0, 1.0, 0.0], [2.0, 5.0, 0.0]]);
     assert_eq!(times("0.5,(1, 2)\n0.75,(3, 4)", None), [0.0, 0.25]);
 }
@@ -115,6 +118,7 @@ fn what_is_left_out_is_named() {
     notes("north,east,down,battery\n1,2,3,4", "passed over `down`, `battery`");
     notes("0,1\n1.5,2.5\n3.5,4.5", "column numbers");
     notes("leg,x,y\na,1,2\nb,3,4\nTotal,4,6", "`Total`");
+    notes("x,y,leg\n1,2,a\n3,4,b\n4,6,Sum", "`Sum`");
     notes("x\ty\n1.353\t800", "--decimal comma");
     assert_eq!(points("who,x,y\nAda,0,0\nMax,1,2\nMax,3,4").len(), 3);
 }

@@ -152,6 +152,22 @@ fn find_header(above: &[Line], separator: u8, row: &Line) -> Option<(usize, Vec<
 }
 
 impl Dialect {
+    /// Of a table that is known to be a header and rows, with tabs between the cells.
+    pub fn plain(text: &str) -> Self {
+        let mut lines = text.split_inclusive('\n');
+        let [header, first_row] = [(); 2].map(|()| lines.next().unwrap_or(""));
+        Self {
+            separator: b'\t',
+            header: split(header, b'\t'),
+            units: Vec::new(),
+            header_offset: 0,
+            data_offset: header.len(),
+            data_end: text.len(),
+            first_row: split(first_row, b'\t'),
+            is_renamed: false,
+        }
+    }
+
     pub fn detect(text: &str, notes: &mut Vec<String>) -> Result<Self> {
         let mut lines = first_lines(text);
         if let Some(dialect) =
@@ -249,7 +265,7 @@ fn skipped_title(title: &Line) -> String {
 fn end_of_data(text: &str, first: usize, separator: u8, notes: &mut Vec<String>) -> usize {
     let label = |line: &str| {
         let is_summary = |cell: &String| SUMMARIES.contains(&cell.trim_end_matches(':').to_lowercase().as_str());
-        split(line, separator).into_iter().find(|cell| !cell.is_empty()).filter(is_summary)
+        split(line, separator).into_iter().find(is_summary)
     };
     let (mut end, mut labels) = (text.len(), Vec::new());
     let rows = text[first..].split_inclusive('\n').rev().filter(|line| !is_blank(line) && comment(line).is_none());
@@ -260,6 +276,13 @@ fn end_of_data(text: &str, first: usize, separator: u8, notes: &mut Vec<String>)
         }
         end = offset_in(text, row);
         labels.insert(0, label);
+    }
+    if matches!(&labels[..], [only] if ["min", "max", "count"].iter().any(|name| only.eq_ignore_ascii_case(name))) {
+        notes.push(format!(
+            "the last row is called {}, and was kept; if it is a summary, put # before it",
+            quoted(&labels[0])
+        ));
+        return text.len();
     }
     if !labels.is_empty() {
         notes.push(format!("the summary at the end of the table was left out: {}", listed(labels, SUMMARIES.len())));

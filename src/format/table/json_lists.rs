@@ -68,6 +68,9 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
             listed(others.iter().map(|list| &list.name), 12)
         ));
     }
+    if first_shape == 3 {
+        notes.push("if one of each point's three numbers is a time or a count, say so, as in `--columns t,x,y`".into());
+    }
     as_table(text, &lists, first_shape).map(Some)
 }
 
@@ -84,13 +87,8 @@ fn as_table(text: &str, lists: &[List], bare_width: usize) -> Result<Rewritten> 
         }
     }
     let mut places = Places::new(text);
-    if bare_width == 0 || table.has_separate_routes {
-        let route = table.has_separate_routes.then_some("route");
-        table.push_row(
-            places.of(offset_in(text, lists[0].records[0].0)),
-            header.iter().map(String::as_str).chain(route),
-        );
-    }
+    let route = table.has_separate_routes.then_some("route");
+    table.push_row(places.of(offset_in(text, lists[0].records[0].0)), header.iter().map(String::as_str).chain(route));
     for (list, (json, record)) in records() {
         let is_bare = record.first().is_some_and(|(name, _)| name.is_empty());
         if record.is_empty() || is_bare != (bare_width > 0) || (is_bare && record.len() != bare_width) {

@@ -46,7 +46,7 @@ impl Table {
         };
         let Rewritten { text, origins, has_separate_routes } =
             rewritten.unwrap_or(Rewritten { text, ..Rewritten::default() });
-        let dialect = Dialect::detect(&text, notes).map_err(|error| origins.restore(error))?;
+        let dialect = if origins.is_empty() { Dialect::detect(&text, notes)? } else { Dialect::plain(&text) };
         let mut cells = Cells { text, origins, dialect, decimal: DecimalMark::Point };
         let mut columns = pick_columns(&mut cells.dialect, options, notes).map_err(|error| cells.at_header(error))?;
         if has_separate_routes {

@@ -21,7 +21,7 @@ impl Origins {
 
 #[derive(Default)]
 pub(super) struct Rewritten {
-    /// Its cells are separated by tabs.
+    /// A header and rows, with tabs between the cells.
     pub text: String,
     pub origins: Origins,
     /// Its `route` column tells lists apart that were never one path.

@@ -122,9 +122,9 @@ impl Row {
         spread
     }
 
-    /// Whether it has nothing but vectors of one length, as a list that is printed on one line has.
+    /// Whether its only numbers are in vectors of one length, as in a printed list.
     fn is_list(&self) -> bool {
-        self.shape().windows(2).all(|pair| pair[0] == pair[1]) && self.cells.iter().all(|cell| cell.contains(HOLE))
+        self.shape().windows(2).all(|pair| pair[0] == pair[1]) && self.cells.iter().all(|cell| !is_number(cell))
     }
 }
 
@@ -144,9 +144,10 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
     let names = above.map(|(_, line)| split(line, first.separator)).unwrap_or_default();
     let plain_numbers = first.cells.iter().filter(|cell| is_number(cell)).count();
     // The coordinates have columns of their own, and the vector is something else, such as a colour.
-    let is_quoted = text.lines().nth(start - 1).is_some_and(|line| line.contains('"'));
+    let first_line = text.lines().nth(start - 1).unwrap_or("").trim();
+    let is_aside = first_line.contains('"') || !first.cells.contains(&HOLE.to_string());
     if plain_numbers >= 2
-        && (if is_header(&names) { names.len() == first.cells.len() } else { is_quoted && above.is_none() })
+        && (if is_header(&names) { names.len() == first.cells.len() } else { is_aside && above.is_none() })
     {
         return Ok(None);
     }
@@ -161,9 +162,15 @@ pub(super) fn rewrite(text: &str, notes: &mut Vec<String>) -> Result<Option<Rewr
     }
 
     let mut table = Rewritten::default();
-    if rows.len() == 1 && first.vectors.len() > 1 && (first.is_list() || above.is_none() && plain_numbers == 0) {
+    let runs_on = first_line.matches(OPENING).count() > first_line.matches(CLOSING).count();
+    if first.vectors.len() > 1 && first.is_list() && (rows.len() == 1 || runs_on) {
         table.push_row((start, 1), first.vectors[0].iter().map(|(axis, _)| axis));
-        first.vectors.iter().for_each(|vector| table.push_row((start, 1), vector.iter().map(|(_, number)| number)));
+        for (number, line) in lines().filter(|&(number, line)| number >= start && has_digits(line)) {
+            let is_like_first = |row: &Row| row.is_list() && row.vectors[0].len() == first.vectors[0].len();
+            for vector in row(line).filter(is_like_first).ok_or_else(|| Error::new(UNLIKE).at(number, 1))?.vectors {
+                table.push_row((number, 1), vector.iter().map(|(_, number)| number));
+            }
+        }
         return Ok(Some(table));
     }
     let is_regular = rows.iter().all(|(_, row)| row.cells.len() == first.cells.len());
