@@ -44,7 +44,7 @@ pub(super) fn even_out(trace: &Trace, mut knots: Vec<Knot>, progress: &mut dyn F
         return knots;
     }
     let floor = FLOOR * mean_curvature(trace, &knots);
-    let (budget, most_keys, mut work) = (BUDGET.0 + BUDGET.1 * trace.samples.len(), knots.len() + knots.len() / 20, 0);
+    let (budget, most_keys, mut work) = (budget(trace), knots.len() + knots.len() / 20, 0);
     for (sweep, costs) in SWEEPS.into_iter().enumerate() {
         let mut ring = Ring::new(trace, &knots);
         let count = ring.knots.len();
@@ -89,6 +89,10 @@ fn ripples(spline: &Spline, floor: f64) -> Vec<DVec3> {
     };
     let logarithms: Vec<DVec3> = [(&spline.segments[0], 0.0)].into_iter().chain(inner).map(logarithm).collect();
     logarithms.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
+fn budget(trace: &Trace) -> usize {
+    BUDGET.0 + BUDGET.1 * trace.samples.len()
 }
 
 /// Keys crowd at an end that had no curvature, and small steps cannot part them. So even spacing is tried too.
@@ -144,6 +148,10 @@ fn fair(polish: &mut Polish, floor: f64, Costs { barrier, slight }: Costs) -> Op
         });
         let Some(improved) = improved else { break };
         (lowest, best, polish.knots) = improved;
+        // A few keys may span all the samples.
+        if polish.work > budget(polish.trace) / 2 {
+            break;
+        }
     }
     best.spline.note_slopes(&mut polish.knots);
     Some(lowest)

@@ -3,7 +3,8 @@
 use crate::shape::Spline;
 use serde::{Deserialize, Serialize};
 
-/// How to read a table, a drawing, a level or a model. It is also the asset loaders' settings. RON files need none of it.
+/// How to read a table, a drawing, a level or a model. It is also the asset loaders' settings.
+/// RON files need none of it.
 ///
 /// Each field is the command-line flag of the same name. Start from the default and set what is needed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -85,7 +85,8 @@ fn first_lines(text: &str) -> Vec<Line<'_>> {
     lines.map(line).take_while(is_wanted).collect()
 }
 
-/// The one that leaves the most cells that are numbers and the fewest that are not. One that gives a header wins, the more so if that is as wide as the rows.
+/// The one that leaves the most cells that are numbers and the fewest that are not. One that gives a header wins,
+/// the more so if that is as wide as the rows.
 fn find_separator(lines: &[Line]) -> Option<u8> {
     let merit = |separator: u8| {
         let rows = lines.iter().filter(|line| !line.is_comment).map(|line| split(line.text, separator));
