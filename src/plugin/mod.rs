@@ -34,7 +34,7 @@ mod setup;
 pub use errors::KeypathErrors;
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
-pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks};
+pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle};
 pub use placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly};
 pub use plan::{Join, Plan, Route, Seek, Tracking, Trip};
 pub use planning::{Forecast, Interception};

@@ -5,7 +5,7 @@ use super::{
     errors::KeypathErrors,
     files,
     moving::{self, Amend, BetweenTicks, Run, Survey},
-    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks},
+    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
     planning::{self, BuildLate, Diverted, FailedPlans, OwnRoute, RouteOf},
     playback::{Arrived, PendingEvents, PlanFailed, Trailers},
@@ -141,7 +141,7 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
 }
 
 fn build_paths() -> ScheduleConfigs<ScheduleSystem> {
-    (paths::apply_files.run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
+    ((paths::apply_files, paths::apply_routes).chain().run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
 }
 
 fn provide_timetables() -> ScheduleConfigs<ScheduleSystem> {
@@ -154,5 +154,5 @@ fn register_types(app: &mut App) {
     }
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
     register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
-    register!(PathOrigin, Diverted, RouteOf, OwnRoute);
+    register!(RouteHandle, PathOrigin, Diverted, RouteOf, OwnRoute);
 }

@@ -3,12 +3,9 @@
 use super::{backdrop::PICTURE_ENDINGS, scene::Scene};
 use crate::{
     editor::document::{Document, files::Part},
-    format::ImportOptions,
+    format::{ImportOptions, PathFile},
 };
 use std::path::{Path, PathBuf};
-
-/// The files that the open dialog shows, besides pictures.
-const PATH_ENDINGS: &[&str] = &[".ron", ".svg", ".csv", ".tsv", ".txt", ".dat"];
 
 /// What a new path starts as.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,10 +84,13 @@ impl Browser {
 
     pub fn enter(&mut self, folder: &Path) {
         self.folder = folder.canonicalize().unwrap_or(folder.to_owned());
-        let endings = match self.purpose {
-            Purpose::Open => [PATH_ENDINGS, &PICTURE_ENDINGS].concat(),
-            Purpose::Backdrop => PICTURE_ENDINGS.to_vec(),
-            Purpose::Save(part) => vec![part.ending()],
+        let endings: Vec<String> = match self.purpose {
+            Purpose::Open => PathFile::endings()
+                .map(|ending| format!(".{ending}"))
+                .chain(PICTURE_ENDINGS.map(String::from))
+                .collect(),
+            Purpose::Backdrop => PICTURE_ENDINGS.map(String::from).into(),
+            Purpose::Save(part) => vec![part.ending().into()],
         };
         let entries = self.folder.read_dir().into_iter().flatten().flatten();
         self.entries =

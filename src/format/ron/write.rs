@@ -1,14 +1,13 @@
 //! Writing `*.path.ron` and `*.motion.ron`.
 
 use super::{
-    atomic::write_atomically,
     layout::{Lineage, lay_out},
-    ron_read::options,
-    text,
+    read::options,
 };
 use crate::{
     Motion, Shape,
     error::{Error, Result},
+    format::{atomic::write_atomically, text},
 };
 use ron::ser::PrettyConfig;
 use serde::Serialize;
