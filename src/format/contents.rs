@@ -20,6 +20,7 @@ pub(crate) struct Contents {
     pub(super) name: String,
     pub(super) notes: Vec<String>,
     pub(super) body: Body,
+    pub(super) linked: Vec<std::path::PathBuf>,
 }
 
 pub(super) enum Body {
@@ -45,7 +46,7 @@ impl Contents {
         if has_idle_options {
             notes.push("some of the import options do not apply to this kind of file, and were ignored".into());
         }
-        Ok(Self { name: name.into(), notes, body })
+        Ok(Self { name: name.into(), notes, body, linked: linked.on_disk() })
     }
 
     /// The routes of a file that has several to choose from, or that names its one.

@@ -66,6 +66,14 @@ impl LinkedFiles {
         parsed.map_err(|error| Error::new(format!("in {}", error.in_file(link))))
     }
 
+    /// The files that were looked for in the folder.
+    pub(super) fn on_disk(&self) -> Vec<PathBuf> {
+        let mut files: Vec<PathBuf> =
+            self.folder.iter().flat_map(|folder| self.files.keys().map(|link| folder.join(link))).collect();
+        files.sort();
+        files
+    }
+
     /// The links that were asked for and have not been supplied.
     pub fn take_wanted(&mut self) -> BTreeSet<String> {
         std::mem::take(&mut self.wanted)

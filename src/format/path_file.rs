@@ -30,6 +30,7 @@ pub struct PathFile {
     shape: Shape,
     notes: Vec<String>,
     origin: Origin,
+    linked: Vec<std::path::PathBuf>,
 }
 
 enum Origin {
@@ -71,7 +72,10 @@ impl PathFile {
     }
 
     /// Takes the route that the options ask for.
-    pub(crate) fn choose(Contents { name, mut notes, body }: Contents, options: &ImportOptions) -> Result<Self> {
+    pub(crate) fn choose(
+        Contents { name, mut notes, body, linked }: Contents,
+        options: &ImportOptions,
+    ) -> Result<Self> {
         let in_file = |error: Error| error.in_file(&name);
         let (shape, origin) = match body {
             Body::Ron { shape, text } => (shape, Origin::Ron { text }),
@@ -88,7 +92,7 @@ impl PathFile {
                 (with_options(route.shape?, options, &mut notes), Origin::Route { place: route.place })
             }
         };
-        Ok(Self { name, shape, notes, origin })
+        Ok(Self { name, shape, notes, origin, linked })
     }
 
     /// The shape that it holds. An SVG's path is a [`Bezier`](crate::Bezier), and other imports are keys.
@@ -104,6 +108,11 @@ impl PathFile {
     /// What the user should know about how it was read, such as which columns and units were taken.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The templates, level files and buffers that it refers to.
+    pub fn linked_files(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.linked.iter().map(AsRef::as_ref)
     }
 
     /// A warning, with its line, for each kind of field in a RON file that its spline ignores. Given any `motions`,

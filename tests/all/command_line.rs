@@ -219,3 +219,33 @@ fn levels_are_listed_and_work_in_every_command() {
     assert!(folder.run("fit a.gltf --timed --tolerance 0.01", 0).0.contains("(at: (3, 0), time: 1)"));
     assert!(folder.run("bake a.tmx --spline Wavy", 2).1.contains("Rounded(RADIUS)"));
 }
+
+#[test]
+fn a_file_that_the_input_refers_to_is_not_overwritten() {
+    let (folder, template) = (Folder::new(), r#"<template><object><polyline points="0,0 8,0"/></object></template>"#);
+    folder.write("a.tx", template);
+    folder.write("a.tmx", r#"<map orientation="orthogonal" width="2" height="2" tilewidth="8" tileheight="8"><objectgroup><object id="1" template="a.tx" x="0" y="0"/></objectgroup></map>"#);
+    for command in ["bake a.tmx -o a.tx", "plot a.tmx -o a.tx", "fit a.tmx --tolerance 1 -o a.tx"] {
+        assert!(folder.run(command, 1).1.contains("would overwrite"));
+    }
+    assert_eq!(folder.read("a.tx"), template);
+}
+
+#[test]
+fn check_tells_of_every_route_and_of_what_a_reader_might_have_lost() {
+    let folder = Folder::new();
+    let map = r#"<map orientation="orthogonal" width="2" height="2" tilewidth="8" tileheight="8"><objectgroup>
+        <object id="1" x="0" y="0"><polyline points="0,0 8,0"/></object>
+        <object id="2" name="far" x="0" y="0"><polyline points="0,0 1e40,0"/></object></objectgroup></map>"#;
+    for (name, text, status, words) in [
+        ("a.tmx", map, 1, "\"far\" cannot be read"),
+        ("a.csv", "color,x,y\nred,2,0\n#ff0000,0,0\nblue,3,3\n", 0, "line 3: left out as a comment"),
+        ("b.csv", "x,y,note\n0,0,\"big\n1,1,b\n3,3,6 inch\"\n4,4,e\n", 0, "line 2: a quoted cell"),
+        ("c.csv", "time_min,x,y\n0,0,0\n1,1,1\n", 0, "in minutes"),
+        ("a.obj", "v 0 0 0\nv1 0 0\nv 2 0 0\nl 1 2\n", 1, "a.obj:2:1"),
+    ] {
+        folder.write(name, text);
+        let notes = folder.run(&format!("check {name}"), status).1;
+        assert!(notes.contains(words), "{notes}");
+    }
+}

@@ -22,6 +22,7 @@ impl Loaded {
     pub fn new(pass: &Pass, output: Option<&std::path::Path>) -> Outcome<Self> {
         refuse_to_overwrite(output, pass.motion.as_deref().into_iter().chain([pass.path.as_path()]))?;
         let file = open_path(&pass.path, &pass.import)?;
+        refuse_to_overwrite(output, file.linked_files())?;
         let motion = pass.motion.as_ref().map(Motion::open).transpose()?.unwrap_or_default();
         let method = match pass.method {
             arguments::Method::Exact => Method::Exact,

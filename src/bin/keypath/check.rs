@@ -4,7 +4,7 @@ use crate::{
     arguments::Check,
     output::{Failure, Outcome, deliver, note, open_path},
 };
-use bevy_keypath::{Motion, Path, PathFile, Shape, Timetable, fit};
+use bevy_keypath::{ImportOptions, Motion, NamedRoute, Path, PathFile, Routes, Shape, Timetable, fit};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -26,7 +26,11 @@ pub fn run(check: &Check) -> Outcome {
                 format!("{name}: ok, a motion")
             }));
         } else {
-            record(open_path(file, &check.import).and_then(|file| {
+            let opened = open_path(file, &check.import);
+            if opened.as_ref().is_ok_and(|file| file.is_imported() && file.build().is_ok()) {
+                faults_of_other_routes(file, &check.import.options()).into_iter().for_each(|fault| record(Err(fault)));
+            }
+            record(opened.and_then(|file| {
                 let path = file.build()?;
                 warn_of_wobbles(&name, &file)?;
                 let line = format!("{name}: ok, {}", describe(&path));
@@ -55,6 +59,16 @@ pub fn run(check: &Check) -> Outcome {
     } else {
         Err(Failure(format!("{faults} {} found", if faults == 1 { "fault" } else { "faults" })))
     }
+}
+
+/// There are none if one route is asked for.
+fn faults_of_other_routes(file: &std::path::Path, options: &ImportOptions) -> Vec<Failure> {
+    let routes = (options.id.is_none() && options.part.is_none()).then(|| Routes::open(file, options).ok()).flatten();
+    let fault = |route: &NamedRoute| {
+        let fault = route.shape().and_then(Shape::build).err()?;
+        Some(Failure(format!("{}: the route {:?} cannot be read: {}", file.display(), route.name(), fault.message())))
+    };
+    routes.iter().flat_map(Routes::iter).filter(|route| route.part().is_some()).filter_map(fault).collect()
 }
 
 /// By its name, or for any other `*.ron` by what the reader makes of it.

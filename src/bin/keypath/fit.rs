@@ -19,6 +19,7 @@ pub fn run(fit: &Fit) -> Outcome {
     let name = fit.points.display();
     refuse_to_overwrite(fit.output.as_deref(), [fit.points.as_path()])?;
     let file = open_path(&fit.points, &fit.import)?;
+    refuse_to_overwrite(fit.output.as_deref(), file.linked_files())?;
     let (mut recording, flattening) = recording(fit, &file)?;
     for (column, weight) in &fit.weight {
         recording = recording.with_channel(file.column(column)?, *weight);

@@ -105,6 +105,10 @@ fn parse(text: &str) -> Result<(Vec<DVec3>, Vec<Group<'_>>)> {
                     "this line starts with a number, where OBJ has a word such as `v` or `l`; mend it",
                 )));
             }
+            _ if is_a_slip(keyword) => {
+                let message = format!("{} is no word of OBJ; write `v` or `l`, and then a space", quoted(keyword));
+                return Err(located(Error::new(message)));
+            }
             _ => {}
         }
         if edges.max(groups.len()) > limits::KEYS {
@@ -113,6 +117,14 @@ fn parse(text: &str) -> Result<(Vec<DVec3>, Vec<Group<'_>>)> {
     }
     groups.push(group);
     Ok((vertices, groups))
+}
+
+/// Passing over a mistyped vertex would shift all that follow.
+fn is_a_slip(keyword: &str) -> bool {
+    let rest = keyword.strip_prefix(['v', 'V', 'l', 'L']);
+    rest.is_some_and(|rest| {
+        rest.is_empty() || rest.starts_with(|letter: char| letter.is_ascii_digit() || "-.".contains(letter))
+    })
 }
 
 /// A weight or a colour may follow the coordinates.

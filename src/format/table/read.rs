@@ -8,6 +8,7 @@ use super::{
     json_lists,
     number::{is_number, number},
     rewritten::Rewritten,
+    rows,
     times::{Stamps, Times, is_clock_ticks},
     vectors,
 };
@@ -54,20 +55,46 @@ impl Table {
         }
         cells.decimal = options.decimal.map_or_else(|| cells.find_decimal_mark(&columns, notes), Ok)?;
 
-        let (mut points, mut offsets) = (Vec::new(), Vec::new());
+        let (mut points, mut offsets, mut long_cell) = (Vec::new(), Vec::new(), None);
         cells.rows(|offset, row| {
             limits::check_count(points.len() + 1, "rows").map_err(|error| cells.at(error, offset))?;
             let [x, y, z] =
                 columns.axes.map(|column| column.map_or(Ok(0.0), |column| cells.cell(offset, row, column, number)));
             points.push(DVec3::new(x?, y?, z?));
             offsets.push(offset as u32);
+            long_cell = long_cell.or(row.iter().any(|cell| cell.contains('\n')).then_some(offset));
             Ok(())
         })?;
         let stamps = Stamps::read(&cells, &columns.times, options.time_unit);
         let extras = Extras::read(&cells, &columns, has_separate_routes, notes);
         let table = Self { cells, columns, points, offsets, stamps, extras, has_separate_routes };
         notes.extend(table.passed_over());
+        notes.extend(table.rows_taken_for_comments());
+        notes.extend(long_cell.map(|offset| {
+            format!(
+                "line {}: a quoted cell runs over several lines; if those are rows, remove the quotes",
+                table.line_of(offset)
+            )
+        }));
         Ok(table)
+    }
+
+    fn line_of(&self, offset: usize) -> usize {
+        self.cells.text[..offset].matches('\n').count() + 1
+    }
+
+    /// A first cell such as `#ff0000` makes its row a comment.
+    fn rows_taken_for_comments(&self) -> Option<String> {
+        let is_a_row = |text: &str| {
+            let row = rows::split(text, self.cells.dialect.separator);
+            let has_number = |&column: &usize| column > 0 && row.get(column).is_some_and(|cell| is_number(cell));
+            row.len() == self.cells.width() && self.columns.axes.iter().flatten().all(has_number)
+        };
+        let mut comments = rows::lines(&self.cells.text).filter(|(_, line)| rows::comment(line).is_some_and(is_a_row));
+        let (first, count) = (self.line_of(comments.next()?.0), 1 + comments.count());
+        Some(format!(
+            "line {first}: left out as a comment, though it looks like a row ({count} in all); remove its first mark if it is one"
+        ))
     }
 
     fn passed_over(&self) -> Option<String> {

@@ -84,9 +84,22 @@ impl Stamps {
             (Some(unit), _, _) | (_, Some(Ok(unit)), _) => unit,
             (_, _, Some((name, _))) => return Ok((name.to_string(), 1e7)),
             (_, Some(Err(unit)), _) => {
-                return Err(Error::new(format!("the time's unit {} is not known; {UNIT_FLAG}", quoted(&unit))));
+                return Err(Error::new(format!(
+                    "the time's unit {} is not known; convert it, or {UNIT_FLAG}",
+                    quoted(&unit)
+                )));
             }
             _ => {
+                let title = cells.title(self.column).to_lowercase();
+                match title.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).skip(1).last()
+                {
+                    Some("min" | "mins" | "minutes") => return Ok(("minutes".into(), 1.0 / 60.0)),
+                    Some("h" | "hours") => return Ok(("hours".into(), 1.0 / 3600.0)),
+                    Some("frame" | "frames") => {
+                        return Err(Error::new("the time is in frames; divide it by the frame rate"));
+                    }
+                    _ => {}
+                }
                 let epochs =
                     [(1e17, TimeUnit::Nanoseconds), (1e14, TimeUnit::Microseconds), (1e11, TimeUnit::Milliseconds)];
                 let unit =

@@ -25,7 +25,7 @@ use crate::{
 use gltf::json::{
     Index, Root,
     animation::{Property, Sampler},
-    validation::Checked::Valid,
+    validation::Checked::{Invalid, Valid},
 };
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -134,6 +134,10 @@ fn samplers(root: &Root) -> Result<Samplers> {
     for (number, animation) in root.animations.iter().enumerate() {
         for channel in &animation.channels {
             let properties = [Property::Translation, Property::Rotation, Property::Scale];
+            if channel.target.path == Invalid {
+                let fault = "has a channel for something other than translation, rotation, scale and weights";
+                return Err(damaged(&format!("animations[{number}]"), fault));
+            }
             let Some(property) = properties.into_iter().position(|known| channel.target.path == Valid(known)) else {
                 continue;
             };
@@ -191,11 +195,12 @@ impl Reader<'_> {
         }
         for animation in animations {
             let clip = self.root.animations[animation].name.as_deref().unwrap_or("");
-            let shape = self.motion(node, animation);
+            let mut notes = Vec::new();
+            let shape = self.motion(node, animation, &mut notes);
             let is_still =
                 matches!(&shape, Ok(Shape::Keyframes(path)) if path.keys.iter().all(|key| key.at == path.keys[0].at));
             let mut route = NamedRoute::new([name, &qualified(name, clip), clip, &number], shape);
-            route.is_aside = is_still;
+            (route.is_aside, route.notes) = (is_still, notes);
             let is_left_out =
                 |&other: &usize| self.samplers.get(&other).is_some_and(|samplers| !samplers.contains_key(&animation));
             if let Some(other) = self.tree.lineage(node).find(is_left_out) {
@@ -209,7 +214,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn motion(&mut self, node: usize, animation: usize) -> Result<Shape> {
+    fn motion(&mut self, node: usize, animation: usize, notes: &mut Vec<String>) -> Result<Shape> {
         let list = format!("animations[{animation}].samplers");
         let mut lineage: Vec<Link> = Vec::new();
         for node in self.tree.lineage(node) {
@@ -223,6 +228,9 @@ impl Reader<'_> {
                 samplers[property].map(read).transpose()
             };
             lineage.push((&self.root.nodes[node], [track(0, 3)?, track(1, 4)?, track(2, 3)?]));
+        }
+        if lineage.iter().flat_map(|(_, tracks)| tracks).flatten().any(|track| track.times[0] < 0.0) {
+            notes.push("the animation starts before time 0, and that part is left out; move its keys later".into());
         }
         animation::keyframes(&lineage, &mut self.work).map(Shape::from)
     }
