@@ -30,6 +30,9 @@ impl Workspace {
     fn show_document(&mut self, ui: &mut Ui, document: &mut Document, scene: &Scene) {
         self.watch_files(ui, document);
         self.divide_steps(ui, document);
+        if self.mode != EditorMode::Hidden {
+            shortcuts::untype(ui, scene);
+        }
         self.refresh(document, scene);
         if self.mode != EditorMode::Hidden && self.dialog.is_none() && !scene.is_closing {
             shortcuts::run(ui, self, document, scene);
@@ -66,7 +69,7 @@ impl Workspace {
         }
     }
 
-    /// One drag, or one spell of typing in a field, is one undo step. Escape takes back a drag.
+    /// One drag, or one spell of typing in a field, is one undo step. Escape takes back either.
     fn divide_steps(&mut self, ui: &Ui, document: &mut Document) {
         let (pressed, down, released) =
             ui.input(|input| (input.pointer.any_pressed(), input.pointer.any_down(), input.pointer.any_released()));
@@ -78,7 +81,13 @@ impl Workspace {
             self.report::<()>(Err(error));
         }
         let focus = ui.memory(Memory::focused).filter(|_| ui.ctx().text_edit_focused());
-        if (std::mem::replace(&mut self.focus, focus) != focus) | pressed | (!down && !released && focus.is_none()) {
+        // A drag can leave the keyboard with a field, and is no part of the typing.
+        let has_dragged = std::mem::replace(&mut self.was_released, released);
+        if self.focus.is_some() && focus.is_none() && !has_dragged && ui.input(|input| input.key_pressed(Key::Escape)) {
+            document.cancel_step();
+        }
+        let is_new_spell = (std::mem::replace(&mut self.focus, focus) != focus) || has_dragged;
+        if is_new_spell || pressed || (!down && !released && focus.is_none()) {
             document.end_step();
         }
     }

@@ -141,7 +141,8 @@ impl Canvas<'_> {
         match &mut gesture {
             Gesture::Drag(drag) => {
                 let shape = dragged(drag, self.workspace, self.view, pointer, self.modifiers);
-                self.workspace.report(shape.and_then(|shape| self.document.set_shape(shape)));
+                self.workspace
+                    .report(shape.and_then(|shape| self.document.set_shape_from((&drag.shape, &drag.path), shape)));
             }
             Gesture::Box(corner) if is_over => {
                 let (area, view) = (Rect::from_two_pos(*corner, pointer), self.view);

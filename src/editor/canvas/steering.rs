@@ -12,6 +12,8 @@ use bevy::math::{DVec2, DVec3};
 use bevy_egui::egui::{PointerButton, Rect, Response, Ui};
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
+/// A path this thin for its width, such as a walk over uneven ground, is little more than a line from the side.
+const NEARLY_FLAT: f64 = 0.1;
 
 pub fn steer(ui: &Ui, canvas: &Response, workspace: &mut Workspace, document: &Document, view: View) {
     let (centre, area) = (workspace.sketch.centre(), free_area(canvas.rect, workspace));
@@ -66,7 +68,12 @@ fn free_area(canvas: Rect, workspace: &Workspace) -> Rect {
 fn sight_of_plane(workspace: &Workspace, view: View) -> Option<[DVec3; 2]> {
     let normals: Vec<usize> = match &workspace.backdrop {
         Some(backdrop) => vec![if backdrop.is_ground { 1 } else { 2 }],
-        None => workspace.flat_axes().collect(),
+        None if workspace.flat_axes().next().is_some() => workspace.flat_axes().collect(),
+        None => {
+            let extent = workspace.sketch.bounds.1 - workspace.sketch.bounds.0;
+            let is_thin = |axis: usize| extent[axis] < NEARLY_FLAT * extent[(axis + 1) % 3].min(extent[(axis + 2) % 3]);
+            (0..3).filter(|&axis| is_thin(axis)).collect()
+        }
     };
     let sight = view.sight(workspace.sketch.centre());
     normals.last().filter(|_| normals.iter().all(|&axis| sight[axis].abs() < 0.1)).map(|&axis| sight_along(axis))

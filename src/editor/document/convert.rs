@@ -71,7 +71,10 @@ fn shorten(mut points: Vec<&mut DVec3>, start: DVec3, tolerance: f64) {
 
 fn shortened(mut keyframes: Keyframes, start: DVec3, tolerance: f64) -> Shape {
     shorten(keyframes.keys.iter_mut().map(|key| &mut key.at).collect(), start, tolerance);
-    keyframes.keys.iter_mut().for_each(|key| key.time = key.time.map(|time| rounded_number(time, 1e-4)));
+    for key in &mut keyframes.keys {
+        key.time = key.time.map(|time| rounded_number(time, 1e-4));
+        key.tangent = key.tangent.map(|tangent| rounded(tangent, 1e-5));
+    }
     keyframes.into()
 }
 

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::{Error, Result, require},
     format::{ImportOptions, PathFile, motion_from_bytes, write_atomically},
-    motion::{Motion, Rule},
+    motion::{Motion, Rule, Timetable},
     shape::Shape,
 };
 use std::path::{Path, PathBuf};
@@ -95,7 +95,44 @@ impl Document {
         }
         let unused_name = self.path_file.disk.file.as_deref().filter(|file| !file.exists());
         self.belong_to(unused_name.map(Disk::at).unwrap_or_default());
+        if self.is_blank() && self.goes_by_keys() {
+            self.start_with(self.steady_motion());
+        }
         Ok(())
+    }
+
+    fn goes_by_keys(&self) -> bool {
+        matches!(self.motion().rule, Rule::KeyTimes | Rule::KeySpeeds)
+    }
+
+    fn steady_motion(&self) -> Motion {
+        let Motion { rule, pace, .. } = Motion::default();
+        Motion { rule, pace, ..self.motion().clone() }
+    }
+
+    /// Whether the motion is neither a file's nor the user's unsaved work.
+    fn is_motion_free(&self) -> bool {
+        self.motion_file.disk.file.is_none() && !self.is_motion_dirty()
+    }
+
+    /// A motion that the editor chose is no edit, unless it replaces someone's work.
+    fn start_with(&mut self, motion: Motion) {
+        if self.is_motion_free() {
+            self.motion_file = Stored::unnamed(motion.clone());
+        }
+        self.replace_motion(motion);
+    }
+
+    /// A recording goes by its times, and no other path is left with a rule that its keys cannot serve.
+    fn suit_motion_to_path(&mut self) {
+        let works = |motion: &Motion| Timetable::new(&self.path, motion).is_ok();
+        let is_timed = self.path.length() > 0.0 && self.path.keys().all(|(_, key)| key.time.is_some());
+        let by_times = Motion { rule: Rule::KeyTimes, pace: None, ..self.motion().clone() };
+        if is_timed && works(&by_times) {
+            self.start_with(by_times);
+        } else if self.goes_by_keys() && !works(self.motion()) {
+            self.start_with(self.steady_motion());
+        }
     }
 
     fn has_motion_beside(&self) -> bool {
@@ -104,9 +141,15 @@ impl Document {
         beside.is_some() && beside == self.motion_file.disk.file
     }
 
-    /// Opens the motion beside the path's `file`, if there is one, and says how that went.
+    /// Opens the motion beside the path's `file`, and says how that went. With none, it picks one that suits.
     pub fn open_motion_beside(&mut self, file: &Path) -> Option<String> {
-        let file = Some(motion_beside(file)).filter(|file| file.is_file())?;
+        let file = motion_beside(file);
+        if !file.is_file() {
+            if self.is_motion_free() {
+                self.suit_motion_to_path();
+            }
+            return None;
+        }
         self.open_motion(&file).err().map(|error| format!("the motion beside it was not opened: {error}"))
     }
 

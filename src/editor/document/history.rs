@@ -2,6 +2,7 @@
 
 use super::{
     identity::{Ids, Origins, inherit, unique},
+    marks::keep_in_place,
     stored::{Sender, Stored},
 };
 use crate::{
@@ -185,13 +186,35 @@ impl Document {
         self.set_shape_with(shape, ids)
     }
 
+    /// For an edit in place that was made to an earlier version, as each frame of a drag is.
+    pub fn set_shape_from(&mut self, (old, old_path): (&Shape, &Path), mut shape: Shape) -> Result<()> {
+        let ids = self.ids().edited(self.shape(), &shape);
+        if !self.runs_ahead(&ids) {
+            keep_in_place((old, self.ids(), old_path), &mut shape, &ids);
+        }
+        self.commit_shape(shape, ids)
+    }
+
     /// Replaces the shape by one that shares no point with it. It may be blank.
     pub fn start_over(&mut self, shape: Shape) -> Result<()> {
         let ids = Ids { points: Ids::new(&shape).points, ..self.ids().recognised(self.shape(), &shape) };
         self.commit(Contents { shape: Arc::new(shape), ids: Arc::new(ids), motion: self.motion().clone() })
     }
 
-    pub(super) fn set_shape_with(&mut self, shape: Shape, ids: Ids) -> Result<()> {
+    pub(super) fn set_shape_with(&mut self, mut shape: Shape, ids: Ids) -> Result<()> {
+        if !self.runs_ahead(&ids) {
+            let old = self.last_built.as_ref().unwrap_or(&self.contents);
+            keep_in_place((&old.shape, &old.ids, &self.path), &mut shape, &ids);
+        }
+        self.commit_shape(shape, ids)
+    }
+
+    /// Only edits in place may run ahead, so that the path's keys are still the shape's.
+    fn runs_ahead(&self, ids: &Ids) -> bool {
+        self.is_dragging && self.is_long() && *ids == *self.contents.ids
+    }
+
+    fn commit_shape(&mut self, shape: Shape, ids: Ids) -> Result<()> {
         if is_blank(&shape) && !self.is_blank() {
             shape.build()?;
         }
@@ -210,8 +233,7 @@ impl Document {
         if contents == self.contents {
             return Ok(());
         }
-        // Only edits in place may run ahead, so that the path's keys are still the shape's.
-        let before = if self.is_dragging && self.is_long() && contents.ids == self.contents.ids {
+        let before = if self.runs_ahead(&contents.ids) {
             self.last_built.get_or_insert_with(|| self.contents.clone());
             self.revision = unique();
             std::mem::replace(&mut self.contents, contents)
@@ -265,7 +287,11 @@ impl Document {
     /// If what a drag has left cannot be built, the drag is taken back.
     pub(super) fn catch_up(&mut self) -> Result<()> {
         let Some(last_built) = self.last_built.clone() else { return Ok(()) };
-        self.install(self.contents.clone()).map(drop).inspect_err(|_| drop(self.install(last_built)))
+        let mut shape = Shape::clone(self.shape());
+        keep_in_place((&last_built.shape, &last_built.ids, &self.path), &mut shape, self.ids());
+        self.install(Contents { shape: Arc::new(shape), ..self.contents.clone() })
+            .map(drop)
+            .inspect_err(|_| drop(self.install(last_built)))
     }
 
     /// The next edit starts a new undo step.

@@ -9,6 +9,7 @@ pub mod files;
 pub mod handles;
 mod history;
 pub mod identity;
+mod marks;
 pub mod numbers;
 mod outside;
 pub mod stops;

@@ -17,6 +17,9 @@ use crate::{
 const SPOT_REACH: f64 = 0.1;
 /// A shape whose own points carry nothing gets about this many marks in their place.
 const MOST_MARKS_ADDED: usize = 24;
+/// Between times and speeds, marks are added until each stretch takes as long as it did, to this share of a pass.
+const CARRY_TOLERANCE: f64 = 0.01;
+const MOST_CARRY_ROUNDS: usize = 5;
 
 fn speed_of(mark: &Mark) -> Option<f64> {
     mark.cues()?.speed
@@ -65,6 +68,46 @@ impl Document {
             self.news = Some(format!("The motion now goes by the keys' {cues}. Undo brings the old one back."));
         }
         self.set_motion(motion);
+        self.catch_up()
+    }
+
+    /// Whether the motion goes by the keys' speeds where `rule` is their times, or the reverse.
+    pub fn goes_by_other_cues(&self, rule: &Rule) -> bool {
+        let present = &self.motion().rule;
+        matches!(present, Rule::KeyTimes | Rule::KeySpeeds) && present != rule && self.timetable.is_ok()
+    }
+
+    /// As [`time_by_keys`](Self::time_by_keys), but numbers left from before the last switch are first brought up to
+    /// date, so that an edit of one kind does not undo those of the other.
+    pub fn switch_to_edit(&mut self, rule: Rule) -> Result<()> {
+        if !self.goes_by_other_cues(&rule) || self.path.length() == 0.0 {
+            return self.time_by_keys(rule);
+        }
+        let (timetable, by_time, marks) =
+            (self.current_timetable()?, rule == Rule::KeyTimes, self.shape().marks().len());
+        let rounds = if self.is_long() { 0 } else { MOST_CARRY_ROUNDS };
+        self.edit_shape(|shape| {
+            stops::change_all(
+                shape,
+                |key| if by_time { (key.time, key.ease) = (None, None) } else { key.speed = None },
+            );
+            write_down(shape, &timetable, by_time);
+            for _ in 0..rounds {
+                if shape.marks().len() >= marks + MOST_MARKS_ADDED || !mark_misses(shape, &timetable, &rule)? {
+                    break;
+                }
+            }
+            Ok(())
+        })?;
+        let (cues, lost) =
+            if by_time { ("times", "Exact speeds are") } else { ("speeds", "Eases and exact times of arrival are") };
+        let added = match self.shape().marks().len() - marks {
+            0 => String::new(),
+            1 => ", with 1 new mark".into(),
+            count => format!(", with {count} new marks"),
+        };
+        self.news = Some(format!("The motion now goes by the keys' {cues}{added}. {lost} not carried over."));
+        self.set_motion(Motion { rule, pace: None, ..self.motion().clone() });
         self.catch_up()
     }
 
@@ -117,7 +160,7 @@ impl Document {
                 Ok(())
             })?;
         }
-        self.time_by_keys(Rule::KeySpeeds)?;
+        self.switch_to_edit(Rule::KeySpeeds)?;
         self.set_motion(Motion { pace: None, ..self.motion().clone() });
         Ok(())
     }
@@ -144,18 +187,48 @@ impl Document {
     }
 }
 
+/// Keys at rest side by side would never be left.
+fn slowest(timetable: &Timetable) -> f64 {
+    0.05 * timetable.path().length() / timetable.duration().max(1e-9)
+}
+
+/// Adds a mark to each stretch that `rule` passes otherwise than `wanted` does. True if there was any.
+fn mark_misses(shape: &mut Shape, wanted: &Timetable, rule: &Rule) -> Result<bool> {
+    let path = shape.build()?;
+    let made = Timetable::new(&path, &Motion::new(rule.clone()))?;
+    let ends: Vec<f64> = path.marks().iter().map(|mark| mark.distance).chain([path.length()]).collect();
+    // Just inside a stretch, the waits at its ends do not count.
+    let (count, inset, tolerance) = (shape.marks().len(), 1e-7 * path.length(), CARRY_TOLERANCE * wanted.duration());
+    for pair in ends.windows(2).filter(|pair| pair[1] - pair[0] > 1e-3 * path.length()) {
+        let (from, to) = (pair[0] + inset, pair[1] - inset);
+        let time = wanted.time_at(from).midpoint(wanted.time_at(to));
+        let middle = wanted.distance(time);
+        let taken = |table: &Timetable, distance: f64| table.time_at(distance) - table.time_at(from);
+        let misses = [middle, to].into_iter().any(|at| (taken(wanted, at) - taken(&made, at)).abs() > tolerance);
+        if misses && (middle - from).min(to - middle) > 1e-5 * path.length() {
+            let mark = stops::add_mark(shape, &path, middle);
+            stops::change(shape, mark, |key| match rule {
+                Rule::KeyTimes => key.time = Some(rounded_number(time, 0.01 * taken(wanted, middle).min(tolerance))),
+                _ => key.speed = Some(roughly(wanted.speed(time).abs().max(slowest(wanted)))),
+            });
+        }
+    }
+    Ok(shape.marks().len() > count)
+}
+
 /// Gives keys and marks the times or the speeds that they have in `timetable`.
 fn write_down(shape: &mut Shape, timetable: &Timetable, by_time: bool) {
     let (path, has_keys) = (timetable.path(), matches!(shape, Shape::Keyframes(_)));
     let count = path.marks().len();
-    // Keys at rest side by side would never be left.
-    let slowest = 0.05 * path.length() / timetable.duration().max(1e-9);
+    let is_marked = |distance: f64| {
+        path.marks().iter().any(|mark| !mark.is_key() && (mark.distance - distance).abs() < 1e-5 * path.length())
+    };
     let mut earliest = 0.0;
     let grain = 0.01 * timetable.duration() / count.max(10) as f64;
     for (index, (handle, mark)) in stops::along(shape, path).enumerate() {
         let handle = match handle.filter(|_| has_keys || !mark.is_key()) {
             Some(handle) => handle,
-            None if index.is_multiple_of(count.div_ceil(MOST_MARKS_ADDED)) => {
+            None if index.is_multiple_of(count.div_ceil(MOST_MARKS_ADDED)) && !is_marked(mark.distance) => {
                 stops::add_mark(shape, path, mark.distance)
             }
             None => continue,
@@ -163,7 +236,7 @@ fn write_down(shape: &mut Shape, timetable: &Timetable, by_time: bool) {
         let time = rounded_number(timetable.key_time(index).unwrap_or(0.0), grain);
         stops::change(shape, handle, |key| {
             if !by_time {
-                key.speed = Some(roughly(passing_speed(timetable, index).max(slowest)));
+                key.speed = Some(roughly(passing_speed(timetable, index).max(slowest(timetable))));
             } else if index == 0 || time > earliest {
                 key.time = Some(time);
             }

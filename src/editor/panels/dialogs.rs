@@ -65,6 +65,13 @@ pub fn show(context: &Context, workspace: &mut Workspace, document: &mut Documen
                 }
                 cancelled
             }
+            Some(Dialog::Routes(file, options, names)) => {
+                let (id, cancelled) = pick_route(ui, names);
+                if id.is_some() {
+                    filing::open(file.clone(), ImportOptions { id, ..options.clone() }, workspace, document);
+                }
+                cancelled
+            }
             Some(Dialog::Unsaved(action)) => unsaved(ui, Some(action.clone()), workspace, document, scene),
             None => unsaved(ui, None, workspace, document, scene),
         };
@@ -77,6 +84,25 @@ pub fn show(context: &Context, workspace: &mut Workspace, document: &mut Documen
         (workspace.dialog, workspace.status) = (None, None);
         workspace.requests.extend(scene.is_closing.then_some(Request::StayOpen));
     }
+}
+
+/// The name that was clicked, and whether it was cancelled.
+fn pick_route(ui: &mut Ui, names: &[String]) -> (Option<String>, bool) {
+    ui.heading("Which route?");
+    let (mut picked, height) = (None, ui.spacing().interact_size.y);
+    ScrollArea::vertical().max_height(220.0).auto_shrink([false, true]).show_rows(
+        ui,
+        height,
+        names.len(),
+        |ui, rows| {
+            for name in &names[rows] {
+                if ui.selectable_label(false, name).clicked() {
+                    picked = Some(name.clone());
+                }
+            }
+        },
+    );
+    (picked, ui.button("Cancel").clicked())
 }
 
 /// True if cancelled.

@@ -23,7 +23,7 @@ use crate::{
     shape::{Key, Reach, Shape, Spline},
 };
 use bevy::math::DVec3;
-use bevy_egui::egui::{Response, TextEdit, Ui};
+use bevy_egui::egui::{self, Response, TextEdit, Ui};
 use std::{borrow::Cow, collections::BTreeSet};
 
 type Change = Box<dyn Fn(&mut Key)>;
@@ -357,6 +357,9 @@ impl Fields<'_> {
                 let mut name: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
                 let field =
                     ui.add(TextEdit::singleline(&mut name).hint_text("new name, then Enter").desired_width(140.0));
+                if ui.input(|input| input.key_pressed(egui::Key::Escape)) {
+                    name.clear();
+                }
                 if field.lost_focus() && !name.trim().is_empty() {
                     let name = std::mem::take(&mut name).trim().to_owned();
                     self.change(move |key| _ = key.values.entry(name.clone()).or_default());

@@ -7,7 +7,7 @@ use crate::editor::{
         commands::{Command, SHORTCUTS},
     },
 };
-use bevy_egui::egui::{Context, Key, KeyboardShortcut, Modifiers, Popup, Ui, Vec2};
+use bevy_egui::egui::{Context, Event, Key, KeyboardShortcut, Modifiers, Popup, Ui, Vec2};
 
 const ARROWS: [(Key, Vec2); 4] = [
     (Key::ArrowLeft, Vec2::LEFT),
@@ -22,6 +22,29 @@ pub fn of(context: &Context, command: Command) -> String {
     found
         .map(|&(_, modifiers, key)| context.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
         .unwrap_or_default()
+}
+
+/// When Ctrl goes down and up within one frame, egui never sees it held, and a field would take the letter for text.
+pub fn untype(ui: &Ui, scene: &Scene) {
+    if !scene.released.command || !ui.ctx().text_edit_focused() {
+        return;
+    }
+    let is_shortcut = |pair: &[Event]| match pair {
+        [Event::Text(text), Event::Key { key, pressed: true, .. }] => {
+            text.chars().count() == 1 && SHORTCUTS.iter().any(|entry| entry.1.command && entry.2 == *key)
+        }
+        _ => false,
+    };
+    ui.input_mut(|input| {
+        let Some(index) = input.events.windows(2).position(is_shortcut) else { return };
+        input.events.remove(index);
+        match &mut input.events[index] {
+            Event::Key { key: Key::A | Key::Y | Key::Z, modifiers, .. } => *modifiers |= scene.released,
+            event @ Event::Key { key: Key::C, .. } => *event = Event::Copy,
+            event @ Event::Key { key: Key::X, .. } => *event = Event::Cut,
+            _ => {}
+        }
+    });
 }
 
 pub fn run(ui: &Ui, workspace: &mut Workspace, document: &mut Document, scene: &Scene) {

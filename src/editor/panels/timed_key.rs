@@ -40,11 +40,12 @@ pub fn retime(widget: &Response, handle: Handle, axis: TimeAxis, workspace: &mut
     let outcome = if widget.drag_started() && !is_timed {
         // Times that the keys already have put this one elsewhere, away from the pointer.
         if document.timetable.is_ok()
+            && !document.goes_by_other_cues(&Rule::KeyTimes)
             && document.path.marks().iter().any(|mark| mark.distance > 0.0 && mark.time.is_some())
         {
             widget.ctx.stop_dragging();
         }
-        document.time_by_keys(Rule::KeyTimes)
+        document.switch_to_edit(Rule::KeyTimes)
     } else {
         document.retime(handle, axis.time_at(pointer.x), axis.span / 500.0)
     };
@@ -56,7 +57,7 @@ fn menu(ui: &mut Ui, handle: Handle, time: f64, workspace: &mut Workspace, docum
     ui.weak("From here to the next timed key");
     for (name, ease) in EASES {
         if ui.selectable_label(key.ease == ease, name).clicked() {
-            let outcome = document.time_by_keys(Rule::KeyTimes).and_then(|()| {
+            let outcome = document.switch_to_edit(Rule::KeyTimes).and_then(|()| {
                 let is_untimed = stops::get(document.shape(), handle).is_some_and(|key| key.time.is_none());
                 if is_untimed { document.retime(handle, time, 0.001) } else { Ok(()) }
             });

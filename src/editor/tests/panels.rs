@@ -1,4 +1,5 @@
 mod losing_nothing;
+mod staying_put;
 mod tasks;
 
 use super::{ARCH, Document, document, key, keyframes, raise};

@@ -46,13 +46,15 @@ pub fn field(ui: &mut Ui, value: f64, is_mixed: bool, (range, least_step): Scale
         (false, true) => value.to_string(),
         (false, false) => rounded_number(value, (value.abs() * 1e-4).min(1.0)).to_string(),
     };
+    // Text counts as it is typed, so what Escape has left must not be read again. Nor is a slip clamped to a limit.
+    let has_focus = context.memory(|memory| memory.has_focus(id));
     let parse = |text: &str| {
-        let number = text.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+        let number = text.trim().replace(',', ".").parse().ok().filter(|number| has_focus && range.contains(number));
         was_typed.set(number.is_some());
         number
     };
     let mut edited = value;
-    let widget = DragValue::new(&mut edited).speed((value.abs() * 0.005).max(least_step)).range(range);
+    let widget = DragValue::new(&mut edited).speed((value.abs() * 0.005).max(least_step)).range(range.clone());
     let response = ui.add(widget.clamp_existing_to_range(false).custom_formatter(format).custom_parser(parse));
     let entry = if was_typed.get() { Entry::Typed(edited) } else { Entry::Dragged { from: value, to: edited } };
     (response, (edited != value || (is_mixed && was_typed.get())).then_some(entry))

@@ -30,6 +30,8 @@ pub enum Dialog {
     /// Whether to save what the game, not the user, has changed.
     GamesVersion,
     Files(Box<Browser>),
+    /// Which of a file's routes to open, by their names.
+    Routes(PathBuf, ImportOptions, Vec<String>),
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -10,8 +10,9 @@ use crate::{
     editor::document::{
         Document,
         files::{Part, motion_beside},
+        stored::is_ron,
     },
-    format::ImportOptions,
+    format::{ImportOptions, Routes},
     shape::{Bezier, Helix, Shape},
 };
 use std::path::{Path, PathBuf};
@@ -26,9 +27,20 @@ pub fn open(file: PathBuf, options: ImportOptions, workspace: &mut Workspace, do
         }
     } else if file.to_string_lossy().ends_with("motion.ron") {
         attempt(Action::OpenMotion(file), workspace, document)
+    } else if let Some(names) = routes_to_pick(&file, &options) {
+        workspace.ask(Dialog::Routes(file, options, names))
     } else {
         attempt(Action::OpenPath(file, options), workspace, document)
     }
+}
+
+/// The names of a file's routes, if it has several and the options name none.
+fn routes_to_pick(file: &Path, options: &ImportOptions) -> Option<Vec<String>> {
+    if is_ron(file) || options.id.is_some() || options.part.is_some() {
+        return None;
+    }
+    let routes = Routes::open(file, options).ok()?;
+    (routes.iter().len() > 1).then(|| routes.iter().map(|route| route.name().to_owned()).collect())
 }
 
 /// Does `action`, asking first if it would replace unsaved work.

@@ -73,6 +73,8 @@ pub struct Workspace {
     pub mode: EditorMode,
     pub tool: Tool,
     pub lock: Lock,
+    /// The flat axes that the path last had, so that lifting one key does not free the others.
+    planes: Vec<usize>,
     pub switches: Switches,
     pub side_tab: SideTab,
     pub selection: BTreeSet<Handle>,
@@ -107,6 +109,7 @@ pub struct Workspace {
     /// The text field that had the keyboard in the last frame.
     pub focus: Option<Id>,
     pub was_typing: bool,
+    pub was_released: bool,
     pub was_closing: bool,
 }
 
@@ -198,6 +201,10 @@ impl Workspace {
         if std::mem::take(&mut self.is_document_new) {
             self.wants_facing = self.wants_framing;
             self.lock = if self.flat_axes().next().is_some() { Lock::Flat } else { Lock::View };
+            self.planes.clear();
+        }
+        if self.flat_axes().next().is_some() {
+            self.planes = self.flat_axes().collect();
         }
     }
 
@@ -219,7 +226,11 @@ impl Workspace {
                 let is_3d = !motion.facing.is_2d() && motion.facing != Facing::Fixed;
                 let is_ground = |axis: usize| is_3d && axis == motion.up.abs().max_position() && sight[axis] > 0.1;
                 let merit = |axis: usize| sight[axis] + f64::from(is_ground(axis));
-                self.flat_axes().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).map_or(Lock::View, Lock::Plane)
+                self.planes
+                    .iter()
+                    .copied()
+                    .max_by(|&a, &b| merit(a).total_cmp(&merit(b)))
+                    .map_or(Lock::View, Lock::Plane)
             }
             (lock, _) => lock,
         }

@@ -31,7 +31,7 @@ pub enum Lock {
     /// The plane that faces the camera.
     #[default]
     View,
-    /// The path's own plane, for as long as it has one.
+    /// The plane that the path lies in or last lay in, at the point's own height.
     Flat,
     Axis(usize),
     /// The plane across this axis.
