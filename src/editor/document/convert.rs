@@ -61,16 +61,22 @@ pub fn from_stroke(stroke: &[(DVec3, f64)], tolerance: f64, timed: bool) -> Resu
 }
 
 /// Rounds points. A coordinate that all share with `start` is the path's plane, and keeps its digits.
-fn shorten(mut points: Vec<&mut DVec3>, start: DVec3, tolerance: f64) {
+fn shorten(mut points: Vec<&mut DVec3>, start: DVec3, tolerance: f64, fineness: impl Fn(usize) -> f64) {
     let spread = points.iter().fold(DVec3::ZERO, |most, point| most.max((**point - start).abs()));
     let is_level = spread.cmplt(DVec3::splat(1e-6 * tolerance));
-    points
-        .iter_mut()
-        .for_each(|point| **point = DVec3::select(is_level, start, rounded(**point, ROUNDING * tolerance)));
+    for (index, point) in points.iter_mut().enumerate() {
+        **point = DVec3::select(is_level, start, rounded(**point, ROUNDING * tolerance * fineness(index)));
+    }
 }
 
 fn shortened(mut keyframes: Keyframes, start: DVec3, tolerance: f64) -> Shape {
-    shorten(keyframes.keys.iter_mut().map(|key| &mut key.at).collect(), start, tolerance);
+    // Two keys close together aim the long legs beside them, so they need more digits.
+    let (keys, count) = (&keyframes.keys, keyframes.keys.len());
+    let gaps: Vec<f64> = (0..count).map(|index| keys[index].at.distance(keys[(index + 1) % count].at)).collect();
+    let longest = gaps[..count - usize::from(!keyframes.closed)].iter().copied().fold(tolerance, f64::max);
+    let fineness =
+        |index: usize| (10.0 * gaps[index].min(gaps[(index + count - 1) % count]) / longest).clamp(1e-3, 1.0);
+    shorten(keyframes.keys.iter_mut().map(|key| &mut key.at).collect(), start, tolerance, fineness);
     for key in &mut keyframes.keys {
         key.time = key.time.map(|time| rounded_number(time, 1e-4));
         key.tangent = key.tangent.map(|tangent| rounded(tangent, 1e-5));
@@ -82,7 +88,7 @@ fn as_bezier(path: &Path, tolerance: f64) -> Bezier {
     let start = path.position(0.0);
     let mut points = vec![start];
     path.segments().iter().for_each(|segment| push_curves(segment, [0.0, 1.0], tolerance, &mut points));
-    shorten(points.iter_mut().collect(), start, tolerance);
+    shorten(points.iter_mut().collect(), start, tolerance, |_| 1.0);
     points.truncate(points.len() - usize::from(path.is_closed() && points.len() > 1));
     Bezier { points, closed: path.is_closed(), marks: Vec::new() }
 }

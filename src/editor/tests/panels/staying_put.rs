@@ -159,8 +159,8 @@ fn a_fits_end_tangents_are_kept() {
     let stroke: Vec<(DVec3, f64)> =
         (0..80).map(|step| f64::from(step) / 20.0).map(|t| (DVec3::new(t.cos(), t.sin(), 0.0) * 200.0, t)).collect();
     let recording = Recording::new(stroke.iter().map(|sample| sample.0));
-    let fitted = recording.with_times(stroke.iter().map(|sample| sample.1)).fit(1.0).unwrap().keyframes;
-    let Shape::Keyframes(mut drawn) = convert::from_stroke(&stroke, 1.0, true).unwrap() else { panic!() };
+    let fitted = recording.fit(1.0).unwrap().keyframes;
+    let Shape::Keyframes(mut drawn) = convert::from_stroke(&stroke, 1.0, false).unwrap() else { panic!() };
     assert!(drawn.keys[0].tangent.unwrap().distance(fitted.keys[0].tangent.unwrap()) < 1e-4);
 
     drawn.keys[0].tangent = Some(DVec3::ONE);
