@@ -136,7 +136,7 @@ impl<'a> Mover<'a> {
                 None if self.is_amending => Stepped::ABSENT,
                 None => stepper.idle(*entity, playback, changed, true),
             };
-            (block.slots[index], block.stepped[index]) = (if stepped.is_absent { NOWHERE } else { slot }, stepped);
+            (block.slots[index], block.stepped[index]) = (if stepped.is_absent() { NOWHERE } else { slot }, stepped);
         }
     }
 

@@ -42,7 +42,7 @@ impl Rig {
             anchors
         };
         let (now, before) = (anchors(self.space), self.before.map(|(space, per_second)| (anchors(space), per_second)));
-        let stepped = Stepped { is_still: false, ..Stepped::of(playback, &timetable) };
+        let stepped = Stepped::of(playback, &timetable).moving();
         let slot = Slot::of(timetable, path);
         let last_step = before.as_ref().map(|(anchors, per_second)| (anchors, *per_second));
         let mut block = Block::default();

@@ -12,11 +12,11 @@ use crate::hash::mix;
 pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, spaces: Spaces) {
     let count = columns.entities.len().min(BLOCK);
     let may_rest = !columns.is_driven() && columns.poses.is_none() && columns.look_ats.is_none();
-    if !block.stepped[..count].iter().fold(false, |any, stepped| any | stepped.is_still) {
+    if !block.stepped[..count].iter().fold(false, |any, stepped| any | stepped.is_still()) {
         return;
     }
     let (pair, are_plain) = (|high: u32, low: u32| u64::from(high) << 32 | u64::from(low), spaces.are_plain());
-    for index in (0..count).filter(|&index| block.stepped[index].is_still) {
+    for index in (0..count).filter(|&index| block.stepped[index].is_still()) {
         // Taking up another timetable marks the playback as changed.
         let controls = pair(columns.playbacks.changed[index].get(), columns.assignments[index].stamp[0]);
         let mut hash = mix(mix(u64::from(block.slots[index]), controls), block.stepped[index].at.to_bits());

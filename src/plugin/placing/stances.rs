@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     motion::{Facing, Piece},
-    plugin::{playback::Playback, stepping::Stepped},
+    plugin::playback::Playback,
 };
 use bevy::{math::DQuat, prelude::*};
 
@@ -22,7 +22,7 @@ impl<'a> Block<'a> {
     pub(super) fn fetch_pieces(&mut self, rows: impl Rows<'a>) {
         for Row { index, timetable, .. } in rows {
             self.pieces[index].0 =
-                timetable.piece_near(self.stepped[index].at, self.stepped[index].is_distance).unwrap_or(Piece::NONE);
+                timetable.piece_near(self.stepped[index].at, self.stepped[index].is_distance()).unwrap_or(Piece::NONE);
         }
         std::hint::black_box(self.pieces.iter().fold(0, |bits, (piece, _)| bits ^ piece.touch()));
     }
@@ -32,7 +32,7 @@ impl<'a> Block<'a> {
     pub(super) fn look_up(&mut self, rows: impl Rows<'a>, with_headings: bool) {
         let mut are_on_the_path = true;
         for Row { index, timetable, .. } in rows.clone() {
-            let Stepped { at, is_distance, .. } = self.stepped[index];
+            let (at, is_distance) = (self.stepped[index].at, self.stepped[index].is_distance());
             let piece = if is_distance { timetable.piece_at_distance(at) } else { Some(timetable.piece_at(at)) };
             are_on_the_path &= piece.is_some();
             self.pieces[index].0 = piece.unwrap_or(Piece::NONE);
@@ -61,7 +61,7 @@ impl<'a> Block<'a> {
 
     #[inline(always)]
     pub(super) fn distance(&self, index: usize) -> f64 {
-        let Stepped { at, is_distance, .. } = self.stepped[index];
+        let (at, is_distance) = (self.stepped[index].at, self.stepped[index].is_distance());
         if is_distance { at } else { self.pieces[index].0.distance_at(self.gains[index]) }
     }
 

@@ -42,8 +42,9 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     let any = rows.clone().map(|row| row.style).fold(Style::default(), Style::or);
     let offsets =
         columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
-    let are_blended =
-        block.stepped[..columns.entities.len().min(BLOCK)].iter().fold(false, |any, stepped| any | stepped.is_blended);
+    let are_blended = block.stepped[..columns.entities.len().min(BLOCK)]
+        .iter()
+        .fold(false, |any, stepped| any | stepped.is_blended());
     let changes_space = !spaces.are_plain() || columns.look_ats.is_some();
     let is_framed = any.is_framed() || offsets.is_some();
     // An offset's share of the velocity comes from the table of rotations.
@@ -135,7 +136,7 @@ impl<'a> Block<'a> {
         let (imprints, placements) = (&columns.imprints[..count], columns.placements);
         let mut are_done = true;
         let is_under_way = |&Row { index, style, .. }: &Row, imprint: &Imprint| {
-            !self.stepped[index].is_still && imprint.style == style && imprint.resting_place.is_none()
+            !self.stepped[index].is_still() && imprint.style == style && imprint.resting_place.is_none()
         };
         for row @ Row { index, .. } in rows.clone() {
             if is_under_way(&row, &imprints[index]) && (!may_be_lost || self.is_finite(index)) {
@@ -183,7 +184,7 @@ impl<'a> Block<'a> {
         let placement = columns.placements.map_or(&Placement::DEFAULT, |placements| &placements[index]);
         let imprint = &mut columns.imprints[index];
         let old = std::mem::replace(&mut imprint.style, style);
-        imprint.resting_place = imprint.resting_place.filter(|_| self.stepped[index].is_still);
+        imprint.resting_place = imprint.resting_place.filter(|_| self.stepped[index].is_still());
         let mut transform = columns.transforms.values[index];
         // What a facing or a scaling that it no longer has did to it is undone.
         if old.scales() && !style.scales() && placement.base_scale.is_finite() {

@@ -1,5 +1,6 @@
 //! One follower's step, whatever moves it.
 
+use super::stepped::Stepped;
 use crate::{
     motion::{
         Timetable,
@@ -23,48 +24,6 @@ pub(crate) struct Stepper<'a, 'e> {
     key_maps: KeyMaps<'a>,
 }
 
-/// Where a step has left a follower.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Stepped {
-    pub at: f64,
-    /// Whether that is a distance rather than a time.
-    pub is_distance: bool,
-    pub is_still: bool,
-    /// Whether it is gliding onto its path.
-    pub is_blended: bool,
-    /// Whether it is not to be placed.
-    pub is_absent: bool,
-}
-
-impl Stepped {
-    pub const ABSENT: Self = Self { at: 0.0, is_distance: false, is_still: true, is_blended: false, is_absent: true };
-
-    /// With nothing to play, a follower waits: on its path's one key, if there is one.
-    pub fn waiting(playback: &mut Playback) -> Self {
-        playback.wait();
-        Self { is_still: true, ..Self::default() }
-    }
-
-    /// Where a follower is on `timetable`, as it stands.
-    pub fn of(playback: &Playback, timetable: &Timetable) -> Self {
-        let (blend, is_absent) =
-            (playback.blend(), playback.is_halted() || playback.is_new() || !playback.is_on(timetable));
-        let is_still = playback.rate() == 0.0 && blend.is_none_or(|blend| blend.rate == 0.0);
-        Self { is_still, is_blended: blend.is_some(), is_absent, ..Self::plain(playback, timetable) }
-    }
-
-    /// The same for one with no plan under way.
-    #[inline(always)]
-    fn plain(playback: &Playback, timetable: &Timetable) -> Self {
-        Self {
-            at: playback.point(timetable),
-            is_distance: playback.is_driven(),
-            is_still: playback.rate() == 0.0,
-            ..Self::default()
-        }
-    }
-}
-
 impl<'a, 'e> Stepper<'a, 'e> {
     pub fn new(retired: &'a RetiredPaths, seconds: [f64; 2], now: Tick, events: &'e mut Vec<PendingEvent>) -> Self {
         let per_second = if seconds[0] > 0.0 { seconds[0].recip() } else { 0.0 };
@@ -86,11 +45,11 @@ impl<'a, 'e> Stepper<'a, 'e> {
         timetable: &Timetable,
     ) -> Stepped {
         if let Some(at) = playback.step_calmly(timetable, self.seconds_of(playback)) {
-            return Stepped { at, ..Stepped::default() };
+            return Stepped::new(at, false, false);
         }
         std::hint::cold_path();
         if playback.rests_on(timetable) {
-            return Stepped { is_still: true, ..Stepped::plain(playback, timetable) };
+            return Stepped::new(playback.point(timetable), playback.is_driven(), true);
         }
         self.play_in_full(*entity, playback, changed, timetable)
     }
@@ -155,7 +114,7 @@ impl<'a, 'e> Stepper<'a, 'e> {
         gap: f64,
     ) -> Stepped {
         match playback.drive_calmly(timetable, lead, gap, self.per_second) {
-            Some((at, speed)) => Stepped { at, is_distance: true, is_still: speed == 0.0, ..Stepped::default() },
+            Some((at, speed)) => Stepped::new(at, true, speed == 0.0),
             None => {
                 std::hint::cold_path();
                 self.drive_in_full(*entity, playback, changed, timetable, &(*lead, gap))
