@@ -136,7 +136,7 @@ fn samplers(root: &Root) -> Result<Samplers> {
             let properties = [Property::Translation, Property::Rotation, Property::Scale];
             if channel.target.path == Invalid {
                 let fault = "has a channel for something other than translation, rotation, scale and weights";
-                return Err(damaged(&format!("animations[{number}]"), fault));
+                return Err(damaged(format!("animations[{number}]"), fault));
             }
             let Some(property) = properties.into_iter().position(|known| channel.target.path == Valid(known)) else {
                 continue;
