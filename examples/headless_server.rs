@@ -22,9 +22,9 @@ fn setup(mut commands: Commands) {
         Keyframe::at(40.0, 30.0).named("island").with_time(1.0).with_hold(0.5),
         Keyframe::at(100.0, 0.0).named("far shore").with_time(3.0),
     ];
-    let route = commands.spawn((MotionPath::default(), stops)).id();
+    let path = commands.spawn((MotionPath::default(), stops)).id();
     commands
-        .spawn((Follows(route), Motion::new(Rule::KeyTimes), FollowerPose::default()))
+        .spawn((Follows(path), Motion::new(Rule::KeyTimes), FollowerPose::default()))
         .observe(|reached: On<KeyReached>| println!("at the {}", reached.name.as_deref().unwrap_or("?")))
         .observe(|_: On<Finished>, mut exit: MessageWriter<AppExit>| {
             exit.write(AppExit::Success);

@@ -27,6 +27,6 @@ fn setup(mut commands: Commands) {
 
 fn call(keys: Res<ButtonInput<KeyCode>>, mut lift: Single<&mut Playback>) {
     let Some(floor) = BUTTONS.iter().position(|&button| keys.just_pressed(button)) else { return };
-    let plan = Plan::new().go_to(Trip::to(Seek::KeyIndex(floor)).within(220.0, 160.0, 160.0)).wait(1.0);
+    let plan = Plan::new().go_to(Trip::to(Seek::KeyIndex(floor)).with_limits(220.0, 160.0, 160.0)).wait(1.0);
     if keys.pressed(KeyCode::ShiftLeft) { lift.extend_plan(plan) } else { lift.set_plan(plan) }
 }

@@ -24,13 +24,13 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     // A mark does what a key does, anywhere along a leg.
     let gate = PathMarks(vec![PathMark::at_distance(420.0).named("gate").with_hold(1.5)]);
     let room = MotionPath::closed().with_spline(Spline::Linear);
-    let route = commands.spawn((room, gate, PathGizmo::default(), posts)).id();
+    let path = commands.spawn((room, gate, PathGizmo::default(), posts)).id();
     // Under `Limits` it eases to a stop at every hold and corner.
     let walk = Motion::new(Rule::limits(300.0, 400.0, 400.0, 500.0))
         .repeating(Repeat::Loop)
         .facing(Facing::Tangent2d)
         .with_turn_distance(60.0);
-    commands.spawn((Sprite::from_image(assets.load("sprites/dart.png")), Follows(route), walk)).observe(report);
+    commands.spawn((Sprite::from_image(assets.load("sprites/dart.png")), Follows(path), walk)).observe(report);
 }
 
 fn report(reached: On<KeyReached>, mut sprites: Query<&mut Sprite>) -> Result {

@@ -60,7 +60,7 @@ fn fire(mut commands: Commands, forecast: Forecast, ships: Query<Entity, (With<S
     );
     commands
         .spawn((shot, Motion::default().at_speed(SHOT_SPEED)))
-        .queue(Plan::new().route([hit.pose.position]))
+        .queue(Plan::new().go_through([hit.pose.position]))
         .observe(move |arrived: On<Arrived>, mut commands: Commands| {
             commands.entity(arrived.entity).despawn();
             commands.entity(ship).try_despawn();

@@ -1,7 +1,10 @@
 //! Bevy's easing functions in `f64` and with their slopes, which its own `f32` ones are too coarse to give.
 
-use crate::error::{Result, require};
-use bevy::math::curve::{Curve, EaseFunction, JumpAt};
+use crate::{
+    compat::curve::{Curve, EaseFunction, JumpAt},
+    error::{Result, require},
+    portable::{cos, exp2, powi, sin, sin_cos, square},
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
 
@@ -122,10 +125,10 @@ const BACK: f64 = 1.70158;
 pub(crate) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
     use EaseFunction as E;
     let ease_in = |t: f64, side: f64| -> Graph {
-        let power = |n: i32| (t.powi(n), f64::from(n) * t.powi(n - 1));
+        let power = |n: i32| (powi(t, n), f64::from(n) * powi(t, n - 1));
         let back = |c: f64| (t * t * ((c + 1.0) * t - c), t * (3.0 * (c + 1.0) * t - 2.0 * c));
         let elastic = |period: f64| {
-            let (size, (sin, cos)) = ((10.0 * (t - 1.0)).exp2(), ((t - 1.0) * TAU / period).sin_cos());
+            let (size, (sin, cos)) = (exp2(10.0 * (t - 1.0)), sin_cos((t - 1.0) * TAU / period));
             (size * cos, size * (10.0 * LN_2 * cos - TAU / period * sin))
         };
         match function {
@@ -135,15 +138,15 @@ pub(crate) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
             E::QuinticIn | E::QuinticOut | E::QuinticInOut => power(5),
             E::SmoothStepIn | E::SmoothStepOut | E::SmoothStep => (t * t * (3.0 - t) / 2.0, 1.5 * t * (2.0 - t)),
             E::SmootherStepIn | E::SmootherStepOut | E::SmootherStep => {
-                (t.powi(3) * (20.0 + t * (3.0 * t - 15.0)) / 8.0, 1.875 * (t * (t - 2.0)).powi(2))
+                (powi(t, 3) * (20.0 + t * (3.0 * t - 15.0)) / 8.0, 1.875 * square(t * (t - 2.0)))
             }
-            E::SineIn | E::SineOut | E::SineInOut => (1.0 - (t * FRAC_PI_2).cos(), FRAC_PI_2 * (t * FRAC_PI_2).sin()),
+            E::SineIn | E::SineOut | E::SineInOut => (1.0 - cos(t * FRAC_PI_2), FRAC_PI_2 * sin(t * FRAC_PI_2)),
             E::CircularIn | E::CircularOut | E::CircularInOut => {
                 let root = ((1.0 - t) * (1.0 + t)).max(0.0).sqrt();
                 (1.0 - root, t / root)
             }
             E::ExponentialIn | E::ExponentialOut | E::ExponentialInOut => {
-                (((10.0 * t).exp2() - 1.0) / 1023.0, 10.0 * LN_2 * (10.0 * t).exp2() / 1023.0)
+                ((exp2(10.0 * t) - 1.0) / 1023.0, 10.0 * LN_2 * exp2(10.0 * t) / 1023.0)
             }
             E::ElasticIn | E::ElasticOut => elastic(0.3),
             E::ElasticInOut => elastic(0.45),
@@ -164,7 +167,7 @@ pub(crate) fn evaluate(function: EaseFunction, t: f64, side: f64) -> Graph {
         E::Steps(count, _) => (staircase(function, (side * count as f64 + 1e-9).floor(), count as f64), 0.0),
         E::Elastic(rate) => {
             let rate = f64::from(rate);
-            let (sin, cos) = (rate * t).sin_cos();
+            let (sin, cos) = sin_cos(rate * t);
             let (swing, rest) = (2.0 * sin / rate + cos, 1.0 - t);
             (1.0 - rest * rest * swing, rest * (2.0 * swing - rest * (2.0 * cos - rate * sin)))
         }

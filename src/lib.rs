@@ -38,18 +38,18 @@
 //! | Put holds, speeds, rotations or values on it | [`Key`], [`PathMark`], [`Playback::value`] |
 //! | Say how fast | [`Motion`], [`Rule`], [`Pace`], [`Repeat`] |
 //! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
-//! | Stop at a place, change paths, take a route or track a target | [`Plan`], [`Arrived`], [`PlanFailed`] |
+//! | Stop at a place, change paths, go through waypoints or track a target | [`Plan`], [`Arrived`], [`PlanFailed`] |
 //! | Play one pattern from many places | [`PathOrigin`] |
 //! | Know where it will be, or lead a shot | [`Forecast`] |
 //! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
 //! | Hear what it passes | [`KeyReached`], [`LapCompleted`], [`Finished`] |
 //! | Save or roll back a follower | [`Playback`] |
-//! | Feed a physics body | [`FollowerPose`], [`PoseOnly`] |
+//! | Feed a physics body | [`FollowerPose`], [`PoseOnly`], [`manual::physics`] |
 //! | Ask about a path, with or without an `App` | [`Path`], [`Timetable`], [`bake`] |
 //! | Take routes from Tiled, LDtk or Blender | [`RouteHandle`], [`Routes`] |
 //! | Read tables and SVG, and fit keys to them | [`PathFile`], [`fit`] |
 //!
-//! The project's `docs` folder is the full manual.
+//! The [`manual`] covers all of it, with recipes and pictures.
 //!
 //! # Features
 //!
@@ -59,9 +59,10 @@
 //! | `gizmos` | `PathGizmo`, which draws paths, keys, frame marks and curvature combs. |
 //! | `svg` | Paths from SVG. |
 //! | `tiled`, `ldtk`, `gltf`, `obj` | Routes from those levels and models. |
+//! | `libm` | The same bits on every platform, for [lockstep](manual::lockstep). |
 //! | `editor` | The `editor` module, an egui editor for any game. Includes `gizmos`. |
 //! | `cli` | The `keypath` program, without a window. Includes every format. |
-//! | `studio` | All of it, with the demo's window and hot reload. |
+//! | `studio` | All but `libm`, with the demo's window and hot reload. |
 //!
 //! # System order
 //!
@@ -92,10 +93,14 @@
 //! **Why is spawning a crowd slow?** Each different [`Motion`] builds its own timetable. Give them all one, and vary
 //! their [`Playback`] instead.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 // Each module imports only from those above it.
+mod compat;
 mod error;
 mod hash;
 mod limits;
+mod portable;
 
 mod ease;
 
@@ -112,10 +117,15 @@ mod format;
 mod plugin;
 
 #[cfg(feature = "editor")]
+#[allow(clippy::disallowed_methods, reason = "no game's state depends on the editor's last bits")]
+#[cfg_attr(bevy_0_20, allow(deprecated, reason = "0.19 lacks the camera functions that take over"))]
 pub mod editor;
 
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
+
 pub use error::{Error, Result};
-pub use format::{DecimalMark, ImportOptions, NamedRoute, PathFile, Routes, TimeUnit};
+pub use format::{DecimalMark, ImportOptions, PathFile, Route, Routes, TimeUnit};
 pub use motion::{
     CurvatureSource, CustomRule, Facing, Forward, Frame, FrameSpacing, Method, Motion, Pace, Place, Pose, Repeat, Rule,
     Timetable, bake,
@@ -123,7 +133,7 @@ pub use motion::{
 pub use path::{KeyRotation, Mark, Nearest, Path};
 #[cfg(feature = "gizmos")]
 pub use plugin::PathGizmo;
-pub use plugin::{Arrived, Forecast, Interception, Join, PathOrigin, Plan, PlanFailed, Route, Tracking, Trip};
+pub use plugin::{Arrived, Forecast, Interception, Join, PathOrigin, Plan, PlanFailed, Tracking, Trip, Waypoints};
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
@@ -154,4 +164,6 @@ pub mod prelude {
 #[doc = include_str!("../docs/shapes.md")]
 #[doc = include_str!("../docs/editor.md")]
 #[doc = include_str!("../docs/levels.md")]
+#[doc = include_str!("../docs/lockstep.md")]
+#[doc = include_str!("../docs/web.md")]
 struct Manual;

@@ -94,7 +94,8 @@ pub fn crowd(count: usize, facing: Facing, features: &[With]) -> App {
         playback = if has(With::Paused) { playback.paused() } else { playback };
         if has(With::Trip) || has(With::LimitedTrip) {
             let trips = [(); 2].map(|()| Trip::to(Seek::Progress(random.f64())).forwards());
-            let [there, back] = trips.map(|trip| if has(With::Trip) { trip } else { trip.within(400.0, 200.0, 200.0) });
+            let [there, back] =
+                trips.map(|trip| if has(With::Trip) { trip } else { trip.with_limits(400.0, 200.0, 200.0) });
             playback = playback.with_plan(Plan::new().forever(Plan::new().go_to(there).go_to(back)));
         }
         let mut follower = match has(With::Trains) && index % 10 != 0 {

@@ -8,7 +8,7 @@
 //! ```
 //!
 //! It draws over your camera's picture, and edits whichever path entity is picked in its menu bar. It adds
-//! `EguiPlugin` unless you added your own before it. `docs/editor.md` is its manual.
+//! `EguiPlugin` unless you added your own before it. See [its manual](crate::manual::editor).
 
 // Each module imports only from those above it.
 mod document;

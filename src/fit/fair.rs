@@ -9,7 +9,10 @@ use super::{
     trace::{Knot, Trace},
     window::{Miss, Spline},
 };
-use crate::path::Polynomial;
+use crate::{
+    path::Polynomial,
+    portable::{asinh, hypot, ln, powi, square},
+};
 use bevy::math::DVec3;
 
 const MOST_STEPS: usize = 8;
@@ -84,8 +87,8 @@ fn ripples(spline: &Spline, floor: f64) -> Vec<DVec3> {
     let inner = spline.segments.iter().flat_map(|segment| SHARES.map(|share| (segment, share)));
     let logarithm = |(segment, share): (&Polynomial, f64)| {
         let first = segment.first(share);
-        let curvature = first.cross(segment.second(share)) / (first.length().powi(3) * floor);
-        curvature.try_normalize().map_or(DVec3::ZERO, |binormal| binormal * curvature.length().asinh())
+        let curvature = first.cross(segment.second(share)) / (powi(first.length(), 3) * floor);
+        curvature.try_normalize().map_or(DVec3::ZERO, |binormal| binormal * asinh(curvature.length()))
     };
     let logarithms: Vec<DVec3> = [(&spline.segments[0], 0.0)].into_iter().chain(inner).map(logarithm).collect();
     logarithms.windows(2).map(|pair| pair[1] - pair[0]).collect()
@@ -121,11 +124,11 @@ fn fair_end(polish: &mut Polish, is_start: bool, floor: f64, costs: Costs) -> bo
 fn fair(polish: &mut Polish, floor: f64, Costs { barrier, slight }: Costs) -> Option<f64> {
     let tolerance = polish.trace.tolerance;
     let mut best = polish.try_out(&polish.knots.clone(), tolerance)?;
-    let size = |ripple: DVec3| ripple.length().hypot(slight);
+    let size = |ripple: DVec3| hypot(ripple.length(), slight);
     let limit = (LIMIT * tolerance).max(1.0001 * best.worst);
-    let room = |miss: f64| 1.0 - (miss / limit).powi(2);
+    let room = |miss: f64| 1.0 - square(miss / limit);
     let cost = |trial: &Trial| {
-        let of_misses: f64 = trial.misses.iter().map(|miss| -barrier * room(miss.size).ln()).sum();
+        let of_misses: f64 = trial.misses.iter().map(|miss| -barrier * ln(room(miss.size))).sum();
         of_misses + ripples(&trial.spline, floor).into_iter().map(size).sum::<f64>()
     };
     let (mut lowest, mut damping) = (cost(&best), 1e-5);
@@ -140,7 +143,7 @@ fn fair(polish: &mut Polish, floor: f64, Costs { barrier, slight }: Costs) -> Op
         };
         let normal = polish.normal_equations(&best, weight, weighted);
         let improved = (0..5).find_map(|attempt| {
-            let moved = polish.moved(&normal, damping, 0.4_f64.powi(attempt));
+            let moved = polish.moved(&normal, damping, powi(0.4, attempt));
             let trial = moved.and_then(|moved| Some((polish.try_out(&moved, limit)?, moved)));
             let better = trial.map(|(trial, moved)| (cost(&trial), trial, moved)).filter(|(cost, ..)| *cost < lowest);
             damping *= if better.is_some() { 0.3 } else { 3.0 };

@@ -8,6 +8,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     limits,
+    portable::powi,
 };
 use bevy::math::DVec3;
 
@@ -55,7 +56,7 @@ pub(super) fn until_within_tolerance(trace: &Trace, progress: &mut dyn FnMut(f64
             break;
         }
         knots = grown;
-        progress(1.0 - 0.9_f64.powi(round as i32 + 1));
+        progress(1.0 - powi(0.9, round as i32 + 1));
     }
     Err(Error::new(format!(
         "no path of up to {} keys is that close to the points; allow a larger tolerance",

@@ -6,7 +6,10 @@ use super::{
     trace::{Knot, Sample, Trace, nearest_on_line},
     window::{Miss, Spline},
 };
-use crate::path::eliminate;
+use crate::{
+    path::eliminate,
+    portable::{powf, powi},
+};
 use bevy::math::DVec3;
 use std::ops::Range;
 
@@ -72,7 +75,7 @@ impl Polish<'_> {
             let power = if best.worst > 2.0 * goal { 2 } else { POWER };
             let normal = self.normal_equations(
                 &best,
-                |miss| Weight { stiffness: (miss.size / best.worst).powi(power - 2) + 0.01, pull: 1.0 },
+                |miss| Weight { stiffness: powi(miss.size / best.worst, power - 2) + 0.01, pull: 1.0 },
                 |_| Vec::new(),
             );
             let before = best.worst;
@@ -84,9 +87,9 @@ impl Polish<'_> {
                 better
             });
             let Some((trial, moved)) = improved else { break };
-            let gain = (best.cost / trial.cost).powf(1.0 / f64::from(POWER));
+            let gain = powf(best.cost / trial.cost, 1.0 / f64::from(POWER));
             (best, self.knots) = (trial, moved);
-            if step > 1 && best.worst > goal * gain.powi(2 * (steps - step) as i32) {
+            if step > 1 && best.worst > goal * powi(gain, 2 * (steps - step) as i32) {
                 break;
             }
         }
@@ -114,7 +117,7 @@ impl Polish<'_> {
                 worst <= give_up
             });
         let misses: Vec<Miss> = kept.into_iter().flatten().flatten().map(|(miss, _)| miss).collect();
-        let cost = misses.iter().map(|miss| (miss.size / self.trace.tolerance).powi(POWER)).sum();
+        let cost = misses.iter().map(|miss| powi(miss.size / self.trace.tolerance, POWER)).sum();
         (worst <= give_up).then_some(Trial { spline, misses, worst, cost })
     }
 

@@ -6,6 +6,7 @@ use super::{
     trace::{Knot, Trace},
     window::Spline,
 };
+use crate::portable::powi;
 use std::collections::VecDeque;
 
 /// The keys on each side of the front one that may move.
@@ -41,7 +42,7 @@ impl<'a> Ring<'a> {
         // A change of slope fades by about a third a key, but a long segment makes much of it.
         let is_felt = |steps: usize| {
             steps < FREE + 4
-                || (0..3).any(|on| 0.35_f64.powi((steps + on - FREE) as i32) * leg(steps + on) > 0.04 * shortest)
+                || (0..3).any(|on| powi(0.35, (steps + on - FREE) as i32) * leg(steps + on) > 0.04 * shortest)
         };
         (0..FREE + 12).find(|&steps| (!self.trace.closed && knot(steps).pinned) || !is_felt(steps)).unwrap_or(FREE + 12)
     }

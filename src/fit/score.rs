@@ -3,6 +3,7 @@
 use crate::{
     Key, Keyframes, Path, Result,
     path::{Accuracy, Integral, Segment},
+    portable::square,
 };
 use bevy::math::DVec3;
 
@@ -26,7 +27,7 @@ pub fn wobbly_segments(keyframes: &Keyframes) -> Result<Vec<usize>> {
         (0..scores.len()).filter(|&key| chord(key) > 0.0 && !keys[key].straight).map(|key| scores[key]).collect();
     sorted.sort_by(f64::total_cmp);
     let median = sorted.get(sorted.len() / 2).copied().unwrap_or(0.0);
-    let wobbles = |&key: &usize| scores[key] > ABOVE_MEDIAN * median && scores[key].powi(2) > NOTICEABLE * chord(key);
+    let wobbles = |&key: &usize| scores[key] > ABOVE_MEDIAN * median && square(scores[key]) > NOTICEABLE * chord(key);
     Ok((0..scores.len()).filter(wobbles).collect())
 }
 

@@ -6,7 +6,7 @@ use super::{
     linked::LinkedFiles,
     options::ImportOptions,
     ron,
-    routes::{NamedRoute, Routes},
+    routes::{Route, Routes},
     table::Table,
     text, xml,
 };
@@ -62,8 +62,7 @@ impl Contents {
         let mut routes = match self.body {
             Body::Ron { shape, text } => {
                 let shape = shape.build().map(|_| shape).map_err(|error| ron::read::locate(error, &text));
-                Routes::new("route", vec![NamedRoute::new([""; 0], shape)])
-                    .finish(&self.name, &ImportOptions::default())
+                Routes::new("route", vec![Route::new([""; 0], shape)]).finish(&self.name, &ImportOptions::default())
             }
             Body::Table(table) => table.routes().finish(&self.name, options),
             Body::Routes(routes) => routes.finish(&self.name, options),

@@ -129,7 +129,7 @@ pub(super) fn foreign(name: &str, bytes: &[u8], text: Option<&str>) -> Option<(&
     by_signature.or_else(by_contents).or_else(|| named(&ending(name)))
 }
 
-#[cfg_attr(feature = "cli", expect(dead_code, reason = "every format is built"))]
+#[cfg_attr(every_format, expect(dead_code, reason = "every format is built"))]
 pub(super) fn needs_feature(what: &str, feature: &str) -> Error {
     Error::new(format!("reading {what} needs bevy_keypath's `{feature}` feature; switch it on in Cargo.toml"))
 }

@@ -1,7 +1,7 @@
 //! Reading and writing files.
 
 // Each optional format uses only some of what they share.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+#![cfg_attr(not(every_format), allow(dead_code))]
 
 // Each module imports only from those above it.
 mod atomic;
@@ -26,7 +26,7 @@ mod path_file;
 
 pub use options::{DecimalMark, ImportOptions, TimeUnit};
 pub use path_file::PathFile;
-pub use routes::{NamedRoute, Routes};
+pub use routes::{Route, Routes};
 
 #[cfg(feature = "editor")]
 pub(crate) use {atomic::write_atomically, text::read_file};

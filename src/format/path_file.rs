@@ -48,8 +48,8 @@ enum Origin {
 }
 
 impl PathFile {
-    /// The endings of the files that this build reads, without their dots, for a file dialog.
-    pub fn endings() -> impl Iterator<Item = &'static str> {
+    /// The extensions of the files that this build reads, without their dots, for a file dialog.
+    pub fn extensions() -> impl Iterator<Item = &'static str> {
         let kinds: [(bool, &[&str]); 6] = [
             (true, &["ron", "csv", "tsv", "txt", "dat", "json"]),
             (cfg!(feature = "svg"), &["svg"]),

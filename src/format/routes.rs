@@ -17,7 +17,7 @@ const MOST_LISTED: usize = 12;
 
 /// One of a file's [`Routes`].
 #[derive(Clone, Debug)]
-pub struct NamedRoute {
+pub struct Route {
     name: String,
     part: Option<usize>,
     /// Its own names and ids, then those of what it is in.
@@ -30,7 +30,7 @@ pub struct NamedRoute {
     pub(super) is_aside: bool,
 }
 
-impl NamedRoute {
+impl Route {
     pub(super) fn new(names: impl IntoIterator<Item = impl AsRef<str>>, shape: Result<Shape>) -> Self {
         let mut kept: Vec<String> = Vec::new();
         for name in names {
@@ -89,9 +89,9 @@ impl NamedRoute {
 #[derive(Clone, Debug, Default, TypePath)]
 #[type_path = "bevy_keypath"]
 pub struct Routes {
-    pub(super) all: Vec<NamedRoute>,
+    pub(super) all: Vec<Route>,
     /// What a user might ask for that is no route. Each one's shape is the reason.
-    pub(super) refused: Vec<NamedRoute>,
+    pub(super) refused: Vec<Route>,
     /// The route that the file itself singles out.
     pub(super) preferred: Option<usize>,
     pub(super) notes: Vec<String>,
@@ -101,7 +101,7 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub(super) fn new(noun: &'static str, mut all: Vec<NamedRoute>) -> Self {
+    pub(super) fn new(noun: &'static str, mut all: Vec<Route>) -> Self {
         all.sort_by_key(|route| route.is_aside);
         let mut bearers: HashMap<&str, (usize, usize)> = HashMap::new();
         for (index, name) in
@@ -109,7 +109,7 @@ impl Routes {
         {
             bearers.entry(name).or_insert((index, 0)).1 += 1;
         }
-        let name_of = |(index, route): (usize, &NamedRoute)| {
+        let name_of = |(index, route): (usize, &Route)| {
             let own = route.names().find(|name| bearers[name] == (index, 1));
             own.or_else(|| route.names().find(|name| bearers[name].0 == index))
                 .map_or(format!("part {index}"), String::from)
@@ -135,12 +135,12 @@ impl Routes {
     }
 
     /// The routes, in file order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &NamedRoute> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Route> {
         self.all.iter()
     }
 
     /// The first route that answers to `name`. The error lists those that there are.
-    pub fn get(&self, name: &str) -> Result<&NamedRoute> {
+    pub fn get(&self, name: &str) -> Result<&Route> {
         self.called(name).map(|routes| &self.all[routes[0]]).map_err(|error| error.in_file(&self.file))
     }
 
@@ -150,7 +150,7 @@ impl Routes {
     }
 
     /// An error about one of its routes, with the file and the place.
-    pub(crate) fn locate(&self, route: &NamedRoute, error: Error) -> Error {
+    pub(crate) fn locate(&self, route: &Route, error: Error) -> Error {
         route.locate(error).in_file(&self.file)
     }
 
@@ -174,7 +174,7 @@ impl Routes {
     /// The indices of the one or more routes that answer to `name`.
     fn called(&self, name: &str) -> Result<Vec<usize>> {
         let name = name.trim();
-        let answers = |route: &NamedRoute| route.name == name || route.names().any(|own| own == name);
+        let answers = |route: &Route| route.name == name || route.names().any(|own| own == name);
         let found: Vec<usize> = (0..self.all.len()).filter(|&index| answers(&self.all[index])).collect();
         if !found.is_empty() {
             return Ok(found);
@@ -182,13 +182,13 @@ impl Routes {
         if let Some(refused) = self.refused.iter().find(|route| answers(route)) {
             refused.shape().map_err(|error| refused.locate(error))?;
         }
-        let known: Vec<&str> = self.all.iter().flat_map(NamedRoute::names).take(10_000).collect();
+        let known: Vec<&str> = self.all.iter().flat_map(Route::names).take(10_000).collect();
         let cure = match known.len() {
             0 => "none has one, so use --part".into(),
             _ => {
                 let mut seen = HashSet::new();
                 let firsts = self.all.iter().filter_map(|route| route.names().next());
-                let names = firsts.chain(self.all.iter().map(NamedRoute::name)).filter(|name| seen.insert(*name));
+                let names = firsts.chain(self.all.iter().map(Route::name)).filter(|name| seen.insert(*name));
                 format!("there are {}", listed(names, MOST_LISTED))
             }
         };
@@ -204,7 +204,7 @@ impl Routes {
     pub(super) fn choose(&self, options: &ImportOptions, notes: &mut Vec<String>) -> Result<usize> {
         let among = match &options.id {
             Some(id) => self.called(id)?,
-            None => match self.all.iter().filter_map(NamedRoute::part).collect::<Vec<usize>>() {
+            None => match self.all.iter().filter_map(Route::part).collect::<Vec<usize>>() {
                 parts if parts.is_empty() => (0..self.all.len()).collect(),
                 parts => parts,
             },
@@ -218,7 +218,7 @@ impl Routes {
             let named =
                 || among.iter().map(|&index| &self.all[index]).filter(|route| route.names.contains(&route.name));
             let or_id = match named().next() {
-                Some(_) => format!(", or --id with one such as {}", listed(named().map(NamedRoute::name), MOST_LISTED)),
+                Some(_) => format!(", or --id with one such as {}", listed(named().map(Route::name), MOST_LISTED)),
                 None => String::new(),
             };
             notes.push(format!(

@@ -3,6 +3,7 @@
 use crate::{
     error::{Error, Result},
     path::{Implicit, Path, Polynomial, Segment, Spot, bisect, longest},
+    portable::hypot,
 };
 use bevy::math::DVec3;
 
@@ -90,7 +91,7 @@ impl Marcher {
             Implicit::new(&segment).and_then(|form| form.gradient(from)).unwrap_or_else(|| x.cross(y).cross(tangent));
         let (by_x, by_y) = (gradient.dot(x).abs(), gradient.dot(y).abs());
         let (axis, slope) = if by_x > by_y { (y, by_y / by_x) } else { (x, by_x / by_y) };
-        let (axis, wanted) = (axis * tangent.dot(axis).signum(), step / slope.hypot(1.0));
+        let (axis, wanted) = (axis * tangent.dot(axis).signum(), step / hypot(slope, 1.0));
 
         let moved = |t: f64| cubic.displacement(t) - cubic.displacement(from);
         let arrived = |t: f64| moved(t).dot(axis) >= wanted;

@@ -1,5 +1,6 @@
 //! An exact piece of a circle or a helix, in any plane.
 
+use crate::portable::{sin_cos, square};
 use bevy::math::DVec3;
 
 /// It turns and rises evenly with t, from 0 to 1.
@@ -19,13 +20,13 @@ pub(crate) struct Coil {
 impl Coil {
     pub fn displacement(&self, t: f64) -> DVec3 {
         // By half angles, so that a slight bend of a vast radius keeps its precision.
-        let (sin, cos) = (0.5 * self.sweep * t).sin_cos();
+        let (sin, cos) = sin_cos(0.5 * self.sweep * t);
         (self.ahead * cos - self.outward * sin) * (2.0 * sin) + self.rise * t
     }
 
     /// `outward` and `ahead` at `t`.
     fn spokes(&self, t: f64) -> [DVec3; 2] {
-        let (sin, cos) = (self.sweep * t).sin_cos();
+        let (sin, cos) = sin_cos(self.sweep * t);
         [self.outward * cos + self.ahead * sin, self.ahead * cos - self.outward * sin]
     }
 
@@ -39,7 +40,7 @@ impl Coil {
 
     /// r′ × r″ / |r′|³.
     pub fn turning(&self, t: f64) -> DVec3 {
-        self.spokes(t)[0].cross(self.tangent(t)) * (self.sweep / self.speed()).powi(2)
+        self.spokes(t)[0].cross(self.tangent(t)) * square(self.sweep / self.speed())
     }
 
     pub fn is_flat(&self) -> bool {

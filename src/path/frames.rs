@@ -1,6 +1,7 @@
 //! Which way is up at each place of a 3D path. It depends on the place alone, never on how it was reached.
 
 use super::{Path, Segment, Spot};
+use crate::portable::{atan2, cos};
 use bevy::math::{DQuat, DVec3};
 use std::f64::consts::{PI, TAU};
 
@@ -119,7 +120,7 @@ impl Frames {
             self.roll_over_if_needed(&level, seam);
         }
         let uprightness =
-            |pair: &[Station]| (pair[0].twist - upright_twist(&pair[0])).cos() * (pair[1].distance - pair[0].distance);
+            |pair: &[Station]| cos(pair[0].twist - upright_twist(&pair[0])) * (pair[1].distance - pair[0].distance);
         if self.stations.windows(2).filter(|pair| pair[0].is_level).map(uprightness).sum::<f64>() < 0.0 {
             self.stations.iter_mut().for_each(|station| station.twist += PI);
         }
@@ -129,7 +130,7 @@ impl Frames {
     /// A lap with an odd number of flips would end upside down, so it rolls over round one of its steep stretches.
     fn roll_over_if_needed(&mut self, level: &[usize], seam: f64) {
         let (first, last) = (self.stations[level[0]], self.stations[level[level.len() - 1]]);
-        if (first.twist + seam - last.twist).cos() >= 0.0 {
+        if cos(first.twist + seam - last.twist) >= 0.0 {
             return;
         }
         let length = self.stations[self.stations.len() - 1].distance;
@@ -206,7 +207,7 @@ fn leaning_up(path: &Path, axis: DVec3, tangent: DVec3) -> DVec3 {
 }
 
 fn angle_about(tangent: DVec3, normal: DVec3, target: DVec3) -> f64 {
-    tangent.cross(normal).dot(target).atan2(normal.dot(target))
+    atan2(tangent.cross(normal).dot(target), normal.dot(target))
 }
 
 /// `angle` plus the multiple of `period` that brings it nearest to `near`.

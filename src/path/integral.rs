@@ -3,6 +3,7 @@
 //! It turns parametric speed into arc length, and slowness into time.
 
 use super::roots::{horner, newton, peak};
+use crate::portable::{cos, log2, powf};
 use std::sync::LazyLock;
 
 const NODES: usize = 12;
@@ -23,7 +24,7 @@ struct Quadrature {
 static LOBATTO: LazyLock<Quadrature> = LazyLock::new(|| {
     let degree = (NODES - 1) as f64;
     let nodes: [f64; NODES] = std::array::from_fn(|index| {
-        let mut x = -(std::f64::consts::PI * index as f64 / degree).cos();
+        let mut x = -cos(std::f64::consts::PI * index as f64 / degree);
         for _ in 0..20 {
             let (lower, legendre) = (1..NODES - 1)
                 .map(|order| order as f64)
@@ -321,13 +322,13 @@ impl<F: Fn(f64) -> f64> Span<'_, F> {
         }
         let probe = probe.copysign(gap);
         let [near, far] = [1.0, 2.0].map(|step| (self.integrand)((centre + step * probe).clamp(self.from, self.to)));
-        let power = if near > 0.0 && far > 0.0 { (near / far).log2().max(-20.0) } else { 0.0 };
+        let power = if near > 0.0 && far > 0.0 { log2(near / far).max(-20.0) } else { 0.0 };
         match near {
             _ if near.is_nan() || far.is_nan() => {
                 Err(Fault::Invalid(centre + if near.is_nan() { probe } else { 2.0 * probe }))
             }
             _ if power < STEEPEST_POLE && near.is_finite() => {
-                Ok(near * probe * (gap / probe).powf(1.0 - power) / (1.0 - power))
+                Ok(near * probe * powf(gap / probe, 1.0 - power) / (1.0 - power))
             }
             _ => Err(Fault::Diverges(centre)),
         }

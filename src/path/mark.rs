@@ -2,11 +2,12 @@
 
 use super::{Joints, KeyRotation, MonotoneCubic};
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::{Result, brief, require},
     limits,
 };
-use bevy::math::{DVec3, curve::EaseFunction};
+use bevy::math::DVec3;
 use std::{collections::BTreeMap, sync::Arc};
 
 /// A key as it lies on a built [`Path`](crate::Path). A Bézier's anchors and a TAP chain's joints are keys too,

@@ -5,11 +5,11 @@ use super::{
     mark::{KeyIds, channel},
     nearest::BoxTree,
 };
-use crate::error::{Error, Result};
-use bevy::math::{
-    DVec3, Vec3,
-    curve::{Curve, Interval},
+use crate::{
+    compat::curve::{Curve, Interval},
+    error::{Error, Result},
 };
+use bevy::math::{DVec3, Vec3};
 use bevy::reflect::{Reflect, ReflectDeserialize, ReflectSerialize};
 use std::{
     collections::BTreeSet,

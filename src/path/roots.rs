@@ -1,5 +1,6 @@
 //! Roots and peaks of functions of one variable.
 
+use crate::portable::powi;
 use std::ops::{AddAssign, Mul};
 
 /// Enough halvings to exhaust an `f64`.
@@ -15,7 +16,7 @@ pub(super) fn reparametrize<T: Copy + AddAssign + Mul<f64, Output = T>>(
         for lower in (power..coefficients.len() - 1).rev() {
             coefficients[lower] += coefficients[lower + 1] * origin;
         }
-        coefficients[power] = coefficients[power] * width.powi(power as i32);
+        coefficients[power] = coefficients[power] * powi(width, power as i32);
     }
 }
 

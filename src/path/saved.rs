@@ -2,11 +2,12 @@
 
 use super::{Coil, Cues, KeyRotation, Mark, Path, Polynomial, Segment, Turn};
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::{Result, require},
     limits,
 };
-use bevy::math::{DVec3, curve::EaseFunction};
+use bevy::math::DVec3;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::collections::BTreeMap;
 

@@ -1,6 +1,7 @@
 //! One smooth piece of a path, whatever shape made it.
 
 use super::{Coil, Polynomial, Turn};
+use crate::portable::{atan2, square};
 use bevy::math::DVec3;
 
 /// A derivative below this share of the segment's size is rounding, not a direction.
@@ -130,7 +131,7 @@ impl Segment {
             Self::Curved(polynomial) => {
                 let first = polynomial.first(t);
                 let bend = first.cross(polynomial.second(t));
-                let noise = UNBENT * polynomial.size().powi(2);
+                let noise = UNBENT * square(polynomial.size());
                 if bend.abs().max_element() <= noise {
                     return DVec3::ZERO;
                 }
@@ -162,7 +163,7 @@ impl Segment {
         let turned = kinks.iter().chain(&[1.0]).map(|&t| {
             let next = curve.first(t).truncate();
             let before = std::mem::replace(&mut last, next);
-            before.perp_dot(next).atan2(before.dot(next)).abs()
+            atan2(before.perp_dot(next), before.dot(next)).abs()
         });
         (curve.is_flat() && curve.runs_steadily()).then(|| turned.sum())
     }

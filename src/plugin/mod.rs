@@ -36,7 +36,7 @@ pub use errors::KeypathErrors;
 pub use gizmos::PathGizmo;
 pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle};
 pub use placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly};
-pub use plan::{Join, Plan, Route, Seek, Tracking, Trip};
+pub use plan::{Join, Plan, Seek, Tracking, Trip, Waypoints};
 pub use planning::{Forecast, Interception};
 pub use playback::{
     Arrived, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, PlanFailed, Playback,

@@ -7,7 +7,7 @@ use super::{
     moving::{self, Amend, BetweenTicks, Run, Survey},
     paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
-    planning::{self, BuildLate, Diverted, FailedPlans, OwnRoute, RouteOf},
+    planning::{self, BuildLate, Diverted, FailedPlans, WaypointPath, WaypointsOf},
     playback::{Arrived, PendingEvents, PlanFailed, Trailers},
     playback::{Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
     timetables::{self, MotionHandle, Timetables},
@@ -154,5 +154,5 @@ fn register_types(app: &mut App) {
     }
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
     register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
-    register!(RouteHandle, PathOrigin, Diverted, RouteOf, OwnRoute);
+    register!(RouteHandle, PathOrigin, Diverted, WaypointsOf, WaypointPath);
 }

@@ -7,12 +7,13 @@ use super::{
 };
 use crate::{
     Error, Mark, Path,
+    compat::cubic_splines::CubicCurve,
     error::{Result, require},
     limits,
     path::{Polynomial, Segment},
 };
 use bevy::{
-    math::{DVec3, VectorSpace, cubic_splines::CubicCurve},
+    math::{DVec3, VectorSpace},
     reflect::Reflect,
 };
 use serde::{Deserialize, Serialize};

@@ -40,7 +40,7 @@ macro_rules! mark_builders {
         }
 
         /// Sets how [`Rule::KeyTimes`](crate::Rule::KeyTimes) goes from the key to the next timed one.
-        pub fn with_ease(mut self, ease: bevy::math::curve::EaseFunction) -> Self {
+        pub fn with_ease(mut self, ease: crate::compat::curve::EaseFunction) -> Self {
             self$(.$owner)?.ease = Some(ease);
             self
         }

@@ -9,6 +9,7 @@ use crate::{
     error::{Result, brief, require},
     limits,
     path::{Coil, Mark, Path, Segment},
+    portable::sin_cos,
 };
 use bevy::{math::DVec3, reflect::Reflect};
 use serde::{Deserialize, Serialize};
@@ -19,7 +20,7 @@ use serde::{Deserialize, Serialize};
 ///
 /// ```
 /// # use bevy_keypath::Helix;
-/// let orbit = Helix::circle(5.0).around([0.0, 1.0, 0.0]).build()?;
+/// let orbit = Helix::circle(5.0).with_axis([0.0, 1.0, 0.0]).build()?;
 /// assert!(orbit.is_closed() && (orbit.length() - 10.0 * std::f64::consts::PI).abs() < 1e-12);
 /// # Ok::<(), bevy_keypath::Error>(())
 /// ```
@@ -86,7 +87,7 @@ impl Helix {
     }
 
     /// Sets the direction of the axis.
-    pub fn around(self, axis: impl IntoPoint) -> Self {
+    pub fn with_axis(self, axis: impl IntoPoint) -> Self {
         Self { axis: axis.into_point(), ..self }
     }
 
@@ -107,7 +108,7 @@ impl Helix {
         let across = if axis.cross(DVec3::X).length() > 1e-9 { DVec3::X } else { DVec3::Y };
         let zero = across.reject_from_normalized(axis).normalize() * self.radius;
         let spoke = |degrees: f64| {
-            let (sin, cos) = (degrees % 360.0).to_radians().sin_cos();
+            let (sin, cos) = sin_cos((degrees % 360.0).to_radians());
             zero * cos + axis.cross(zero) * sin
         };
         let (count, start) = (self.quarters() as f64, self.start_angle % 360.0);

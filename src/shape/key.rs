@@ -7,15 +7,13 @@ use super::{
     reach::Reach,
 };
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::{Result, require},
     limits,
     path::{KeyRotation, Mark},
 };
-use bevy::{
-    math::{DVec3, curve::EaseFunction},
-    reflect::Reflect,
-};
+use bevy::{math::DVec3, reflect::Reflect};
 use serde::{
     Deserialize, Deserializer, Serialize, Serializer,
     de::{MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer},

@@ -5,13 +5,14 @@ use super::{
     is_default, point,
 };
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::{Result, brief, require},
     limits,
     path::{KeyRotation, Mark, Path, Segment},
 };
 use bevy::{
-    math::{DVec3, curve::EaseFunction},
+    math::DVec3,
     reflect::{Reflect, std_traits::ReflectDefault},
 };
 use serde::{Deserialize, Serialize};

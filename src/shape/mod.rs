@@ -39,15 +39,13 @@ pub(crate) use cubic::segments_with;
 pub(crate) use tap::{Course, Profile};
 
 use crate::{Path, Result};
-use bevy::{
-    ecs::VariantDefaults,
-    reflect::{Reflect, std_traits::ReflectDefault},
-};
+use bevy::reflect::{Reflect, std_traits::ReflectDefault};
 
 /// Any shape that a `*.path.ron` file can hold.
 ///
 /// It is also a component, which makes its entity a path, and the asset that a path file loads as.
-#[derive(Clone, Debug, PartialEq, Reflect, VariantDefaults)]
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[cfg_attr(not(bevy_0_20), derive(bevy::ecs::VariantDefaults))]
 #[reflect(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Shape {

@@ -1,7 +1,10 @@
 //! Straight legs whose corners are cut by exact arcs.
 
 use super::layout::Layout;
-use crate::path::{Coil, Segment};
+use crate::{
+    path::{Coil, Segment},
+    portable::{atan2, tan},
+};
 use bevy::math::DVec3;
 
 /// A key lies on a leg if it is this near, as a share of the size of its coordinates: `f32` keys do no better.
@@ -55,7 +58,7 @@ fn turning_points(layout: &Layout) -> Vec<usize> {
 }
 
 fn angle(from: DVec3, to: DVec3) -> f64 {
-    from.cross(to).length().atan2(from.dot(to))
+    atan2(from.cross(to).length(), from.dot(to))
 }
 
 /// `None` where the path ends or stays sharp.
@@ -70,7 +73,7 @@ fn bend_at(layout: &Layout, turns: &[usize], turn: usize, usual_radius: f64) -> 
         leg.length() * if !layout.closed && (other == 0 || other == last) { 1.0 } else { 0.5 }
     };
     let (sweep, [way_in, way_out]) = (angle(legs[0], legs[1]), legs.map(DVec3::normalize));
-    let per_radius = (0.5 * sweep).tan();
+    let per_radius = tan(0.5 * sweep);
     let cut =
         (shaping.radius.unwrap_or(usual_radius) * per_radius).min(room(legs[0], before)).min(room(legs[1], after));
     let (radius, inward) = (cut / per_radius, way_in.cross(way_out).cross(way_in).try_normalize()?);
@@ -91,7 +94,7 @@ fn lay_leg(layout: &mut Layout, [from, to]: [usize; 2], [first, second]: [Option
     let direction = (layout.point(to) - start) / length;
     let [line_from, line_to] = [first.map_or(0.0, |bend| bend.cut), length - second.map_or(0.0, |bend| bend.cut)];
     // The share of an arc between where it touches the leg and its nearest place to a point so far beyond that.
-    let share = |bend: Bend, beyond: f64| (beyond.max(0.0).atan2(bend.arc.ahead.length()) / bend.arc.sweep).min(0.5);
+    let share = |bend: Bend, beyond: f64| (atan2(beyond.max(0.0), bend.arc.ahead.length()) / bend.arc.sweep).min(0.5);
     let mut reached = 0.0;
     for point in from..to {
         layout.reach(point);

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     error::{Error, Result, brief},
     path::eliminate,
+    portable::powi,
 };
 use bevy::math::DVec2;
 
@@ -64,7 +65,7 @@ pub(super) fn solve(course: Course, to: DVec2, sweep: f64, end_radii: [Option<f6
 
 fn graded_knots(halvings: i32) -> Knots {
     let even = (0..=EVEN_SPANS).map(|joint| joint as f64 / EVEN_SPANS as f64);
-    let near_ends = (1..=halvings).map(|halving| 0.5_f64.powi(halving) / EVEN_SPANS as f64).flat_map(|x| [x, 1.0 - x]);
+    let near_ends = (1..=halvings).map(|halving| powi(0.5, halving) / EVEN_SPANS as f64).flat_map(|x| [x, 1.0 - x]);
     let mut joints: Vec<f64> = even.chain(near_ends).collect();
     joints.sort_by(f64::total_cmp);
     Knots::clamped(DEGREE, joints)

@@ -226,6 +226,8 @@ fn components_can_be_copied_by_reflection() {
         let registry = registry.read();
         let component = registry.get_with_short_type_path(name).unwrap().data::<ReflectComponent>().unwrap();
         let value = component.reflect(game.world().entity(follower)).unwrap().to_dynamic();
+        #[cfg(bevy_0_20)]
+        let value = value.unwrap();
         component.insert(&mut game.entity(copy), &*value, &registry);
     }
     near(game.step(0.2).at(copy), [5.0, -1.0], 1e-5);

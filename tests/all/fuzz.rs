@@ -177,7 +177,7 @@ fn printed_vectors_json_and_labels() {
     fuzz(&files.map(String::from), |bytes, random| read_path("a.txt", bytes, random));
 }
 
-#[cfg(feature = "cli")]
+#[cfg(every_format)]
 #[test]
 fn levels_and_models() {
     for (name, sample) in crate::levels::samples::all() {

@@ -1,11 +1,13 @@
 //! `Path`'s measurements and queries.
 
-use crate::support::*;
-use bevy::math::{
-    Vec2, Vec3,
-    cubic_splines::{CubicCardinalSpline, CubicGenerator, CyclicCubicGenerator},
-    curve::Curve,
+use crate::{
+    compat::{
+        cubic_splines::{CubicCardinalSpline, CubicGenerator, CyclicCubicGenerator},
+        curve::Curve,
+    },
+    support::*,
 };
+use bevy::math::{Vec2, Vec3};
 use kurbo::{ParamCurveArclen, ParamCurveExtrema, ParamCurveNearest};
 use std::f64::consts::PI;
 

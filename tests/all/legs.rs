@@ -33,7 +33,7 @@ fn shaped(random: &mut Rng) -> Keyframes {
 fn circles_arcs_polygons_and_helices_are_exact() {
     let circle = Helix::circle(7.0).with_center([1.0, 2.0]).build().unwrap();
     let arc = Helix::arc(7.0, 30.0, -200.0).build().unwrap();
-    let helix = Helix::new(3.0, 900.0, 20.0).around([0.0, 2.0, 0.0]).build().unwrap();
+    let helix = Helix::new(3.0, 900.0, 20.0).with_axis([0.0, 2.0, 0.0]).build().unwrap();
     assert!(circle.is_closed() && !arc.is_closed() && !helix.is_closed());
     close(circle.length(), 7.0 * TAU, 1e-12);
     close(arc.length(), 7.0 * 230_f64.to_radians(), 1e-12);
@@ -54,7 +54,7 @@ fn circles_arcs_polygons_and_helices_are_exact() {
     hexagon.corners().into_iter().zip(up_to(25.0, 5)).for_each(|(found, expected)| close(found, expected, 1e-12));
     assert_eq!((hexagon.corners().len(), circle.corners().len()), (6, 0));
     refused(Helix::circle(-1.0).build(), &["radius"]);
-    refused(Helix::circle(1.0).around([0.0, 0.0]).build(), &["axis", "direction"]);
+    refused(Helix::circle(1.0).with_axis([0.0, 0.0]).build(), &["axis", "direction"]);
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! The integration tests, in one binary so that Bevy is linked once.
 
+#[path = "../../src/compat.rs"]
+#[allow(dead_code)]
+mod compat;
 mod support;
 
 mod assets;
@@ -17,10 +20,12 @@ mod fuzz;
 mod geometry;
 mod keyed;
 mod legs;
-#[cfg(feature = "cli")]
+#[cfg(every_format)]
 mod levels;
+mod manifests;
 mod methods;
 mod model;
+mod physics;
 mod pitfalls;
 mod plans;
 mod properties;

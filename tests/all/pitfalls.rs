@@ -1,7 +1,7 @@
 //! Faults that other path followers have had, each as a small input.
 
-use crate::support::*;
-use bevy::{math::curve::EaseFunction, prelude::*};
+use crate::{compat::curve::EaseFunction, support::*};
+use bevy::prelude::*;
 use std::f32::consts::FRAC_PI_2;
 
 fn looping() -> Motion {

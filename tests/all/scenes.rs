@@ -11,7 +11,8 @@ use bevy::{
 use serde::de::DeserializeSeed;
 
 fn game() -> Game {
-    let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+    let file_path = in_project("assets").display().to_string();
+    let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
     let mut game = Game::with((assets, ScenePlugin, WorldSerializationPlugin, KeypathPlugin::default()));
     game.register_type::<Name>().register_type::<ChildOf>().register_type::<Children>();
     game.register_type::<Transform>().register_type::<GlobalTransform>().register_type::<TransformTreeChanged>();
@@ -24,6 +25,7 @@ fn named(game: &mut Game, name: &str) -> Entity {
 }
 
 #[test]
+#[cfg_attr(bevy_0_20, allow(deprecated, clippy::let_unit_value, reason = "only this syntax works in both"))]
 fn a_level_can_be_written_in_bsn() {
     let mut game = game();
     let arch = Keyframes::through([[0.0, 5.0], [10.0, 5.0]]);
@@ -31,7 +33,7 @@ fn a_level_can_be_written_in_bsn() {
         (#Road MotionPath Children [Keyframe, (Keyframe { hold: 1.0 } Transform::from_xyz(10.0, 0.0, 0.0))]),
         (#Arch Shape::Keyframes({ arch.clone() })),
         (#Eight PathHandle("paths/eight.path.ron")),
-        (#Engine Follows(#Road) template_value(steady().facing(Facing::Tangent2d)) Placement { above: 2.0 }),
+        (#Engine Follows(#Road) Motion { pace: Pace::Speed(10.0), facing: Facing::Tangent2d } Placement { above: 2.0 }),
         (#Carriage Behind { leader: #Engine, gap: 1.0 }),
         (#Van Behind::new(#Carriage, 1.0) LookAt::Point(Vec3::new(3.0, 9.0, 0.0))),
         (#Turret Follows(#Arch) Motion { facing: Facing::Fixed2d } LookAt::entity(#Engine)),

@@ -4,7 +4,7 @@ use crate::{
     arguments::Check,
     output::{Failure, Outcome, deliver, note, open_path},
 };
-use bevy_keypath::{ImportOptions, Motion, NamedRoute, Path, PathFile, Routes, Shape, Timetable, fit};
+use bevy_keypath::{ImportOptions, Motion, Path, PathFile, Route, Routes, Shape, Timetable, fit};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -64,7 +64,7 @@ pub fn run(check: &Check) -> Outcome {
 /// There are none if one route is asked for.
 fn faults_of_other_routes(file: &std::path::Path, options: &ImportOptions) -> Vec<Failure> {
     let routes = (options.id.is_none() && options.part.is_none()).then(|| Routes::open(file, options).ok()).flatten();
-    let fault = |route: &NamedRoute| {
+    let fault = |route: &Route| {
         let fault = route.shape().and_then(Shape::build).err()?;
         Some(Failure(format!("{}: the route {:?} cannot be read: {}", file.display(), route.name(), fault.message())))
     };

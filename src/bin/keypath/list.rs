@@ -5,7 +5,7 @@ use crate::{
     check::describe,
     output::{Outcome, deliver, note},
 };
-use bevy_keypath::{NamedRoute, Routes, Shape};
+use bevy_keypath::{Route, Routes, Shape};
 
 pub fn run(list: &List) -> Outcome {
     let routes = Routes::open(&list.file, &list.import.options())?;
@@ -14,7 +14,7 @@ pub fn run(list: &List) -> Outcome {
 }
 
 /// Its part, its name, what it is and its other names, between tabs.
-fn line(route: &NamedRoute) -> String {
+fn line(route: &Route) -> String {
     let part = route.part().map_or("-".into(), |part| part.to_string());
     let what = match route.shape().and_then(Shape::build) {
         Ok(path) => describe(&path),

@@ -7,13 +7,14 @@ use super::{
     stops,
 };
 use crate::{
+    compat::curve::EaseFunction,
     ease::NAMED_EASES,
     error::{Error, Result},
     motion::{Motion, Rule, Timetable},
     path::Path,
     shape::{Ends, Key, Keyframes, Reach, Shape},
 };
-use bevy::math::{DMat3, DVec3, curve::EaseFunction};
+use bevy::math::{DMat3, DVec3};
 use std::ops::RangeInclusive;
 
 /// Turns, scales or mirrors points about `pivot`. Tangents, radii and a Bézier's handles go with them.

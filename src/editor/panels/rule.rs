@@ -1,6 +1,7 @@
 //! The controls for every rule.
 
 use crate::{
+    compat::curve::{EaseFunction, JumpAt},
     ease::NAMED_EASES,
     editor::{
         document::numbers::rounded_number,
@@ -13,7 +14,6 @@ use crate::{
     },
     motion::{CurvatureSource, Rule},
 };
-use bevy::math::curve::{EaseFunction, JumpAt};
 use bevy_egui::egui::{DragValue, Slider, SliderClamping, TextEdit, Ui};
 use std::ops::RangeInclusive;
 

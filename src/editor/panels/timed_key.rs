@@ -2,13 +2,13 @@
 
 use super::time_axis::TimeAxis;
 use crate::{
+    compat::curve::EaseFunction,
     editor::{
         document::{Document, handles::Handle, stops},
         workspace::Workspace,
     },
     motion::Rule,
 };
-use bevy::math::curve::EaseFunction;
 use bevy_egui::egui::{Response, Ui};
 
 const EASES: [(&str, Option<EaseFunction>); 5] = [

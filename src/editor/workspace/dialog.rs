@@ -87,7 +87,7 @@ impl Browser {
     pub fn enter(&mut self, folder: &Path) {
         self.folder = folder.canonicalize().unwrap_or(folder.to_owned());
         let endings: Vec<String> = match self.purpose {
-            Purpose::Open => PathFile::endings()
+            Purpose::Open => PathFile::extensions()
                 .map(|ending| format!(".{ending}"))
                 .chain(PICTURE_ENDINGS.map(String::from))
                 .collect(),

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Error, Result},
-    format::routes::{LONGEST_NAME, NamedRoute, Routes},
+    format::routes::{LONGEST_NAME, Route, Routes},
     limits,
     shape::{Keyframes, Shape, Spline},
 };
@@ -13,8 +13,8 @@ const MOST_NOTES: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Found {
-    routes: Vec<NamedRoute>,
-    refused: Vec<NamedRoute>,
+    routes: Vec<Route>,
+    refused: Vec<Route>,
     notes: Vec<String>,
     notes_left_out: usize,
     /// Templates and instances repeat their points, so a small file could otherwise fill the memory.
@@ -22,7 +22,7 @@ pub(super) struct Found {
 }
 
 impl Found {
-    pub fn add(&mut self, route: NamedRoute) -> Result<()> {
+    pub fn add(&mut self, route: Route) -> Result<()> {
         if let Ok(Shape::Keyframes(keyframes)) = &route.shape {
             self.keys += keyframes.keys.len();
         }
@@ -36,7 +36,7 @@ impl Found {
     /// Something that is no route, with what to tell the user who asks for it.
     pub fn refuse(&mut self, names: &[&str], place: Option<(usize, usize)>, reason: impl Into<String>) {
         if self.refused.len() < MOST_ROUTES {
-            let mut refused = NamedRoute::new(names, Err(Error::new(reason)));
+            let mut refused = Route::new(names, Err(Error::new(reason)));
             refused.place = place;
             self.refused.push(refused);
         }

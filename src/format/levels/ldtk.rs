@@ -6,7 +6,7 @@ use crate::{
     format::{
         json,
         linked::LinkedFiles,
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         text::{at_offset, offset_in, quoted},
     },
 };
@@ -193,7 +193,7 @@ impl Reader {
                     let names = [&name, &of_name, kind, &in_level, &of_kind, iid, &of_iid];
                     let outer = [&*field.identifier, &layer.identifier, &level.identifier, &level.iid, world];
                     let closed = field.definition.is_some_and(|definition| self.loops.contains(&definition));
-                    let mut route = NamedRoute::new(
+                    let mut route = Route::new(
                         names.into_iter().chain(outer),
                         found::legs(cells.iter().copied().map(centre), closed),
                     );

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     format::{
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         text::{Places, at_offset, quoted},
     },
     limits,
@@ -46,10 +46,8 @@ pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Result<Routes> {
             return Err(at_offset(Error::new(message), text, highest.1));
         }
         for chain in edges::chains(edges) {
-            let mut route = NamedRoute::new(
-                names,
-                found::legs(chain.vertices.iter().map(|&vertex| vertices[vertex]), chain.closed),
-            );
+            let mut route =
+                Route::new(names, found::legs(chain.vertices.iter().map(|&vertex| vertices[vertex]), chain.closed));
             route.place = Some(place);
             route.notes.extend(chain.meets_others.then(|| BRANCHES.into()));
             found.add(route)?;

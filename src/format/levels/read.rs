@@ -1,6 +1,6 @@
 //! Handing a level or a model to its reader, if that was built.
 
-#![cfg_attr(not(feature = "cli"), allow(unused_variables, clippy::ptr_arg))]
+#![cfg_attr(not(every_format), allow(unused_variables, clippy::ptr_arg))]
 
 use crate::{
     error::Result,

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     format::{
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         xml::{self, DEEPEST, tags},
     },
     shape::Bezier,
@@ -72,7 +72,7 @@ pub(crate) fn read(text: &str, notes: &mut Vec<String>) -> Result<Routes> {
             .iter()
             .rev()
             .flat_map(|id| [labels.of_id(id), Some(id.as_str()).filter(|id| !labels::is_made_up(id))]);
-        let mut route = NamedRoute::new(names.flatten(), Ok(part.curve.into()));
+        let mut route = Route::new(names.flatten(), Ok(part.curve.into()));
         route.is_aside = is_aside;
         route
     };

@@ -16,7 +16,7 @@ use crate::{
     error::{Error, Result},
     format::{
         options::{DecimalMark, ImportOptions},
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         text::{listed, quoted},
     },
     limits,
@@ -133,7 +133,7 @@ impl Table {
             // Finding a fault's line for each of many routes would take quadratic time, so none is looked for.
             let is_in_order = self.stamps.as_ref().is_ok_and(|stamps| stamps.rise(&rows));
             let times = is_in_order.then(|| self.times(&rows).ok()).flatten();
-            let mut route = NamedRoute::new([name], Ok(self.keys(&rows, times.as_ref()).into()));
+            let mut route = Route::new([name], Ok(self.keys(&rows, times.as_ref()).into()));
             let is_untimed = times.is_none() && !self.columns.times.is_empty();
             route.notes.extend(is_untimed.then(|| "the times are left out; `keypath check` says why".into()));
             route
@@ -155,7 +155,7 @@ impl Table {
             ));
             return Ok(self.all_rows());
         }
-        let named = names().map(|name| NamedRoute::new([name], Ok(Keyframes::default().into()))).collect();
+        let named = names().map(|name| Route::new([name], Ok(Keyframes::default().into()))).collect();
         Ok(groups.routes[Routes::new("route", named).choose(options, notes)?].1.clone())
     }
 

@@ -7,6 +7,7 @@ mod exceptions;
 
 mod passes;
 
+mod continuity;
 mod driving;
 mod playing;
 
@@ -16,5 +17,5 @@ pub(crate) use bookmark::Bookmark;
 pub(crate) use course::Course;
 pub(crate) use driving::Destination;
 pub(crate) use exceptions::Exceptions;
-pub(crate) use passes::{Clock, Happening, Journal, Phase, Report};
+pub(crate) use passes::{Clock, Continuity, Happening, Journal, Phase, Report};
 pub(crate) use playing::Until;

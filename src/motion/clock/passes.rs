@@ -32,6 +32,18 @@ pub(crate) enum Phase {
     FinishedBackwards,
 }
 
+/// Whether a step kept to the path all the way. The worst of a step is the greatest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Continuity {
+    #[default]
+    Unbroken,
+    /// It went from one end of an open path to the other, which is no jump if its origin advances.
+    Wrapped,
+    Jumped,
+    /// Its motion itself jumped, and so did all behind it.
+    Cut,
+}
+
 /// Its point is kept within one pass, so it is as precise after a week as on the first lap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clock {
@@ -45,6 +57,9 @@ pub(crate) struct Clock {
     /// A key that it was lately near, which spares a search.
     #[serde(skip)]
     pub near_key: u32,
+    /// That of the step under way, or else of the last.
+    #[serde(skip)]
+    pub continuity: Continuity,
 }
 
 /// What a step tells, and what it must remember not to tell twice.

@@ -33,7 +33,7 @@ impl Clock {
     /// A clock that is about to set off from `time`, in the last pass if it is to play backwards.
     pub fn starting_at(time: f64, course: Course, backwards: bool) -> Self {
         let pass = if backwards { course.last_pass().unwrap_or(0) } else { 0 };
-        Self { at: time, pass, laps: 0, phase: Phase::Fresh, near_key: 0 }
+        Self { at: time, pass, phase: Phase::Fresh, ..Self::default() }
     }
 
     /// Jumps to `at` in this pass, meeting nothing. One that has finished right there stays so.

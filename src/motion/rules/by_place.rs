@@ -10,6 +10,7 @@ use super::{
 use crate::{
     error::{Error, Result, brief},
     path::{Accuracy, Fault, Implicit, Integral, Mark, Path, Segment, Spot, bisect},
+    portable::powf,
 };
 use bevy::math::DVec3;
 
@@ -157,9 +158,9 @@ impl<'a> Factor<'a> {
             Self::Curvature { power, floor, per_mean, .. } => {
                 let curvature = survey.implicit_curvature(t).unwrap_or_else(|| survey.segment.curvature(t));
                 let tightness = curvature * per_mean + floor;
-                if power == 0.5 { tightness.sqrt() } else { tightness.powf(power) }
+                if power == 0.5 { tightness.sqrt() } else { powf(tightness, power) }
             }
-            Self::Size { power } => survey.path.scale(survey.distance(t)).max(0.0).powf(power),
+            Self::Size { power } => powf(survey.path.scale(survey.distance(t)).max(0.0), power),
             Self::Profile(ref points) => {
                 let distance = survey.distance(t);
                 let piece = points[1..points.len() - 1].partition_point(|point| point.0 <= distance);

@@ -1,8 +1,7 @@
 //! A schedule in which some stretches follow an easing function instead.
 
 use super::schedule::Schedule;
-use crate::{ease, path::bisect};
-use bevy::math::curve::EaseFunction;
+use crate::{compat::curve::EaseFunction, ease, path::bisect};
 
 /// Fine enough to see every swing of the springiest easing function.
 pub(super) const EASE_SAMPLES: usize = 2048;

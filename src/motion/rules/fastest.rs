@@ -4,7 +4,10 @@
 //! answer is the lowest line at every place.
 
 use super::schedule::Schedule;
-use crate::path::{Path, Spot};
+use crate::{
+    path::{Path, Spot},
+    portable::square,
+};
 
 /// The cornering limit counts as a line over a cell if it strays from one by less than a share of itself: a rough
 /// share for finding where it binds, and a fine one there.
@@ -84,8 +87,8 @@ impl Vehicle {
         }
         let flying = path.is_closed() && start_speed.is_none() && end_speed.is_none();
         if !flying {
-            squares[0] = squares[0].min(start_speed.unwrap_or(0.0).powi(2));
-            squares[last] = squares[last].min(end_speed.unwrap_or(0.0).powi(2));
+            squares[0] = squares[0].min(square(start_speed.unwrap_or(0.0)));
+            squares[last] = squares[last].min(square(end_speed.unwrap_or(0.0)));
         }
 
         // On a flying lap, the second round carries each limit across the seam.

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Error, Result, suggestion},
-    limits,
+    limits, portable,
 };
 use exmex::{BinOp, Express, FlatEx, FloatOpsFactory, MakeOperators, Operator};
 
@@ -18,15 +18,43 @@ const OF_ONE: &[&str] = &[
 ];
 const OF_TWO: &[&str] = &["min", "max", "pow", "mod", "atan2"];
 
+type OfOne = fn(f64) -> f64;
+type OfTwo = fn(f64, f64) -> f64;
+
+/// These take the place of `exmex`'s own, which are the platform's.
+const PORTABLE_OF_ONE: [(&str, OfOne); 15] = [
+    ("cbrt", portable::cbrt),
+    ("exp", portable::exp),
+    ("ln", portable::ln),
+    ("log", portable::ln),
+    ("log2", portable::log2),
+    ("log10", portable::log10),
+    ("sin", portable::sin),
+    ("cos", portable::cos),
+    ("tan", portable::tan),
+    ("asin", portable::asin),
+    ("acos", portable::acos),
+    ("atan", portable::atan),
+    ("sinh", portable::sinh),
+    ("cosh", portable::cosh),
+    ("tanh", portable::tanh),
+];
+const PORTABLE_OF_TWO: [(&str, OfTwo); 3] =
+    [("^", portable::powf), ("pow", portable::powf), ("atan2", portable::atan2)];
+
 #[derive(Clone, Debug, PartialEq)]
 struct Operators;
 
 impl MakeOperators<f64> for Operators {
     fn make<'a>() -> Vec<Operator<'a, f64>> {
         let binary = |name, apply| Operator::make_bin(name, BinOp { apply, prio: 0, is_commutative: false });
-        let mut operators = FloatOpsFactory::<f64>::make();
-        operators.extend([binary("pow", f64::powf as fn(f64, f64) -> f64), binary("mod", f64::rem_euclid)]);
-        operators
+        let mut operators = vec![binary("mod", f64::rem_euclid as fn(f64, f64) -> f64)];
+        operators.extend(PORTABLE_OF_TWO.map(|(name, apply)| binary(name, apply)));
+        operators.extend(PORTABLE_OF_ONE.map(|(name, apply)| Operator::make_unary(name, apply)));
+        let mut others = FloatOpsFactory::<f64>::make();
+        others.retain(|other| operators.iter().all(|own| own.repr() != other.repr()));
+        others.extend(operators);
+        others
     }
 }
 

@@ -6,10 +6,10 @@ use super::{
     schedule::{Schedule, Visit},
 };
 use crate::{
+    compat::curve::EaseFunction,
     error::{Error, Result, brief},
     path::{Mark, Path},
 };
-use bevy::math::curve::EaseFunction;
 
 /// The law, holds included, and when each key is visited.
 pub(crate) fn solve(path: &Path) -> Result<(Law, Vec<Visit>)> {

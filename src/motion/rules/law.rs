@@ -11,11 +11,11 @@ use super::{
     schedule::Schedule,
 };
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::Result,
     path::{Integral, Path, Spot, bisect},
 };
-use bevy::math::curve::EaseFunction;
 
 pub(crate) enum Law {
     Schedule(Schedule),

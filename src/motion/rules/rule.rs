@@ -5,13 +5,14 @@ use super::{
     formula::{Formula, PLACE_NAMES, TIME_NAMES},
 };
 use crate::{
+    compat::curve::EaseFunction,
     ease,
     error::{Result, brief, require},
     limits::{self, check_finite, check_not_negative, check_positive},
     shape::{IntoPoint, is_default, point},
 };
 use bevy::{
-    math::{DVec3, curve::EaseFunction},
+    math::DVec3,
     reflect::{Reflect, std_traits::ReflectDefault},
 };
 use serde::{Deserialize, Serialize};
@@ -20,7 +21,7 @@ use std::sync::Arc;
 /// Beyond this, speeds span more than an `f64` can integrate.
 const STEEPEST_POWER: f64 = 10.0;
 
-/// How speed varies along a path. `docs/rules.md` has a picture of each.
+/// How speed varies along a path. [The manual](crate::manual::rules) has a picture of each.
 ///
 /// Most rules give a relative speed, which the motion's [`Pace`](crate::Pace) scales. Those with named fields are
 /// made by the functions of the same name, such as [`Rule::curvature`].

@@ -1,5 +1,6 @@
 //! The difference between a follower and its place on the path, dying away.
 
+use crate::portable::short_turn;
 use bevy::math::{Quat, Vec3A};
 use serde::{Deserialize, Serialize};
 
@@ -47,7 +48,16 @@ impl Blend {
 
     pub fn turn(&self) -> Quat {
         let share = self.share();
-        Quat::from_array(self.turn).slerp(Quat::IDENTITY, share * share * (3.0 - 2.0 * share))
+        Quat::from_scaled_axis((self.whole_turn() * (1.0 - share * share * (3.0 - 2.0 * share))).into())
+    }
+
+    /// The angular velocity of that turn.
+    pub fn spin(&self) -> Vec3A {
+        self.whole_turn() * (-6.0 * self.share() * (1.0 - self.share()) * self.rate / self.duration as f32)
+    }
+
+    fn whole_turn(&self) -> Vec3A {
+        short_turn(Quat::from_array(self.turn))
     }
 
     /// The same curve by distance, for a follower that goes at `speed`.

@@ -1,7 +1,10 @@
 //! The places where a follower's rotation would jump, and how it and its lane get round them.
 
 use super::index::{Indexed, Stretch};
-use crate::path::{Path, Spot};
+use crate::{
+    path::{Path, Spot},
+    portable::{compose, dot, short_turn},
+};
 use bevy::math::{Quat, Vec3, Vec3A};
 
 /// A jump of fewer radians than this is within the promise for rotations, and is no corner.
@@ -54,8 +57,7 @@ impl Corners {
             .map(|spot| (spot, [spot.t - BESIDE, spot.t + BESIDE].map(|t| Spot { t: t.clamp(0.0, 1.0), ..spot })));
         let corner = |(spot, sides): (Spot, [Spot; 2])| {
             let rotations = [rotation(sides[0], true), rotation(sides[1], false)];
-            let turn = rotations[0].conjugate() * rotations[1];
-            let turn = if turn.w < 0.0 { -turn } else { turn }.to_scaled_axis();
+            let turn = Vec3::from(short_turn(compose(rotations[0].conjugate(), rotations[1])));
             let tangents = sides.map(|side| path.segments()[side.segment].tangent(side.t).as_vec3a());
             let distance = path.distance_of(spot);
             (turn.length() > SLIGHTEST).then_some(Corner {
@@ -129,20 +131,29 @@ impl Corner {
         let is_on_it = past.abs() <= 1e-6 * self.room[0].min(self.room[1]);
         (
             past,
-            usize::from(if is_on_it { rotation.dot(way_out).abs() > rotation.dot(way_in).abs() } else { past > 0.0 }),
+            usize::from(if is_on_it { dot(rotation, way_out).abs() > dot(rotation, way_in).abs() } else { past > 0.0 }),
         )
     }
 
     /// `rotation`, the path's own at `distance`, eased round the corner over `turn_distance`.
     #[inline]
     pub fn swing(&self, distance: f64, rotation: Quat, turn_distance: f32) -> Quat {
+        let Some((x, side, _)) = self.share_of_swing(distance, rotation, turn_distance) else { return rotation };
+        compose(rotation, Quat::from_scaled_axis(self.turn * (x * x * (3.0 - 2.0 * x) - side as f32)))
+    }
+
+    /// What that swing adds to the turning, as an axis times radians for each unit of distance.
+    pub fn spin(&self, distance: f64, rotation: Quat, turn_distance: f32) -> Vec3A {
+        let swing = self.share_of_swing(distance, rotation, turn_distance);
+        swing.map_or(Vec3A::ZERO, |(x, _, reach)| rotation * Vec3A::from(self.turn) * (3.0 * x * (1.0 - x) / reach))
+    }
+
+    /// How far through its swing a follower is, on which side, and how far the swing reaches on each.
+    #[inline]
+    fn share_of_swing(&self, distance: f64, rotation: Quat, turn_distance: f32) -> Option<(f32, usize, f32)> {
         let ((past, side), reach) =
             (self.side(distance, rotation), (0.5 * turn_distance).min(self.room[0]).min(self.room[1]));
-        if past.abs() >= reach {
-            return rotation;
-        }
-        let x = 0.5 + 0.5 * past / reach;
-        rotation * Quat::from_scaled_axis(self.turn * (x * x * (3.0 - 2.0 * x) - side as f32))
+        (past.abs() < reach).then(|| (0.5 + 0.5 * past / reach, side, reach))
     }
 
     /// Its share of [`Corners::mitre`].

@@ -1,11 +1,14 @@
 //! What followers and their clocks ask of a [`Timetable`], beyond what anyone can.
 
-use super::{pieces::Piece, table::Timetable};
+use super::{
+    pieces::{Piece, SLIGHTEST_JUMP},
+    table::Timetable,
+};
 use crate::{
     motion::rules::Visit,
     path::{Path, bisect},
 };
-use bevy::math::Vec2;
+use bevy::math::{Quat, Vec2, Vec3A};
 use std::sync::Arc;
 
 impl Timetable {
@@ -29,6 +32,32 @@ impl Timetable {
 
     pub(crate) fn is_ping_pong(&self) -> bool {
         self.motion().repeat.is_ping_pong()
+    }
+
+    /// The times at which the motion jumps, in order.
+    #[inline]
+    pub(crate) fn cuts(&self) -> &[f64] {
+        &self.0.cuts
+    }
+
+    /// Whether a lap starts anywhere but where the last one ended.
+    pub(crate) fn jumps_between_laps(&self) -> bool {
+        !self.is_ping_pong() && self.is_a_jump(self.path().stride().length())
+    }
+
+    pub(crate) fn is_a_jump(&self, gap: f64) -> bool {
+        gap > SLIGHTEST_JUMP * self.length()
+    }
+
+    /// The angular velocity that the keys give at `time`.
+    pub(crate) fn keyed_spin(&self, time: f64) -> Vec3A {
+        self.0.tracks.spin(self.0.by_time.clamp(time), self.duration(), self.orientation()).as_vec3a()
+    }
+
+    /// What the swing round a corner adds to the turning of `rotation`, for each unit of distance.
+    pub(crate) fn swing_spin(&self, distance: f64, rotation: Quat) -> Vec3A {
+        let (distance, over) = (self.confine(distance), self.motion().turn_distance as f32);
+        self.corners().map_or(Vec3A::ZERO, |corners| corners.nearest(distance).spin(distance, rotation, over))
     }
 
     /// Whether an ease may take it backwards.

@@ -6,6 +6,7 @@ use crate::{
         settings::Motion,
     },
     path::{Frames, Path, Spot, UpPolicy},
+    portable::{atan, compose},
 };
 use bevy::math::{DMat3, DQuat, DVec2, DVec3, Quat, Vec3A};
 
@@ -59,7 +60,7 @@ impl Orientation {
     #[inline(always)]
     pub fn reversed_if(&self, is_reversed: bool, rotation: Quat) -> Quat {
         // In a crowd the way is as good as random, so this picks by index rather than by a branch.
-        rotation * [Quat::IDENTITY, Quat::from_vec4(self.own_up.extend(0.0))][usize::from(is_reversed)]
+        compose(rotation, [Quat::IDENTITY, Quat::from_vec4(self.own_up.extend(0.0))][usize::from(is_reversed)])
     }
 
     /// The x of the way that a follower with this 2D rotation faces.
@@ -117,7 +118,7 @@ impl Orientation {
             // On a vertical stretch, the follower's belly still points the way that it was going.
             return self.level_rotation(tangent, -up * tangent.dot(self.up));
         }
-        let lean = if self.bank == 0.0 { 0.0 } else { (self.bank * segment.turning(spot.t).dot(up)).atan() };
+        let lean = if self.bank == 0.0 { 0.0 } else { atan(self.bank * segment.turning(spot.t).dot(up)) };
         let roll = path.roll(distance).to_radians() - lean;
         self.solid_rotation(tangent, if roll == 0.0 { up } else { DQuat::from_axis_angle(tangent, roll) * up })
     }

@@ -7,6 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     motion::rules::{Branch, Law},
+    portable::square,
 };
 use bevy::math::{DVec3, DVec4, Vec4, Vec4Swizzles};
 
@@ -21,6 +22,9 @@ const VARYING_EVENNESS: f64 = 2e-3;
 const HEADING_TOLERANCE: f64 = 6e-4;
 /// An error below this share of the tolerance is accepted whatever the piece's length, which ends the halving at stops.
 const NEGLIGIBLE: f64 = 1e-3;
+
+/// A gap of less than this share of the path's length is taken for rounding.
+pub(super) const SLIGHTEST_JUMP: f64 = 1e-5;
 
 /// x, y, z and the distance gained, as a polynomial in the share of the piece's time.
 /// It fills exactly one pair of cache lines.
@@ -97,6 +101,14 @@ impl Piece {
         let [_, b, c, d, e, f] = self.coefficients;
         let square = x * x;
         b + c * (2.0 * x) + (d * 3.0 + e * (4.0 * x) + f * (5.0 * square)) * square
+    }
+
+    /// How fast its heading turns, in radians for the whole of the piece's time.
+    #[inline(always)]
+    pub fn turning(&self, x: f32) -> f32 {
+        let ([_, _, c, d, e, f], slope) = (self.coefficients, self.slope(x).xy());
+        let bend = c * 2.0 + (d * 6.0 + (e * 12.0 + f * (20.0 * x)) * x) * x;
+        slope.perp_dot(bend.xy()) / slope.length_squared()
     }
 }
 
@@ -230,8 +242,8 @@ impl Fitter<'_> {
             let [miss, drift] = errors(node);
             let within = |error: DVec4, slack: f64| {
                 let sideways = error.xyz().cross(node.tangent);
-                error.xyz().length_squared().max(error.w * error.w) <= (slack * along).powi(2)
-                    && sideways.length_squared() <= (slack * across).powi(2)
+                error.xyz().length_squared().max(error.w * error.w) <= square(slack * along)
+                    && sideways.length_squared() <= square(slack * across)
             };
             within(miss, 1.0) && within(drift, 5.0)
         };
@@ -249,8 +261,8 @@ impl Fitter<'_> {
             // The slope's greatest error is 7.8 times a quintic's miss at a quarter, or 2.9 times its slope's there.
             let is_true = |node: &Node| {
                 let [miss, drift] = errors(node).map(|error| error.xy().perp_dot(node.rate.xy()).abs());
-                (8.0 * miss + 3.0 * drift).powi(2)
-                    <= (HEADING_TOLERANCE * slowest).powi(2) * node.rate.xy().length_squared()
+                square(8.0 * miss + 3.0 * drift)
+                    <= square(HEADING_TOLERANCE * slowest) * node.rate.xy().length_squared()
             };
             let is_brisk = slowest >= (0.5 * travelled).max(1e-15) && travelled <= 1e15;
             return self.keep(from, to.time, quintic, is_brisk && quarters.iter().all(is_true));
@@ -324,4 +336,15 @@ impl Fitter<'_> {
         }
         self.pieces.push(Piece { end: f64::INFINITY, ..piece });
     }
+}
+
+/// The times at which a motion leaps along a path of this `length`, as a stepped ease does.
+pub(super) fn cuts(table: &Indexed<Piece>, length: f64) -> Box<[f64]> {
+    let mut reached = 0.0;
+    let lasting = table.pieces.iter().filter(|piece| piece.end - piece.start > 1e-12 * table.end);
+    let is_cut = |piece: &&Piece| {
+        let leap = piece.distance - std::mem::replace(&mut reached, piece.distance + f64::from(piece.value(1.0).w));
+        leap.abs() > SLIGHTEST_JUMP * length
+    };
+    lasting.filter(is_cut).map(|piece| piece.start).collect()
 }

@@ -4,7 +4,10 @@ use super::{
     index::{Indexed, Stretch},
     orientation::Orientation,
 };
-use crate::path::{Frames, Path, Segment, Spot};
+use crate::{
+    path::{Frames, Path, Segment, Spot},
+    portable::{compose, dot},
+};
 use bevy::math::{DVec4, Quat, Vec3A, Vec4};
 
 /// The error allowed in a quaternion where a piece is tested. It is an angle of 0.017°, and the rest of the promised
@@ -49,7 +52,7 @@ impl RotationPiece {
         let ([a, b, c, d, e], x) = (self.coefficients, Vec4::splat(x));
         let fitted = a + b * x + (c + d * x + e * (x * x)) * (x * x);
         // It is so near unit length that one Newton step does for a root and a division.
-        Quat::from_vec4(fitted * (1.5 - 0.5 * fitted.length_squared()))
+        Quat::from_vec4(fitted * (1.5 - 0.5 * dot(fitted, fitted)))
     }
 
     /// The axis about which `rotation`, its value at `x`, is turning, in radians for each unit of distance.
@@ -57,7 +60,7 @@ impl RotationPiece {
     pub fn spin(&self, x: f32, rotation: Quat) -> Vec3A {
         let [_, b, c, d, e] = self.coefficients;
         let slope = b + (c * 2.0 + (d * 3.0 + e * (4.0 * x)) * x) * x;
-        Vec3A::from_vec4((Quat::from_vec4(slope) * rotation.conjugate()).into())
+        Vec3A::from_vec4(compose(Quat::from_vec4(slope), rotation.conjugate()).into())
             * (2.0 / (self.end - self.start)) as f32
     }
 }

@@ -11,6 +11,7 @@ use super::{
     tracks::{Pass, Tracks},
 };
 use crate::{
+    compat::curve::{Curve, Interval},
     error::Result,
     hash::mix,
     motion::{
@@ -20,10 +21,7 @@ use crate::{
     },
     path::{Path, Spot, newton},
 };
-use bevy::math::{
-    Quat, Vec2, Vec3, Vec4Swizzles,
-    curve::{Curve, Interval},
-};
+use bevy::math::{Quat, Vec2, Vec3, Vec4Swizzles};
 use bevy::reflect::Reflect;
 use std::sync::{Arc, OnceLock};
 
@@ -70,7 +68,8 @@ pub(super) struct Built {
     corners: OnceLock<Option<Corners>>,
     /// Only carriages behind an ease that doubles back need them: each time and distance at which it sets a record.
     pub records: OnceLock<Vec<[f64; 2]>>,
-    tracks: Tracks,
+    pub cuts: Box<[f64]>,
+    pub tracks: Tracks,
     path: Path,
     pub visits: Vec<Visit>,
     orientation: Orientation,
@@ -103,8 +102,10 @@ impl Timetable {
             Repeat::PingPongTimes(count) => u64::MAX - u64::from(count),
         };
         let orientation = Orientation::new(path, motion);
+        let by_time = pieces::fit(&timing, tolerance).map_err(|error| motion.origin.blame(error))?;
         let timetable = Self(Arc::new(Built {
-            by_time: pieces::fit(&timing, tolerance).map_err(|error| motion.origin.blame(error))?,
+            cuts: pieces::cuts(&by_time, path.length()),
+            by_time,
             length: path.length(),
             style: Style::of(motion, orientation.is_flat),
             flat_turn: orientation.flat_turn.as_vec2(),

@@ -5,6 +5,7 @@ use crate::{
     error::{Error, Result, suggestion},
     motion::{facing::Facing, rules::Visit},
     path::{Joints, KeyRotation, Mark, MonotoneCubic, Path},
+    portable::{atan2, tan},
 };
 use bevy::math::{DQuat, DVec2, DVec3, Vec3Swizzles};
 use std::collections::BTreeMap;
@@ -149,7 +150,7 @@ fn whole_turns(degrees: f64) -> f64 {
 fn turn_between(from: DQuat, to: DQuat) -> DVec3 {
     let turn = from.conjugate() * to;
     let axis = turn.xyz() * 1.0_f64.copysign(turn.w);
-    axis.normalize_or_zero() * (2.0 * axis.length().atan2(turn.w.abs()))
+    axis.normalize_or_zero() * (2.0 * atan2(axis.length(), turn.w.abs()))
 }
 
 /// The angular velocity at a key between two turns, each with its seconds. About one axis it is the slope that
@@ -164,7 +165,7 @@ fn rate_between((before, left): (f64, DVec3), (after, right): (f64, DVec3)) -> D
 /// How fast `turn` must change for the rotation that it makes to have this angular velocity.
 fn rate_of_turn(turn: DVec3, velocity: DVec3) -> DVec3 {
     let half = 0.5 * turn.length();
-    let factor = if half < 1e-4 { 1.0 / 12.0 } else { (1.0 - half / half.tan()) / turn.length_squared() };
+    let factor = if half < 1e-4 { 1.0 / 12.0 } else { (1.0 - half / tan(half)) / turn.length_squared() };
     velocity + 0.5 * turn.cross(velocity) + factor * turn.cross(turn.cross(velocity))
 }
 
@@ -193,6 +194,17 @@ impl Tracks {
         };
         let x = ((time - from) / (to - from)).clamp(0.0, 1.0);
         start * DQuat::from_scaled_axis((a + (b + c * x) * x) * x) * orientation.model
+    }
+
+    /// Its angular velocity: the lesser of those just before and just after, so that a cut does not count.
+    pub fn spin(&self, time: f64, duration: f64, orientation: &Orientation) -> DVec3 {
+        let (now, glance) = (self.rotation(time, orientation), 1e-8 * duration);
+        let beside = [time - glance, time + glance].into_iter().filter(|then| (0.0..=duration).contains(then));
+        let spins = beside.map(|then| now * turn_between(now, self.rotation(then, orientation)) / (then - time));
+        spins
+            .min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))
+            .filter(|spin| spin.is_finite())
+            .unwrap_or_default()
     }
 
     pub fn value(&self, name: &str, time: f64) -> Result<f64> {

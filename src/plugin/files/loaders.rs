@@ -41,6 +41,8 @@ pub(crate) struct Loads(Arc<Mutex<HashMap<AssetPath<'static>, Load>>>);
 pub(super) struct Load {
     /// The settings of its handle. Bevy forgets them when it retries a failed reload, and when it loads a label.
     pub options: ImportOptions,
+    /// The asset that those were given for, once that has been looked up.
+    pub asset: Option<AssetId<Shape>>,
     pub labels: Vec<String>,
     /// Why each name that is no label cannot be one.
     pub refusals: HashMap<String, Error>,
@@ -55,7 +57,7 @@ impl Loads {
         let mut loads = self.lock();
         let load = loads.entry(file.clone()).or_default();
         if *given != ImportOptions::default() {
-            load.options = given.clone();
+            (load.options, load.asset) = (given.clone(), None);
         }
         load.options.clone()
     }

@@ -138,11 +138,12 @@ pub(crate) fn watch(
     watched.wholes.retain(|&id, _| server.is_managed(id));
     if has_news || !watched.faults.is_empty() || !errors.is_empty() {
         loads.lock().retain(|file, load| {
-            let handle = server.get_handle::<Shape>(file).map(Handle::untyped);
-            if handle.as_ref().and_then(UntypedHandle::meta_transform).is_none() {
+            let Some(handle) = server.get_handle::<Shape>(file) else { return false };
+            let is_another = load.asset.replace(handle.id()).is_some_and(|asset| asset != handle.id());
+            if is_another || !crate::compat::may_have_settings(&handle.untyped()) {
                 load.options = ImportOptions::default();
             }
-            handle.is_some()
+            true
         });
     }
     let faults = watched.faults.iter().map(|(&id, error)| (Culprit::File(id), error.clone()));

@@ -100,6 +100,7 @@ impl<'a> Mover<'a> {
                 (false, false, _) => {
                     let Column { values, changed } = &mut columns.playbacks;
                     for (index, entity) in columns.entities.iter().enumerate().filter(|_| !self.is_amending) {
+                        values[index].forget_jump();
                         stepper.idle(*entity, &mut values[index], &mut changed[index], false);
                     }
                     block.slots.fill(NOWHERE);
@@ -131,6 +132,9 @@ impl<'a> Mover<'a> {
                 timetable = self.timetables.playable(slot);
             }
             let (entity, playback, changed) = (&entities[index], &mut playbacks[index], &mut changed[index]);
+            if !self.is_amending {
+                playback.forget_jump();
+            }
             let stepped = match timetable {
                 Some(timetable) => step(stepper, (entity, playback, changed), timetable, index),
                 None if self.is_amending => Stepped::ABSENT,
@@ -160,6 +164,9 @@ impl<'a> Mover<'a> {
                 timetable = found.as_ref().and_then(|found| self.timetables.playable(found.slot));
             }
             let (playback, changed) = (&mut playbacks[index], &mut changed[index]);
+            if !self.is_amending {
+                playback.forget_jump();
+            }
             let Some(Engine { slot, lead, origin, trail }) = &found else {
                 playback.let_go();
                 block.slots[index] = NOWHERE;

@@ -12,8 +12,8 @@ use crate::{
     error::Error,
     plugin::{
         errors::{Culprit, KeypathErrors, publish},
-        placing::{Anchor, Anchors, Block, LookAt, Spaces},
-        playback::{Assignment, Behind, Playback},
+        placing::{Anchor, Anchors, Block, FollowerPose, LookAt, PathOrigin, Spaces},
+        playback::{Assignment, Behind, Playback, step_after},
         stepping::Trains,
         timetables::Timetables,
     },
@@ -27,7 +27,7 @@ use bevy::{
     },
     prelude::*,
 };
-use std::time::Duration;
+use std::{num::NonZeroU16, time::Duration};
 
 /// A follower may look at something that rides on a follower that looks at something, and so on, this deep.
 const MOST_ROUNDS: usize = 8;
@@ -41,6 +41,9 @@ pub(crate) struct Survey {
     /// The game time of `now`, unless that is from between two ticks, and of `last_step`.
     times: [Option<Duration>; 2],
     per_second: Option<f32>,
+    step: Option<NonZeroU16>,
+    /// The bodies that jumped in the last step. Their transforms, and so what rides on them, show that only in this one.
+    moved_bodies: EntityHashSet,
     /// Followers that carry their own path, and so cannot be placed on it.
     stuck: EntityHashSet,
     pending: Pending,
@@ -84,8 +87,13 @@ pub(crate) fn survey(world: &mut World, scene: &mut SystemState<Scene>) {
 
 impl Survey {
     pub(super) fn mover<'a>(&'a self, step: &Step, timetables: &'a Timetables, now: Tick) -> Mover<'a> {
-        let spaces =
-            Spaces { anchors: &self.now, sights: &self.now, last_step: self.last_step(), slots: &timetables.slots };
+        let spaces = Spaces {
+            anchors: &self.now,
+            sights: &self.now,
+            last_step: self.last_step(),
+            slots: &timetables.slots,
+            step: self.step.filter(|_| self.times[0].is_some()),
+        };
         let is_amending = step.occasion() == Occasion::Amends;
         Mover {
             seconds: step.seconds(),
@@ -112,6 +120,10 @@ impl Survey {
                 self.times[1] = self.times[0];
             }
             self.times[0] = (occasion == Occasion::Tick).then(|| time.elapsed());
+            if occasion == Occasion::Tick {
+                self.step = Some(step_after(self.step));
+            }
+            self.moved_bodies.clear();
             let follows_on =
                 !time.delta().is_zero() && self.times[1].is_some_and(|then| Some(then + time.delta()) == self.times[0]);
             self.per_second = follows_on.then(|| time.delta_secs_f64().recip() as f32);
@@ -170,12 +182,34 @@ impl Survey {
                 continue;
             }
             has_viewers |= path.is_some() && matches!(scene.targets.get(entity), Ok(LookAt::Entity(_)));
-            let moved = path.and_then(|_| self.move_a_copy(entity, world, scene)).map(|(_, transform)| transform);
+            let moved = path.and_then(|_| self.move_a_copy(entity, world, scene));
+            let has_jumped = match &moved {
+                Some((playback, _)) => playback.has_jumped(self.advances(entity, world)),
+                None => is_follower && self.is_a_moved_body(entity, world, scene),
+            };
+            let moved = moved.map(|(_, transform)| transform);
             let parent = parent.and_then(|parent| self.now.table.get(parent)).copied().unwrap_or(Anchor::WORLD);
-            self.now.add(entity, parent, moved.as_ref().or(transform), is_follower);
+            self.now.add(entity, parent, moved.as_ref().or(transform), is_follower.then_some(has_jumped));
             next = self.pending.pop();
         }
         has_viewers
+    }
+
+    fn is_a_moved_body(&mut self, follower: Entity, world: &World, scene: &Scene) -> bool {
+        let Ok(((_, (.., (.., true))), playback)) = scene.followers.get(follower) else { return false };
+        // Amends come after this step has been written to its pose.
+        if scene.step.occasion() == Occasion::Tick
+            && !playback.is_new()
+            && world.get::<FollowerPose>(follower).is_some_and(|pose| pose.has_jumped)
+        {
+            self.moved_bodies.insert(follower);
+        }
+        self.moved_bodies.contains(&follower)
+    }
+
+    fn advances(&self, follower: Entity, world: &World) -> bool {
+        let engines = self.trains.engine_of(follower).and_then(|(engine, _)| world.get::<PathOrigin>(engine));
+        engines.or(world.get(follower)).is_some_and(|origin| origin.advance)
     }
 
     /// The path that will set a follower's transform in this step, if any.
@@ -220,7 +254,7 @@ impl Survey {
         self.stuck.extend(needs.filter(waits_for_path).map(|(entity, _)| *entity));
         if self.stuck.len() == earlier {
             // One of parents alone is a fault of the game's hierarchy, and any answer will do.
-            self.now.add(needed, Anchor::WORLD, None, false);
+            self.now.add(needed, Anchor::WORLD, None, None);
         }
         while self.pending.stack.len() > depth {
             self.pending.pop();

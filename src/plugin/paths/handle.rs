@@ -25,7 +25,7 @@ pub(crate) fn apply_files(
 ) {
     for (entity, handle, mut source) in &mut paths {
         let (asset, handle_changed) = (handle.0.id(), handle.last_changed());
-        if let Some(file) = source.bypass_change_detection().file.as_mut().filter(|file| file.asset == asset)
+        if let Some(file) = source.bypass_change_detection().file.as_mut().filter(|file| file.asset == Some(asset))
             && !revisions.has_changed(asset, file.revision)
             && !(handle.is_changed() && handle_changed != file.handle_changed)
         {
@@ -35,7 +35,8 @@ pub(crate) fn apply_files(
         let Some(shape) = shapes.get(asset).cloned() else { continue };
         let name = handle.0.path().map_or_else(|| asset.to_string(), ToString::to_string);
         let hash = name.bytes().map(u64::from).fold(0, mix);
-        source.file = Some(Box::new(AppliedFile { asset, revision: revisions.latest, handle_changed, hash }));
+        source.file =
+            Some(Box::new(AppliedFile { asset: Some(asset), revision: revisions.latest, handle_changed, hash }));
         commands.queue(move |world: &mut World| set_shape(world, entity, shape, true));
     }
 }

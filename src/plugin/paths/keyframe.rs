@@ -48,6 +48,7 @@ impl MotionPath {
 /// A [`PathHandle`](crate::PathHandle)'s file replaces them with its own whenever it loads.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Default)]
+#[type_path = "bevy_keypath::plugin::keyframe"]
 pub struct PathMarks(pub Vec<PathMark>);
 
 /// Makes a child of a [`MotionPath`] one of its keys. The child's `Transform` says where; the rest is as in [`Key`].

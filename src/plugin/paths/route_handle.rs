@@ -98,8 +98,8 @@ pub(crate) fn apply_routes(
                 // Another route has keys of its own, which followers have not passed.
                 let file_name = handle.file.path().map_or_else(|| file.to_string(), ToString::to_string);
                 let hash = file_name.bytes().chain(handle.name.bytes()).map(u64::from).fold(0, mix);
-                let (asset, revision, handle_changed) = (AssetId::invalid(), revisions.latest, handle.last_changed());
-                source.file = Some(Box::new(AppliedFile { asset, revision, handle_changed, hash }));
+                let (revision, handle_changed) = (revisions.latest, handle.last_changed());
+                source.file = Some(Box::new(AppliedFile { asset: None, revision, handle_changed, hash }));
                 commands.queue(move |world: &mut World| set_shape(world, entity, shape, true));
             }
         }

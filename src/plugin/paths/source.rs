@@ -63,7 +63,8 @@ pub(crate) struct Source {
 
 /// The file whose shape was last put on the entity.
 pub(super) struct AppliedFile {
-    pub asset: AssetId<Shape>,
+    /// A route has none.
+    pub asset: Option<AssetId<Shape>>,
     /// The latest revision that it is known to be up to date with.
     pub revision: u64,
     pub handle_changed: Tick,

@@ -36,6 +36,10 @@ pub(crate) struct Block<'a> {
     pub(super) lane_slopes: [Vec3A; BLOCK],
     /// In the world.
     pub(super) velocities: [Vec3A; BLOCK],
+    /// The distance a second at which it goes along its path.
+    pub(super) paces: [f32; BLOCK],
+    /// Its angular velocity: at first in its path's space, and in the end in the world.
+    pub(super) spins: [Vec3A; BLOCK],
     /// Whether a target turns it, although its facing does not.
     pub(super) is_aimed: [bool; BLOCK],
     pub(super) is_mirrored: [bool; BLOCK],
@@ -56,9 +60,19 @@ impl Default for Block<'_> {
             offsets: [Vec3A::ZERO; BLOCK],
             lane_slopes: [Vec3A::ZERO; BLOCK],
             velocities: [Vec3A::ZERO; BLOCK],
+            paces: [0.0; BLOCK],
+            spins: [Vec3A::ZERO; BLOCK],
             is_aimed: [false; BLOCK],
             is_mirrored: [false; BLOCK],
         }
+    }
+}
+
+impl Block<'_> {
+    /// Carriages have their engines' origins.
+    #[inline(always)]
+    pub(super) fn origin(&self, index: usize, own: Option<&[PathOrigin]>) -> Option<PathOrigin> {
+        self.origins.as_ref().map(|origins| origins[index]).or(own.map(|origins| origins[index]))
     }
 }
 

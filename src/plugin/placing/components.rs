@@ -62,6 +62,8 @@ pub enum LookAt {
 }
 
 /// Add this to a follower to have its state in world space written here on every step.
+///
+/// Until its path and motion are ready, it holds the place of the follower's `Transform`.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Default)]
 #[type_path = "bevy_keypath::plugin::follower"]
@@ -74,6 +76,23 @@ pub struct FollowerPose {
     /// Its velocity, with the playback speed and the path's own movement in it. It is zero while the follower has
     /// no path.
     pub velocity: Vec3,
+    /// How fast it turns: a world axis times radians a second. In 2D that is `z`. A snap, as at a sharp corner with no
+    /// turning distance, takes no time and is not in it.
+    #[reflect(default)]
+    pub angular_velocity: Vec3,
+    /// Whether its last step put it here without passing through the places between. A physics body should then be
+    /// moved rather than steered, and interpolation should start afresh.
+    ///
+    /// A start, a seek, a stepped ease, a loop back to the start of an open path and a new path are all jumps. The game's
+    /// own moves, such as a new offset, are not. [The manual](crate::manual::physics) lists both kinds.
+    #[reflect(default)]
+    pub has_jumped: bool,
+}
+
+impl FollowerPose {
+    pub(crate) fn at_rest(&self) -> Self {
+        Self { position: self.position, rotation: self.rotation, ..Self::default() }
+    }
 }
 
 /// Leaves a follower's `Transform` alone and writes only its [`FollowerPose`], for a physics body to steer by.
@@ -83,6 +102,7 @@ pub struct FollowerPose {
 pub struct PoseOnly;
 
 /// [`LookAt`] in `bsn!`.
+#[non_exhaustive]
 pub enum LookAtTemplate {
     Entity(EntityTemplate),
     Point(Vec3),

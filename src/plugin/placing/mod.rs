@@ -7,6 +7,7 @@ mod origin;
 mod probe;
 mod resting;
 mod space;
+mod spins;
 mod stances;
 mod writing;
 

@@ -1,6 +1,6 @@
 //! [`PathOrigin`]: one follower's own copy of a shared path.
 
-use crate::{hash::mix, shape::IntoPoint};
+use crate::{hash::mix, portable::compose, shape::IntoPoint};
 use bevy::{math::DVec3, prelude::*};
 
 /// Plays the path from this follower's own origin: mirrored, then turned, then moved, within the path entity's space.
@@ -30,7 +30,7 @@ pub struct PathOrigin {
     /// Negates the path's y.
     pub flip_y: bool,
     /// Starts each lap of an open path where the last one ended.
-    pub advances: bool,
+    pub advance: bool,
 }
 
 impl PathOrigin {
@@ -51,7 +51,7 @@ impl PathOrigin {
 
     /// Starts each lap of an open path where the last one ended.
     pub fn advancing(self) -> Self {
-        Self { advances: true, ..self }
+        Self { advance: true, ..self }
     }
 
     #[inline(always)]
@@ -71,6 +71,12 @@ impl PathOrigin {
         self.rotation * (vector * self.signs())
     }
 
+    /// An angular velocity, which a mirror reverses.
+    #[inline(always)]
+    pub(super) fn spin(&self, spin: Vec3A) -> Vec3A {
+        self.vector(if self.flip_x == self.flip_y { spin } else { -spin })
+    }
+
     /// A mirror image is no rotation, so the follower is mirrored back across its `own_right`. As quaternions, each
     /// mirror is its normal.
     #[inline(always)]
@@ -82,7 +88,7 @@ impl PathOrigin {
             Quat::from_xyzw(0.0, 0.0, 1.0, 0.0),
         ];
         let back = [Quat::IDENTITY, Quat::from_vec4(own_right.extend(0.0))][usize::from(self.flip_x != self.flip_y)];
-        (self.rotation * MIRRORS[self.flips()]) * (rotation * back)
+        compose(compose(self.rotation, MIRRORS[self.flips()]), compose(rotation, back))
     }
 
     /// From the path entity's space to the pattern's own.
@@ -92,7 +98,7 @@ impl PathOrigin {
 
     pub(super) fn stamp(&self) -> u64 {
         let numbers = self.translation.to_array().into_iter().chain(self.rotation.to_array());
-        numbers.map(|number| u64::from(number.to_bits())).fold(self.flips() as u64 | u64::from(self.advances) << 2, mix)
+        numbers.map(|number| u64::from(number.to_bits())).fold(self.flips() as u64 | u64::from(self.advance) << 2, mix)
     }
 }
 

@@ -70,10 +70,10 @@ impl Rig {
         place(
             &mut block,
             &mut columns,
-            Spaces { anchors: &now, sights: &now, last_step, slots: from_ref(&slot) },
+            Spaces { anchors: &now, sights: &now, last_step, slots: from_ref(&slot), step: None },
             Tick::default(),
         );
-        pose.position.is_finite().then_some(pose)
+        pose.position.is_finite().then_some(FollowerPose { has_jumped: false, ..pose })
     }
 
     /// A vector of the world in the space that its path's keys are in.

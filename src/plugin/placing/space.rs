@@ -4,8 +4,10 @@ use crate::{
     hash::mix,
     motion::Timetable,
     plugin::{entity_table::EntityTable, timetables::Slot},
+    portable::{compose, short_turn},
 };
 use bevy::{math::DVec3, prelude::*};
+use std::num::NonZeroU16;
 
 /// A map from one space to another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,11 +45,18 @@ pub(crate) struct Space {
     pub origin: DVec3,
     /// A hash of the transforms that it was made from.
     pub(super) stamp: u64,
+    /// Whether it rides on a follower that has jumped in this step.
+    pub(super) has_jumped: bool,
 }
 
 impl Space {
-    pub const WORLD: Self =
-        Self { to_world: Mapping::IDENTITY, from_world: Mapping::IDENTITY, origin: DVec3::ZERO, stamp: 0 };
+    pub const WORLD: Self = Self {
+        to_world: Mapping::IDENTITY,
+        from_world: Mapping::IDENTITY,
+        origin: DVec3::ZERO,
+        stamp: 0,
+        has_jumped: false,
+    };
 
     pub fn child(&self, &Transform { translation, rotation, scale }: &Transform) -> Self {
         let (outer, turn) = (&self.to_world, Mat3A::from_quat(rotation));
@@ -55,7 +64,7 @@ impl Space {
         let to_world = Mapping {
             matrix: outer.matrix * turn * Mat3A::from_diagonal(scale),
             translation: origin.as_vec3a(),
-            rotation: outer.rotation * rotation,
+            rotation: compose(outer.rotation, rotation),
             is_even: outer.is_even && scale.x > 0.0 && scale.abs_diff_eq(Vec3::splat(scale.x), 1e-5 * scale.x),
         };
         let matrix = Mat3A::from_diagonal(scale.recip()) * turn.transpose() * self.from_world.matrix;
@@ -71,6 +80,7 @@ impl Space {
             from_world,
             origin,
             stamp: numbers.map(|number| u64::from(number.to_bits())).fold(self.stamp, mix),
+            has_jumped: self.has_jumped,
         }
     }
 
@@ -78,7 +88,7 @@ impl Space {
     pub fn carried(&self, pivot: DVec3, turn: Quat, to: DVec3) -> Self {
         let (matrix, origin) = (Mat3A::from_quat(turn), to + turn.as_dquat() * (self.origin - pivot));
         let (rotation, back, translation) =
-            (turn * self.to_world.rotation, self.from_world.matrix * matrix.transpose(), origin.as_vec3a());
+            (compose(turn, self.to_world.rotation), self.from_world.matrix * matrix.transpose(), origin.as_vec3a());
         Self {
             to_world: Mapping { matrix: matrix * self.to_world.matrix, translation, rotation, ..self.to_world },
             from_world: Mapping {
@@ -111,7 +121,7 @@ impl Space {
         Mapping {
             matrix: back.matrix * out.matrix,
             translation: back.matrix * (self.origin - other.origin).as_vec3a(),
-            rotation: back.rotation * out.rotation,
+            rotation: compose(back.rotation, out.rotation),
             is_even: out.is_even && back.is_even,
         }
     }
@@ -126,6 +136,8 @@ pub(crate) struct Spaces<'a> {
     /// Those of the step before, with one over the time since, if that came right before this one.
     pub last_step: Option<(&'a Anchors, f32)>,
     pub slots: &'a [Slot],
+    /// The step's number, unless this is between two steps.
+    pub step: Option<NonZeroU16>,
 }
 
 impl<'a> Spaces<'a> {
@@ -156,13 +168,36 @@ impl<'a> Spaces<'a> {
         self.slot(slot).map_or(0, |slot| self.anchors.index_of(slot.path))
     }
 
+    pub(super) fn path_of(&self, slot: u32) -> Entity {
+        self.slot(slot).map_or(Entity::PLACEHOLDER, |slot| slot.path)
+    }
+
+    /// An entity's space, that of the step before, and one over the time between. A jump is no movement.
+    fn movement(&self, entity: Entity) -> (&Space, &Space, f32) {
+        let now = self.get(self.anchors.index_of(entity));
+        let before = self.last_step.and_then(|(anchors, per_second)| Some((anchors.space_of(entity)?, per_second)));
+        let (before, per_second) = before.filter(|_| !now.has_jumped).unwrap_or((now, 0.0));
+        (now, before, per_second)
+    }
+
+    pub(super) fn velocity_of(&self, entity: Entity) -> DVec3 {
+        let (now, before, per_second) = self.movement(entity);
+        (now.origin - before.origin) * f64::from(per_second)
+    }
+
+    /// An entity's angular velocity in the world.
+    pub(super) fn spin_of(&self, entity: Entity) -> Vec3A {
+        match self.movement(entity) {
+            (now, before, _) if now.rotation() == before.rotation() => Vec3A::ZERO,
+            (now, before, per_second) => {
+                short_turn(compose(now.rotation(), before.rotation().conjugate())) * per_second
+            }
+        }
+    }
+
     /// From each point in that path's space to the velocity that the path's own movement gives it.
     pub(super) fn drift_of_slot(&self, slot: u32) -> Mapping {
-        let now = self.get(self.of_slot(slot));
-        let before = self.last_step.and_then(|(anchors, per_second)| {
-            Some((&anchors.spaces[anchors.table.get(self.slot(slot)?.path)?.space as usize], per_second))
-        });
-        let (before, per_second) = before.unwrap_or((now, 0.0));
+        let (now, before, per_second) = self.movement(self.path_of(slot));
         let matrix = (now.to_world.matrix - before.to_world.matrix) * per_second;
         Mapping { matrix, translation: (now.origin - before.origin).as_vec3a() * per_second, ..Mapping::IDENTITY }
     }
@@ -207,12 +242,15 @@ impl Anchors {
         self.spaces.truncate(1);
     }
 
-    pub fn add(&mut self, entity: Entity, parent: Anchor, transform: Option<&Transform>, is_follower: bool) {
+    /// For a follower, `has_jumped` says whether its transform has since the last step.
+    pub fn add(&mut self, entity: Entity, parent: Anchor, transform: Option<&Transform>, has_jumped: Option<bool>) {
+        let (is_follower, has_jumped) = (has_jumped.is_some(), has_jumped.unwrap_or(false));
         let space = match transform {
             None => 0,
-            Some(transform) if *transform == Transform::IDENTITY => parent.space,
+            Some(transform) if *transform == Transform::IDENTITY && !has_jumped => parent.space,
             Some(transform) => {
-                self.spaces.push(self.spaces[parent.space as usize].child(transform));
+                let space = self.spaces[parent.space as usize].child(transform);
+                self.spaces.push(Space { has_jumped: space.has_jumped || has_jumped, ..space });
                 self.spaces.len() as u32 - 1
             }
         };

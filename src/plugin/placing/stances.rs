@@ -7,10 +7,14 @@ use super::{
     space::{Mapping, Spaces},
 };
 use crate::{
-    motion::{Facing, Piece},
+    motion::{Facing, Piece, Timetable},
     plugin::playback::Playback,
+    portable::{compose, normalized},
 };
-use bevy::{math::DQuat, prelude::*};
+use bevy::{
+    math::{DQuat, DVec3},
+    prelude::*,
+};
 
 pub(super) fn is_offset(placement: &Placement) -> bool {
     (placement.side != 0.0) | (placement.above != 0.0)
@@ -117,10 +121,11 @@ impl<'a> Block<'a> {
             let ((piece, share), rate) = (self.pieces[index], playbacks[index].rate() as f32);
             if self.is_off_the_path(index) {
                 self.velocities[index] = timetable.path().tangent(self.distance(index)).as_vec3a() * rate;
+                self.paces[index] = rate;
                 continue;
             }
             let rates = piece.slope(share) * (piece.per_second * rate);
-            self.velocities[index] = Vec3A::from_vec4(rates);
+            (self.velocities[index], self.paces[index]) = (Vec3A::from_vec4(rates), rates.w);
             if are_offset && (timetable.holds(self.distance(index)) || timetable.path().is_closed()) {
                 // On the outside of a bend it goes further.
                 let (piece, share) = self.rotation_pieces[index];
@@ -136,7 +141,7 @@ impl<'a> Block<'a> {
         let Some(origins) = self.origins.as_ref().map(|origins| &origins[..]).or(columns.origins) else { return };
         for Row { index, timetable, .. } in rows.clone() {
             let origin = &origins[index];
-            if origin.advances && !timetable.is_ping_pong() {
+            if origin.advance && !timetable.is_ping_pong() {
                 self.positions[index] +=
                     (timetable.path().stride() * columns.playbacks.values[index].pass() as f64).as_vec3a();
             }
@@ -147,6 +152,7 @@ impl<'a> Block<'a> {
         }
         for Row { index, .. } in rows.take_while(|_| columns.poses.is_some()) {
             self.velocities[index] = origins[index].vector(self.velocities[index]);
+            self.spins[index] = origins[index].spin(self.spins[index]);
         }
     }
 
@@ -163,7 +169,7 @@ impl<'a> Block<'a> {
     #[inline(never)]
     pub(super) fn blend_rotations(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
         for (index, blend) in rows.filter_map(|row| Some((row.index, playbacks[row.index].blend()?))) {
-            self.rotations[index] = (self.rotations[index] * blend.turn()).normalize();
+            self.rotations[index] = normalized(compose(self.rotations[index], blend.turn()));
         }
     }
 
@@ -220,7 +226,7 @@ impl<'a> Block<'a> {
             if columns.look_ats.is_some() || !mapping.is_even {
                 self.turn(row, mapping, target(columns, index, spaces, parent));
             }
-            self.rotations[index] = mapping.rotation * self.rotations[index];
+            self.rotations[index] = compose(mapping.rotation, self.rotations[index]);
         }
     }
 
@@ -233,9 +239,7 @@ impl<'a> Block<'a> {
             Some(target) => {
                 let sight = (back * (target - self.positions[index])).as_dvec3();
                 let sight = sight.try_normalize().unwrap_or_else(|| timetable.path().tangent(distance));
-                let roll =
-                    if orientation.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
-                (sight, if roll == 0.0 { orientation.up } else { DQuat::from_axis_angle(sight, roll) * orientation.up })
+                (sight, rolled_up(timetable, distance, sight))
             }
             None if (timetable.style().turns() || timetable.style().mirrors()) && !mapping.is_even => {
                 mapping.bend(self.rotations[index], timetable)
@@ -248,6 +252,13 @@ impl<'a> Block<'a> {
             (self.rotations[index], self.is_aimed[index]) = (aimed.as_quat(), true);
         }
     }
+}
+
+/// Up for a follower that looks along the unit vector `sight`, with the keys' roll at `distance`.
+pub(super) fn rolled_up(timetable: &Timetable, distance: f64, sight: DVec3) -> DVec3 {
+    let orientation = timetable.orientation();
+    let roll = if orientation.facing == Facing::Yaw { 0.0 } else { timetable.path().roll(distance).to_radians() };
+    if roll == 0.0 { orientation.up } else { DQuat::from_axis_angle(sight, roll) * orientation.up }
 }
 
 /// What a follower looks at, in the space with the index `parent`.

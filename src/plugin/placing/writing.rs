@@ -2,13 +2,17 @@
 
 use super::{
     block::{BLOCK, Block, NOWHERE, Row, Rows},
-    columns::{Column, Columns},
+    columns::Columns,
     components::{FollowerPose, Placement},
     resting::leave_out_the_unmoved,
     space::Spaces,
     stances::is_offset,
 };
-use crate::{motion::Style, plugin::playback::Imprint};
+use crate::{
+    motion::Style,
+    plugin::playback::Imprint,
+    portable::{compose, without_negative_zeros},
+};
 use bevy::{ecs::change_detection::Tick, math::DQuat, prelude::*};
 
 /// Places a block of followers that have been stepped.
@@ -29,8 +33,8 @@ pub(crate) fn place<'a>(block: &mut Block<'a>, columns: &mut Columns, spaces: Sp
     }
     let rows: [Option<Row>; BLOCK] =
         std::array::from_fn(|index| row(index, if index < count { block.slots[index] } else { NOWHERE }));
-    if let Some(poses) = &mut columns.poses {
-        (0..count).filter(|&index| rows[index].is_none()).for_each(|index| halt(poses, index, now));
+    if columns.poses.is_some() {
+        (0..count).filter(|&index| rows[index].is_none()).for_each(|index| halt(columns, index, spaces, now));
     }
     block.fetch_pieces(rows[..count].iter().flatten().copied());
     run_stages(block, rows[..count].iter().flatten().copied(), columns, spaces, now);
@@ -59,6 +63,7 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
     if columns.poses.is_some() {
         block.find_velocities(rows.clone(), columns.playbacks.values, offsets.is_some());
+        block.find_spins(rows.clone(), columns.playbacks.values, by_heading);
     }
     if any.is_keyed() || any.swings() {
         block.steer(rows.clone(), columns.playbacks.values);
@@ -72,6 +77,9 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
     if columns.poses.is_some() && !spaces.are_plain() {
         block.carry_velocities(rows.clone(), spaces);
+    }
+    if columns.poses.is_some() && changes_space {
+        block.carry_spins(rows.clone(), columns, spaces);
     }
     if any.turns_around() || any.mirrors() {
         block.face(rows.clone(), columns.playbacks.values);
@@ -91,9 +99,18 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     }
 }
 
-/// Tells the physics that a follower which has no place does not move.
-fn halt(poses: &mut Column<FollowerPose>, index: usize, now: Tick) {
-    poses.set_if_different(index, FollowerPose { velocity: Vec3::ZERO, ..poses.values[index] }, now);
+/// Tells the physics that a follower which has no place does not move. One that has never had one is where it was put.
+fn halt(columns: &mut Columns, index: usize, spaces: Spaces, now: Tick) {
+    let Some(poses) = &mut columns.poses else { return };
+    let mut pose = poses.values[index].at_rest();
+    if columns.playbacks.values[index].is_new() {
+        let parent = columns.parents.map_or(0, |parents| spaces.anchors.index_of(parents[index].parent()));
+        let own = spaces.get(parent).child(&columns.transforms.values[index]);
+        if own.origin.is_finite() && own.rotation().is_finite() {
+            (pose.position, pose.rotation) = (own.origin.as_vec3(), own.rotation());
+        }
+    }
+    poses.set_if_different(index, pose, now);
 }
 
 impl<'a> Block<'a> {
@@ -105,10 +122,9 @@ impl<'a> Block<'a> {
 
     #[inline(never)]
     fn write_poses(&self, rows: impl Rows<'a>, columns: &mut Columns, spaces: Spaces, now: Tick) {
-        let Some(poses) = &mut columns.poses else { return };
-        for Row { index, style, timetable, .. } in rows {
+        for Row { index, slot, style, timetable } in rows {
             if !self.is_finite(index) {
-                halt(poses, index, now);
+                halt(columns, index, spaces, now);
                 continue;
             }
             let (own, mut position) = (&columns.transforms.values[index], self.positions[index]);
@@ -116,16 +132,29 @@ impl<'a> Block<'a> {
                 position.z = own.translation.z;
             }
             let mut rotation = if style.turns() || self.is_aimed[index] { self.rotations[index] } else { own.rotation };
+            let mut has_jumped = spaces.step.is_some_and(|step| columns.imprints[index].resumes_in(step));
             if let Some(parents) = columns.parents {
-                let parent = &spaces.get(spaces.anchors.index_of(parents[index].parent())).to_world;
+                let space = spaces.get(spaces.anchors.index_of(parents[index].parent()));
+                // Its own transform, which is what gets interpolated, then jumps the other way.
+                has_jumped |= space.has_jumped && !columns.is_pose_only;
+                let parent = &space.to_world;
                 if !parent.is_even && (style.turns() || self.is_aimed[index]) {
                     let (forward, up) = parent.bend(rotation, timetable);
                     rotation = timetable.orientation().aim(forward, up).map_or(rotation, DQuat::as_quat);
                 }
-                (position, rotation) = (parent.point(position), parent.rotation * rotation);
+                (position, rotation) = (parent.point(position), compose(parent.rotation, rotation));
             }
-            let velocity = if self.velocities[index].is_finite() { self.velocities[index].into() } else { Vec3::ZERO };
-            poses.set_if_different(index, FollowerPose { position: position.into(), rotation, velocity }, now);
+            let (playback, mut spin) = (&columns.playbacks.values[index], self.spins[index]);
+            if self.stepped[index].is_blended() && (style.turns() || self.is_aimed[index]) {
+                spin += playback.blend().map_or(Vec3A::ZERO, |blend| rotation * blend.spin());
+            }
+            let (position, rotation) = without_negative_zeros(position, rotation);
+            let finite = |rate: Vec3A| if rate.is_finite() { Vec3::from(rate + 0.0) } else { Vec3::ZERO };
+            has_jumped |= playback.has_jumped(self.origin(index, columns.origins).is_some_and(|origin| origin.advance))
+                || (!spaces.are_plain() && spaces.get(spaces.of_slot(slot)).has_jumped);
+            let (velocity, angular_velocity) = (finite(self.velocities[index]), finite(spin));
+            let pose = FollowerPose { position: position.into(), rotation, velocity, angular_velocity, has_jumped };
+            columns.poses.iter_mut().for_each(|poses| poses.set_if_different(index, pose, now));
         }
     }
 
@@ -160,13 +189,14 @@ impl<'a> Block<'a> {
     /// Sets the parts of `transform` that the plugin is in charge of.
     #[inline(always)]
     fn write(&self, Row { index, timetable, style, .. }: Row, placement: &Placement, transform: &mut Transform) {
-        let position = self.positions[index].to_array();
+        let (position, rotation) = without_negative_zeros(self.positions[index], self.rotations[index]);
+        let position = position.to_array();
         [transform.translation.x, transform.translation.y] = [position[0], position[1]];
         if !placement.keep_z {
             transform.translation.z = position[2];
         }
         if style.turns() || self.is_aimed[index] {
-            transform.rotation = self.rotations[index];
+            transform.rotation = rotation;
         }
         if style.scales() {
             let scale = placement.base_scale * timetable.path().scale(self.distance(index)) as f32;

@@ -11,7 +11,7 @@ mod trail;
 
 mod progress;
 
-pub use options::{Join, Route, Tracking, Trip};
+pub use options::{Join, Tracking, Trip, Waypoints};
 pub use seek::Seek;
 pub use steps::Plan;
 

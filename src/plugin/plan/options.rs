@@ -40,7 +40,7 @@ impl Trip {
     ///
     /// If it is too fast to stop in time, it overshoots and comes back. It brakes harder only so as not to run off an
     /// open path's end. The units are the path's, and seconds.
-    pub fn within(self, top_speed: f64, accelerate: f64, brake: f64) -> Self {
+    pub fn with_limits(self, top_speed: f64, accelerate: f64, brake: f64) -> Self {
         Self { limits: Some(Limits { top_speed, accelerate, brake }), ..self }
     }
 
@@ -122,11 +122,11 @@ impl From<Entity> for Join {
     }
 }
 
-/// The points that [`Plan::route`](crate::Plan::route) goes through, and how. A list of points makes a plain one.
+/// The points that [`Plan::go_through`](crate::Plan::go_through) goes through, and how. A list of points makes a plain one.
 ///
 /// Key 0 of its path is where the follower stood, and the points are the keys from 1 on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Route {
+pub struct Waypoints {
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) is_2d: bool,
     pub(crate) spline: Spline,
@@ -134,9 +134,9 @@ pub struct Route {
     pub(crate) seconds: f64,
 }
 
-impl Route {
+impl Waypoints {
     /// Straight legs through these points in world space. 2D points keep the follower's own z.
-    pub fn through(points: impl IntoIterator<Item = impl IntoPoint>) -> Self {
+    pub fn new(points: impl IntoIterator<Item = impl IntoPoint>) -> Self {
         let mut is_2d = false;
         let points = points.into_iter().inspect(|point| is_2d = point.is_2d()).map(|point| point.into_point().into());
         Self { points: points.collect(), is_2d, spline: Spline::Linear, limits: None, seconds: 0.25 }
@@ -147,8 +147,8 @@ impl Route {
         Self { spline, ..self }
     }
 
-    /// See [`Trip::within`].
-    pub fn within(self, top_speed: f64, accelerate: f64, brake: f64) -> Self {
+    /// See [`Trip::with_limits`].
+    pub fn with_limits(self, top_speed: f64, accelerate: f64, brake: f64) -> Self {
         Self { limits: Some(Limits { top_speed, accelerate, brake }), ..self }
     }
 
@@ -158,7 +158,11 @@ impl Route {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        require!(!self.points.is_empty(), "points", "there are none; if the path finder found no way, give no route");
+        require!(
+            !self.points.is_empty(),
+            "points",
+            "there are none; if the path finder found no way, give no waypoints"
+        );
         check_not_negative(self.seconds, "over")?;
         self.limits.map_or(Ok(()), check_limits)?;
         let mut points = self.points.iter().enumerate();
@@ -166,9 +170,9 @@ impl Route {
     }
 }
 
-impl<I: IntoIterator<Item: IntoPoint>> From<I> for Route {
+impl<I: IntoIterator<Item: IntoPoint>> From<I> for Waypoints {
     fn from(points: I) -> Self {
-        Self::through(points)
+        Self::new(points)
     }
 }
 

@@ -93,9 +93,9 @@ pub(crate) struct Progress {
     pub ramp: Option<Ramp>,
     pub blend: Option<Blend>,
     /// The path that it has made for itself, in world space.
-    pub route: Option<Path>,
-    /// Where its last route ended, which with an offset is not where it stands.
-    pub route_end: Option<[f32; 3]>,
+    pub waypoint_path: Option<Path>,
+    /// Where its last waypoints ended, which with an offset is not where it stands.
+    pub last_waypoint: Option<[f32; 3]>,
     pub trail: Trail,
     /// For a carriage, the number of the leg of its engine's trail that it is on.
     pub leg: Option<u32>,

@@ -1,7 +1,7 @@
 //! [`Plan`]: the steps that a follower is to take.
 
 use super::{
-    options::{Join, Route, Tracking, Trip},
+    options::{Join, Tracking, Trip, Waypoints},
     seek::Seek,
 };
 use crate::{
@@ -22,13 +22,13 @@ use std::sync::Arc;
 /// # use bevy::prelude::*;
 /// # use bevy_keypath::{Plan, Trip, prelude::*};
 /// fn call(mut lift: Single<&mut Playback>) {
-///     let to = |floor: &str| Trip::to(floor).within(3.0, 1.0, 1.0);
+///     let to = |floor: &str| Trip::to(floor).with_limits(3.0, 1.0, 1.0);
 ///     lift.set_plan(Plan::new().go_to(to("roof")).wait(5.0).go_to(to("lobby")));
 /// }
 /// ```
 ///
-/// After [`go_to`](Self::go_to), [`route`](Self::route), [`track`](Self::track) or [`stop`](Self::stop), a follower with
-/// nothing more to do stands still, until a step such as [`play`](Self::play) sends it on. Otherwise it plays its
+/// After [`go_to`](Self::go_to), [`go_through`](Self::go_through), [`track`](Self::track) or [`stop`](Self::stop), a follower with
+/// nothing more to do stands still, until a step such as [`play_on`](Self::play_on) sends it on. Otherwise it plays its
 /// motion. The size of its [speed](crate::Playback::set_speed) scales all of a plan's times.
 ///
 /// At a step that cannot be taken, it drops the plan, stops where it is and sends [`PlanFailed`](crate::PlanFailed).
@@ -56,15 +56,15 @@ impl From<Steps> for Vec<Step> {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Step {
     Wait(f64),
-    Play,
+    PlayOn,
     Stop,
     /// To a place, or else to the end.
     PlayTo(Option<Seek>),
-    JumpTo(Seek),
+    Seek(Seek),
     GoTo(Trip),
     ChangeSpeed(Ramp),
     Join(Join),
-    Route(Route),
+    GoThrough(Waypoints),
     Track(Tracking),
     Forever(Plan),
     /// Stands for a plan with a bad number in it.
@@ -112,8 +112,8 @@ impl Plan {
     }
 
     /// Plays its motion on from here once the plan is over, although an earlier step has stopped it.
-    pub fn play(self) -> Self {
-        self.then(Step::Play)
+    pub fn play_on(self) -> Self {
+        self.then(Step::PlayOn)
     }
 
     /// Stops at once.
@@ -122,8 +122,8 @@ impl Plan {
     }
 
     /// Jumps, as a [seek](crate::Playback::seek) does.
-    pub fn jump_to(self, place: impl Into<Seek>) -> Self {
-        self.then(Step::JumpTo(place.into()))
+    pub fn seek(self, place: impl Into<Seek>) -> Self {
+        self.then(Step::Seek(place.into()))
     }
 
     /// Starts a [change of speed](crate::Playback::change_speed), and takes the next step meanwhile.
@@ -141,8 +141,8 @@ impl Plan {
     /// Goes from where it stands through some points, stops at the last and sends [`Arrived`](crate::Arrived).
     ///
     /// It keeps the velocity that it has. The path is spawned for it, and despawned once it is of no more use.
-    pub fn route(self, route: impl Into<Route>) -> Self {
-        self.then(Step::Route(route.into()))
+    pub fn go_through(self, waypoints: impl Into<Waypoints>) -> Self {
+        self.then(Step::GoThrough(waypoints.into()))
     }
 
     /// Keeps level with another entity, as a rail camera does, until it gets another plan.
@@ -170,10 +170,10 @@ impl Plan {
                 .and(check_not_negative(ramp.seconds, "seconds"))
                 .map_err(|error| error.within("change_speed")),
             Step::Join(join) => join.check().map_err(|error| error.within("join")),
-            Step::Route(route) => route.check().map_err(|error| error.within("route")),
+            Step::GoThrough(waypoints) => waypoints.check().map_err(|error| error.within("go_through")),
             Step::Track(tracking) => tracking.check(),
             Step::Forever(round) => round.check(),
-            Step::Play | Step::Stop | Step::PlayTo(_) | Step::JumpTo(_) | Step::Fail(_) => Ok(()),
+            Step::PlayOn | Step::Stop | Step::PlayTo(_) | Step::Seek(_) | Step::Fail(_) => Ok(()),
         })
     }
 }
@@ -183,7 +183,7 @@ impl Step {
     pub fn is_entry(&self) -> bool {
         match self {
             Self::Forever(round) => round.steps().first().is_some_and(Self::is_entry),
-            step => matches!(step, Self::Join(_) | Self::Route(_)),
+            step => matches!(step, Self::Join(_) | Self::GoThrough(_)),
         }
     }
 

@@ -23,7 +23,7 @@ pub(crate) struct Trail {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Leg {
     pub path: Path,
-    /// Whose space it lies in. A route lies in the world's.
+    /// Whose space it lies in. Waypoints lie in the world's.
     pub entity: Option<SavedEntity>,
     pub link: Link,
     #[serde(skip)]
@@ -47,6 +47,8 @@ pub(crate) struct Link {
     pub is_entry_new: bool,
     /// How it closed any gap between them, by distance from the entry.
     pub blend: Option<Blend>,
+    /// Whether there was one to close.
+    pub has_gap: bool,
 }
 
 impl Link {

@@ -1,4 +1,4 @@
-//! Taking the steps of a plan that need the world: onto another path, onto a route, and after a target.
+//! Taking the steps of a plan that need the world: onto another path, through waypoints, and after a target.
 
 use super::surroundings::Surroundings;
 use crate::{
@@ -7,9 +7,10 @@ use crate::{
     path::Path,
     plugin::{
         placing::{FollowerPose, Placement, Rig},
-        plan::{Activity, Join, Located, Route, Seek, Stand, Step},
+        plan::{Activity, Join, Located, Seek, Stand, Step, Waypoints},
         playback::{Entrance, Footing, KeyMaps, Playback, Reporter},
     },
+    portable::{compose, normalized},
     shape::Keyframes,
 };
 use bevy::{math::DVec3, prelude::*};
@@ -75,7 +76,7 @@ impl Surroundings<'_> {
             let instant = Instant { when: end - left, left };
             let served = match &step {
                 Some(Step::Join(join)) => self.join(playback, join, instant, quiet),
-                Some(Step::Route(route)) => self.route(playback, route, instant, quiet),
+                Some(Step::GoThrough(waypoints)) => self.go_through(playback, waypoints, instant, quiet),
                 _ => self.sight(playback, quiet.entity, end),
             };
             match served {
@@ -141,9 +142,9 @@ impl Surroundings<'_> {
             let end = Vec3::from(*end);
             first.is_none()
                 && rig.origin.is_none()
-                && is_near(if keep_z { end.with_z(translation.z) } else { end }, side.hypot(above))
+                && is_near(if keep_z { end.with_z(translation.z) } else { end }, Vec2::new(side, above).length())
         };
-        let last_end = progress.and_then(|progress| progress.route_end).filter(is_still_there);
+        let last_end = progress.and_then(|progress| progress.last_waypoint).filter(is_still_there);
         let lift = if is_flat && !keep_z { Vec3::Z * above } else { Vec3::ZERO };
         let position = last_end.unwrap_or((Vec3::from(stand.position) - lift).into());
         Ok(Departure { stand, centre: Stand { position, ..stand } })
@@ -180,23 +181,23 @@ impl Surroundings<'_> {
         Ok(Served::OnAnotherPath)
     }
 
-    fn route(
+    fn go_through(
         &self,
         playback: &mut Playback,
-        route: &Route,
+        waypoints: &Waypoints,
         instant: Instant,
         reporter: &mut Reporter,
     ) -> Result<Served> {
         let (follower, rig) = (reporter.entity, self.rig(reporter.entity, None, instant.when));
-        let Departure { stand, centre } = self.departure(playback, follower, instant.when, route.is_2d)?;
+        let Departure { stand, centre } = self.departure(playback, follower, instant.when, waypoints.is_2d)?;
         let start = Vec3::from(centre.position).as_dvec3();
-        let level = |point: DVec3| if route.is_2d { point.with_z(start.z) } else { point };
+        let level = |point: DVec3| if waypoints.is_2d { point.with_z(start.z) } else { point };
         let mut points: Vec<DVec3> =
-            [start].into_iter().chain(route.points.iter().map(|&point| level(point.into()))).collect();
+            [start].into_iter().chain(waypoints.points.iter().map(|&point| level(point.into()))).collect();
         tidy(&mut points);
         let keys =
-            Keyframes::through(points.into_iter().map(|point| rig.point_on_path(point))).with_spline(route.spline);
-        let path = keys.build().map_err(|error| error.within("route"))?;
+            Keyframes::through(points.into_iter().map(|point| rig.point_on_path(point))).with_spline(waypoints.spline);
+        let path = keys.build().map_err(|error| error.within("go_through"))?;
         let would_start = playback.is_new() && self.scenery.kits.get(follower).is_ok_and(|kit| kit.follows.is_some());
         // A path of no length has no direction, and would turn it.
         if path.length() <= 1e-6 * start.abs().max_element() && !would_start {
@@ -214,7 +215,7 @@ impl Surroundings<'_> {
             train: self.scenery.survey.trains.length(follower),
         };
         playback.enter(entrance, instant.left, reporter);
-        let seconds = route.seconds.min(playback.seconds_to_go().unwrap_or(0.0));
+        let seconds = waypoints.seconds.min(playback.seconds_to_go().unwrap_or(0.0));
         glide(playback, &rig, [stand, centre], false, |_, _| seconds);
         Ok(Served::OnAnotherPath)
     }
@@ -268,14 +269,16 @@ fn glide(
     seconds: impl Fn(f64, f64) -> f64,
 ) {
     let (speed, has_trail) = (playback.speed().abs(), playback.trail_mut().is_some());
+    let mut widest_gap: f32 = 0.0;
     let mut blend = |rig: &Rig, stand: Stand| {
         let pose = rig.pose(playback)?;
         let (gap, velocity) = (Vec3::from(stand.position) - pose.position, Vec3::from(stand.velocity));
+        widest_gap = gap.length().max(widest_gap);
         let keeps_velocity = eases_from_rest || velocity.length() > 1e-3 * pose.velocity.length();
         let change =
             if keeps_velocity && speed > 0.0 { (velocity - pose.velocity).as_dvec3() / speed } else { DVec3::ZERO };
         let [offset, change] = [gap.as_dvec3(), change].map(|vector| rig.vector_on_path(vector).as_vec3a());
-        let turn = (pose.rotation.conjugate() * Quat::from_array(stand.rotation)).normalize();
+        let turn = normalized(compose(pose.rotation.conjugate(), Quat::from_array(stand.rotation)));
         Blend::new(
             offset,
             change,
@@ -285,5 +288,6 @@ fn glide(
     };
     let blends =
         [blend(rig, stands[0]), has_trail.then(|| blend(&Rig { placement: None, ..*rig }, stands[1])).flatten()];
-    playback.glide(blends);
+    let gap = f64::from(widest_gap - 5e-7 * Vec3::from(stands[0].position).abs().max_element()) / rig.space.stretch();
+    playback.glide(blends, playback.timetable().is_some_and(|timetable| timetable.is_a_jump(gap)));
 }

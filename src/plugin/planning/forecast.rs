@@ -7,6 +7,7 @@ use crate::{
         placing::{FollowerPose, Rig, Space},
         playback::{Footing, KeyMaps, Lead, Playback, Reporter},
     },
+    portable::compose,
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 
@@ -152,7 +153,7 @@ impl Forecast<'_, '_> {
                 (anchors.space_of(carrier).unwrap_or(&space), self.pose_at_depth(carrier, seconds, depth + 1)?);
             // A glance back from the last step has nothing to play, so it goes by the velocity.
             let position = then.position.as_dvec3() + then.velocity.as_dvec3() * seconds.min(0.0);
-            Some(space.carried(now.origin, then.rotation * now.rotation().conjugate(), position))
+            Some(space.carried(now.origin, compose(then.rotation, now.rotation().conjugate()), position))
         };
         Some(carried().unwrap_or(space))
     }

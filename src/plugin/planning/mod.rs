@@ -22,4 +22,4 @@ pub use interception::Interception;
 pub(super) use delivery::{FailedPlans, send_events};
 pub(super) use settling::{BuildLate, settle_halts};
 pub(super) use upkeep::{keep_trails, tend_ways};
-pub(super) use ways::{Diverted, OwnRoute, RouteOf};
+pub(super) use ways::{Diverted, WaypointPath, WaypointsOf};

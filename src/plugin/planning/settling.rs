@@ -4,11 +4,14 @@ use super::{
     surroundings::{Scenery, Surroundings},
     ways::{Diverted, align, give_way},
 };
-use crate::plugin::{
-    moving::{Occasion, Survey, run_for, with_carriages},
-    placing::Space,
-    plan::Activity,
-    playback::{Follows, PendingEvent, PendingEvents, Playback, Reporter},
+use crate::{
+    plugin::{
+        moving::{Occasion, Survey, run_for, with_carriages},
+        placing::Space,
+        plan::Activity,
+        playback::{Follows, PendingEvent, PendingEvents, Playback, Reporter},
+    },
+    portable::{compose, short_turn},
 };
 use bevy::{
     ecs::{schedule::ScheduleLabel, system::SystemState},
@@ -60,7 +63,7 @@ pub(super) fn settle(world: &mut World, follower: Entity, seconds: f64, events: 
             (scenery.footing(follower, &playback), &mut Reporter { entity: follower, events, is_quiet: false });
         Surroundings { scenery, space, transform }.advance(&mut playback, &mut footing, [seconds, 0.0], reporter)
     });
-    let has_own_way = playback.route().is_some() || (diverted.is_some() && !is_overruled);
+    let has_own_way = playback.waypoint_path().is_some() || (diverted.is_some() && !is_overruled);
     *world.get_mut::<Playback>(follower)? = playback;
     if has_own_way || outcome.as_ref()?.has_crossed {
         align(world, follower);
@@ -96,7 +99,10 @@ fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Transform> {
 }
 
 fn transform_of(world: &World, entity: Entity) -> Transform {
-    lineage(world, entity).reduce(|parent, child| parent.mul_transform(child)).unwrap_or_default()
+    let within = |parent: Transform, child: Transform| {
+        parent.mul_transform(child).with_rotation(compose(parent.rotation, child.rotation))
+    };
+    lineage(world, entity).reduce(within).unwrap_or_default()
 }
 
 /// Earlier in this step it was further back on its way from the last, if that is known.
@@ -110,7 +116,9 @@ fn space_of(world: &World, entity: Entity, when: f64) -> Option<Space> {
         return Some(space);
     };
     let back = -when * f64::from(per_second);
-    let turn = Quat::IDENTITY.slerp(before.rotation() * space.rotation().conjugate(), back as f32);
+    let turn = Quat::from_scaled_axis(
+        (short_turn(compose(before.rotation(), space.rotation().conjugate())) * back as f32).into(),
+    );
     Some(if *before == space {
         space
     } else {

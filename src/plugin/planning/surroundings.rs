@@ -112,11 +112,11 @@ impl Scenery<'_, '_> {
         Ok(known.last().cloned())
     }
 
-    /// The same for a route.
-    pub fn timetable_of(&self, route: &Path, follower: Entity, playback: &Playback) -> Result<Option<Timetable>> {
+    /// The same for the path through its waypoints.
+    pub fn timetable_of(&self, made: &Path, follower: Entity, playback: &Playback) -> Result<Option<Timetable>> {
         let Some(motion) = self.motion_of(follower, playback) else { return Ok(None) };
-        let own = playback.timetable().filter(|own| own.path().is(route) && *own.motion() == motion);
-        own.map_or_else(|| Timetable::new(route, &motion), |own| Ok(own.clone())).map(Some)
+        let own = playback.timetable().filter(|own| own.path().is(made) && *own.motion() == motion);
+        own.map_or_else(|| Timetable::new(made, &motion), |own| Ok(own.clone())).map(Some)
     }
 
     /// What a follower in this state has to play on.
@@ -124,14 +124,15 @@ impl Scenery<'_, '_> {
         let Ok(kit) = self.kits.get(follower) else { return Footing::Nowhere };
         let has_the_last_word = kit.diverted.is_some_and(|diverted| !diverted.is_overruled_by(kit.follows));
         let path = playback.own_path().filter(|_| has_the_last_word).or(kit.follows.map(|follows| follows.0));
-        let timetable = match (playback.route(), path) {
-            (Some(route), _) => self.timetable_of(route, follower, playback),
+        let timetable = match (playback.waypoint_path(), path) {
+            (Some(made), _) => self.timetable_of(made, follower, playback),
             (None, Some(path)) => self.timetable_on(path, follower, playback),
             (None, None) => return Footing::Nowhere,
         };
         // A motion that fails on this path is reported by its slot, and the last good one goes on.
-        let last_good =
-            || playback.timetable().filter(|own| playback.route().is_some() || path_entity(own) == path).cloned();
+        let last_good = || {
+            playback.timetable().filter(|own| playback.waypoint_path().is_some() || path_entity(own) == path).cloned()
+        };
         timetable.unwrap_or_else(|_| last_good()).map_or(Footing::Loading, Footing::On)
     }
 
@@ -142,7 +143,7 @@ impl Scenery<'_, '_> {
 }
 
 impl Surroundings<'_> {
-    /// How `follower` would be placed on the entity `path`, or else on a route, `when` seconds from the last step.
+    /// How `follower` would be placed on the entity `path`, or else among its waypoints, `when` seconds from the last step.
     pub fn rig(&self, follower: Entity, path: Option<Entity>, when: f64) -> Rig {
         let space_at = |when: f64| path.and_then(|path| (self.space)(path, when)).unwrap_or(Space::WORLD);
         let (kit, space, before) = (self.scenery.kits.get(follower).ok(), space_at(when), space_at(when - GLANCE));

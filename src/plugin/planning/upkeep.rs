@@ -1,6 +1,6 @@
 //! What plans need seen to before each step.
 
-use super::ways::{Diverted, OwnRoute, align, give_way};
+use super::ways::{Diverted, WaypointPath, align, give_way};
 use crate::{
     motion::Timetable,
     path::Path,
@@ -12,28 +12,37 @@ use crate::{
 };
 use bevy::prelude::*;
 
-type Way<'a> = (Entity, &'a Playback, &'a Diverted, Option<&'a Follows>, Option<&'a OwnRoute>, Has<Trailers>);
+type Way<'a> = (Entity, &'a Playback, &'a Diverted, Option<&'a Follows>, Option<&'a WaypointPath>, Has<Trailers>);
+type Chore = fn(&mut World, Entity);
 
-/// Puts back on its path a follower whose state has been rolled back, and despawns the routes that are of no more use.
+/// Puts back on its path a follower whose state has been rolled back, and despawns the waypoint paths that are of no more use.
 pub(crate) fn tend_ways(mut commands: Commands, followers: Query<Way>, paths: Query<&Path>) {
-    for (follower, playback, diverted, follows, own_route, has_carriages) in &followers {
-        let is_aligned = match (playback.route(), own_route) {
-            (Some(route), Some(own)) => paths.get(own.entity()).is_ok_and(|path| path.is(route)),
+    let mut chores: Vec<(Entity, Chore)> = Vec::new();
+    for (follower, playback, diverted, follows, waypoint_path, has_carriages) in &followers {
+        let is_aligned = match (playback.waypoint_path(), waypoint_path) {
+            (Some(made), Some(own)) => paths.get(own.entity()).is_ok_and(|path| path.is(made)),
             (None, None) => playback.own_path().is_none_or(|path| Some(path) == diverted.0 || !paths.contains(path)),
             _ => false,
         };
         if diverted.is_overruled_by(follows) {
-            commands.queue(move |world: &mut World| give_way(world, follower));
-        } else if playback.is_done_with_its_route() && playback.timetable().is_some() && !has_carriages {
+            chores.push((follower, give_way));
+        } else if playback.is_done_with_its_waypoints() && playback.timetable().is_some() && !has_carriages {
             // Carriages still stand on it.
-            commands.queue(move |world: &mut World| {
-                world.get_mut::<Playback>(follower).into_iter().for_each(|mut playback| playback.leave_its_way());
-                align(world, follower);
-            });
+            chores.push((follower, leave_waypoints));
         } else if !is_aligned {
-            commands.queue(move |world: &mut World| align(world, follower));
+            chores.push((follower, align));
         }
     }
+    // The order of despawning decides later entities' ids, and a query's order differs between platforms.
+    chores.sort_unstable_by_key(|(follower, _)| follower.index_u32());
+    for (follower, chore) in chores {
+        commands.queue(move |world: &mut World| chore(world, follower));
+    }
+}
+
+fn leave_waypoints(world: &mut World, follower: Entity) {
+    world.get_mut::<Playback>(follower).into_iter().for_each(|mut playback| playback.leave_its_way());
+    align(world, follower);
 }
 
 type Engines<'w, 's> = Query<'w, 's, (&'static mut Playback, &'static Assignment), (With<Trailers>, Without<Behind>)>;

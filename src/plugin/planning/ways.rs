@@ -12,19 +12,19 @@ use bevy::prelude::*;
 #[type_path = "bevy_keypath::plugin::follower"]
 pub(crate) struct Diverted(#[entities] pub Option<Entity>);
 
-/// Marks the path entity of a follower's route.
+/// Marks the path entity that goes through a follower's waypoints.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[relationship(relationship_target = OwnRoute)]
+#[relationship(relationship_target = WaypointPath)]
 #[type_path = "bevy_keypath::plugin::follower"]
-pub(crate) struct RouteOf(#[entities] Entity);
+pub(crate) struct WaypointsOf(#[entities] Entity);
 
 /// It is despawned with the follower.
 #[derive(Component, Debug, PartialEq, Reflect)]
-#[relationship_target(relationship = RouteOf, linked_spawn)]
+#[relationship_target(relationship = WaypointsOf, linked_spawn)]
 #[type_path = "bevy_keypath::plugin::follower"]
-pub(crate) struct OwnRoute(Entity);
+pub(crate) struct WaypointPath(Entity);
 
-impl OwnRoute {
+impl WaypointPath {
     pub(super) fn entity(&self) -> Entity {
         self.0
     }
@@ -36,18 +36,18 @@ impl Diverted {
     }
 }
 
-/// Makes `follower` follow the path that its state is about, spawning a route if it must, and despawns any other route.
+/// Makes `follower` follow the path that its state is about, spawning one for its waypoints, and despawns an older such one.
 pub(super) fn align(world: &mut World, follower: Entity) {
     let Some(playback) = world.get::<Playback>(follower) else { return };
-    let (follows, old_route) =
-        (world.get::<Follows>(follower).map(|follows| follows.0), world.get(follower).map(OwnRoute::entity));
-    let wanted = match playback.route().cloned() {
-        Some(route) if old_route.and_then(|old| world.get::<Path>(old)).is_some_and(|old| old.is(&route)) => old_route,
-        Some(route) => Some(world.spawn((route, RouteOf(follower))).id()),
+    let (follows, old_path) =
+        (world.get::<Follows>(follower).map(|follows| follows.0), world.get(follower).map(WaypointPath::entity));
+    let wanted = match playback.waypoint_path().cloned() {
+        Some(made) if old_path.and_then(|old| world.get::<Path>(old)).is_some_and(|old| old.is(&made)) => old_path,
+        Some(made) => Some(world.spawn((made, WaypointsOf(follower))).id()),
         None => playback
             .own_path()
             .filter(|&path| world.get::<Path>(path).is_some())
-            .or(follows.filter(|_| follows != old_route)),
+            .or(follows.filter(|_| follows != old_path)),
     };
     if let Ok(mut follower) = world.get_entity_mut(follower) {
         match wanted {
@@ -56,19 +56,19 @@ pub(super) fn align(world: &mut World, follower: Entity) {
             None => follower.remove::<Follows>().insert(Diverted(None)),
         };
     }
-    despawn_route(world, old_route.filter(|&old| Some(old) != wanted));
+    despawn_path(world, old_path.filter(|&old| Some(old) != wanted));
 }
 
 /// Leaves `follower` to the game, which has changed or removed its `Follows`.
 pub(super) fn give_way(world: &mut World, follower: Entity) {
     let Ok(mut follower) = world.get_entity_mut(follower) else { return };
     follower.get_mut::<Playback>().into_iter().for_each(|mut playback| playback.leave_its_way());
-    let route = follower.get().map(OwnRoute::entity);
+    let made = follower.get().map(WaypointPath::entity);
     follower.remove::<Diverted>();
-    despawn_route(world, route);
+    despawn_path(world, made);
 }
 
-fn despawn_route(world: &mut World, route: Option<Entity>) {
-    route.into_iter().for_each(|route| _ = world.try_despawn(route));
+fn despawn_path(world: &mut World, made: Option<Entity>) {
+    made.into_iter().for_each(|made| _ = world.try_despawn(made));
     world.flush();
 }

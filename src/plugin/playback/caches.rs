@@ -2,6 +2,7 @@
 
 use crate::motion::Style;
 use bevy::prelude::*;
+use std::num::NonZeroU16;
 
 /// Names a shared timetable. Slots are used again, but serial numbers are not.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,4 +34,24 @@ pub(crate) struct Imprint {
     pub style: Style,
     /// While it rests, a hash of all that its place depends on.
     pub resting_place: Option<[u8; 5]>,
+    /// The number of the step in which its pose was last found, and whether it had none in the step before that.
+    posed_in: Option<NonZeroU16>,
+    has_resumed: bool,
+}
+
+impl Imprint {
+    /// Notes that its pose is found in the step with this number. True if it had none in the step before.
+    #[inline(always)]
+    pub fn resumes_in(&mut self, step: NonZeroU16) -> bool {
+        if self.posed_in != Some(step) {
+            self.has_resumed = self.posed_in.replace(step).is_none_or(|last| step_after(Some(last)) != step);
+        }
+        self.has_resumed
+    }
+}
+
+/// Steps are numbered round and round.
+#[inline(always)]
+pub(crate) fn step_after(step: Option<NonZeroU16>) -> NonZeroU16 {
+    step.and_then(|step| step.checked_add(1)).unwrap_or(NonZeroU16::MIN)
 }

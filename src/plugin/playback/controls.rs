@@ -8,7 +8,7 @@ use crate::{
     error::Error,
     motion::{
         Pose, Timetable,
-        clock::{Clock, Phase},
+        clock::{Clock, Continuity, Phase},
     },
     plugin::plan::{Progress, Seek},
 };
@@ -308,6 +308,21 @@ impl Playback {
     #[inline(always)]
     pub(super) fn plays_backwards(&self) -> bool {
         if self.is_driven() || self.speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 }
+    }
+
+    /// Whether it has jumped in its last step. For one that `advances`, a new lap is no jump.
+    #[inline(always)]
+    pub(crate) fn has_jumped(&self, advances: bool) -> bool {
+        self.state.clock.continuity >= if advances { Continuity::Jumped } else { Continuity::Wrapped }
+    }
+
+    /// Starts a step. It writes only if it must, so that a resting crowd's memory stays clean.
+    #[inline(always)]
+    pub(crate) fn forget_jump(&mut self) {
+        if self.state.clock.continuity != Continuity::Unbroken {
+            std::hint::cold_path();
+            self.state.clock.continuity = Continuity::Unbroken;
+        }
     }
 
     pub(crate) fn is_waiting(&self) -> bool {

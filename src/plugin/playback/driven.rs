@@ -10,7 +10,7 @@ use crate::{
     limits,
     motion::{
         Timetable,
-        clock::{Course, Destination, Report},
+        clock::{Continuity, Course, Destination, Report},
     },
 };
 use bevy::prelude::*;
@@ -32,6 +32,7 @@ pub(crate) struct Lead {
 struct Engine {
     speed: f32,
     is_reversed: bool,
+    has_met_a_cut: bool,
     /// Whether it goes, or went, to a place, so that an end of the path is a place like any other.
     is_on_a_trip: bool,
     /// Where it set off from, if it has jumped in this step.
@@ -60,6 +61,7 @@ impl Lead {
         let engine = Engine {
             speed: playback.distance_per_second().clamp(-1e30, 1e30) as f32,
             is_reversed: playback.is_reversed(),
+            has_met_a_cut: playback.state.clock.continuity == Continuity::Cut,
             is_on_a_trip: playback.active_progress().is_some_and(|progress| progress.stays),
             landing: (playback.state.status == Status::Jumped).then(|| playback.landing(total)),
             swing,
@@ -196,6 +198,9 @@ impl Playback {
             (if to.is_carriage { Mover::Leader } else { Mover::Game }, lead.driver, false);
         (state.engine_laps, state.jumps) =
             (engine_laps.unwrap_or(0), lead.engine.map_or(state.jumps, |engine| engine.jumps));
+        if lead.engine.is_some_and(|engine| engine.has_met_a_cut) {
+            state.clock.note(Continuity::Cut);
+        }
         let (before, swing) = (state.clock, lead.engine.and_then(|engine| engine.swing));
         if swing.is_some() || state.rare.is_some() {
             state.rare().swing = swing.unwrap_or(0.0);

@@ -50,7 +50,7 @@ pub struct Finished {
     pub entity: Entity,
 }
 
-/// A follower has come to rest where [`Plan::go_to`](crate::Plan::go_to) or [`route`](crate::Plan::route) sent it.
+/// A follower has come to rest where [`Plan::go_to`](crate::Plan::go_to) or [`go_through`](crate::Plan::go_through) sent it.
 #[derive(EntityEvent, Message, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Arrived {

@@ -94,6 +94,7 @@ impl Template for FollowsTemplate {
 
 /// [`Behind`] in `bsn!`.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct BehindTemplate {
     pub leader: EntityTemplate,
     pub gap: f64,

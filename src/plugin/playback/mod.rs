@@ -21,7 +21,7 @@ pub use controls::Playback;
 pub use events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed};
 pub use follower::{Behind, DrivenDistance, Followers, Follows, Trailers};
 
-pub(super) use caches::{Assignment, Imprint, SlotId};
+pub(super) use caches::{Assignment, Imprint, SlotId, step_after};
 pub(super) use driven::Lead;
 pub(super) use events::{Moment, News, PendingEvent, PendingEvents, Reporter};
 pub(super) use key_maps::{KeyMaps, RetiredPaths};

@@ -107,7 +107,13 @@ impl EitherVersion {
         let at = journey.driven.map_or(cursor.time, |(distance, _)| distance);
         let last_key = (reported.unsigned_abs() as usize).checked_sub(1);
         let state = SavedState {
-            clock: Clock { at, pass, laps, phase: if has_started { phase } else { Phase::Unstarted }, near_key: 0 },
+            clock: Clock {
+                at,
+                pass,
+                laps,
+                phase: if has_started { phase } else { Phase::Unstarted },
+                ..Clock::default()
+            },
             exceptions: last_key.map(|key| Exceptions::reported(key, reported > 0)).unwrap_or_default(),
             mover: if journey.driven.is_some() { Mover::Game } else { Mover::Time },
             backwards: if journey.driven.is_some() { returning } else { speed < 0.0 },

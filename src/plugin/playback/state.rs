@@ -4,13 +4,17 @@ use super::key_maps::KeyMaps;
 use crate::{
     motion::{
         Timetable,
-        clock::{Bookmark, Clock, Course, Exceptions, Journal, Phase, Report},
+        clock::{Bookmark, Clock, Continuity, Course, Exceptions, Happening, Journal, Phase, Report},
     },
     path::{KeyMap, Path},
     plugin::plan::{Progress, SavedEntity, Seek},
 };
 use bevy::{math::DVec3, prelude::*};
 use serde::{Deserialize, Serialize};
+
+/// An edit that moves a follower by less than this share of the path's length counts as movement, so that a platform on
+/// an animated path still carries its load.
+const LEAST_JUMP_BY_EDIT: f64 = 0.01;
 
 /// A stretch to any point of which a clock can be moved with nothing to report. It only saves looking.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +37,13 @@ impl Calm {
             true => Self { to: calm.to.min(((stop - 1e-6) as f32).next_down()), ..calm },
             false => Self { from: calm.from.max(((stop + 1e-6) as f32).next_up()), ..calm },
         })
+    }
+
+    /// The part of it that lies between the same two of these rising `cuts` as `at`.
+    #[inline]
+    pub fn between(self, cuts: &[f64], at: f64) -> Self {
+        let next = cuts.partition_point(|&cut| cut <= at);
+        Self::short_of([self.from, self.to], at, &cuts[next.saturating_sub(1)..cuts.len().min(next + 1)])
     }
 }
 
@@ -253,10 +264,16 @@ impl State {
             Some(old) if bookmark.has_owner_of(timetable) => Some(key_maps.between(old, new)),
             _ => bookmark.seems_to_have_keys_of(timetable).then_some(KeyMap::UNCHANGED),
         };
-        let old = old.filter(|old| keeps_place && !old.is(new));
+        let edited = old.filter(|old| !old.is(new));
+        let old = edited.filter(|_| keeps_place);
         bookmark.kept = old.map(|old| new.same_place(old, bookmark.distance, map));
         self.with_exceptions(|clock, exceptions| carry(clock, &bookmark, map, exceptions));
         self.progress_if_any().into_iter().for_each(|progress| progress.renumber(map));
+        let shift = |old: &Path| old.position(bookmark.distance).distance(new.position(self.distance()));
+        let is_far = |old: &Path| !bookmark.has_owner_of(timetable) || shift(old) > LEAST_JUMP_BY_EDIT * new.length();
+        if !keeps_place && edited.is_some_and(is_far) {
+            self.clock.note(Continuity::Jumped);
+        }
         Some(old?.position(bookmark.distance) - new.position(bookmark.kept?))
     }
 
@@ -281,14 +298,21 @@ impl State {
     ) -> T {
         // Steps that stay calm leave the exceptions alone, so a calm follower has none, and its box need not be read.
         let is_plain = !self.calm.from.is_nan();
+        let (before, cuts) = (self.clock, if self.mover == Mover::Time { course.timetable.cuts() } else { &[] });
+        let report = &mut |happening: Happening, mut clock: Clock, left: f64| {
+            clock.note_travel(&before, course.timetable, cuts);
+            report(happening, clock, left);
+        };
         let run = |clock: &mut Clock, exceptions: &mut Exceptions| {
             let result = travel(clock, &mut Journal { exceptions, with_keys, left: 0.0, report });
+            clock.note_travel(&before, course.timetable, cuts);
             (result, clock.calm_stretch(course, with_keys).filter(|_| exceptions.is_empty()))
         };
         let (result, calm) =
             if is_plain { run(&mut self.clock, &mut Exceptions::default()) } else { self.with_exceptions(run) };
         (self.calm, self.is_calm_of_keys) = (
-            calm.filter(|_| self.status == Status::Steady).map_or(NOT_CALM, |[from, to]| Calm { from, to }),
+            calm.filter(|_| self.status == Status::Steady)
+                .map_or(NOT_CALM, |[from, to]| Calm { from, to }.between(cuts, self.clock.at)),
             with_keys,
         );
         result
@@ -297,6 +321,7 @@ impl State {
     /// Notes a jump, after which the keys behind it count as reported and no others.
     pub fn note_jump(&mut self) {
         (self.status, self.jumps) = (Status::Jumped, self.jumps.wrapping_add(1));
+        self.clock.note(Continuity::Jumped);
         self.rare.iter_mut().for_each(|rare| rare.exceptions.clear());
     }
 

@@ -56,7 +56,7 @@ fn routes_load_and_reload_beside_another_loader() {
         |game: &Game, more: f64| lengths.iter().all(|&(path, length)| is_long(game, path, length + more));
     game.wait_for(|game| are_longer_by(game, 0.0) && server.is_loaded(&map) && game.errors().is_empty());
     let routes = game.world().resource::<Assets<Routes>>().get(&file).unwrap();
-    assert_eq!(routes.iter().map(NamedRoute::name).collect::<Vec<_>>(), ["pond", "relève"]);
+    assert_eq!(routes.iter().map(Route::name).collect::<Vec<_>>(), ["pond", "relève"]);
 
     folder.save("assets/a.tmx", TMX.replace("10,-5", "10,-9"));
     game.wait_for(|game| are_longer_by(game, 4.0));

@@ -296,7 +296,7 @@ impl Trial {
                         Step::GoTo(share),
                         Step::GoTo(share),
                         Step::PlayTo(share),
-                        Step::JumpTo(share),
+                        Step::Seek(share),
                         Step::Play,
                         Step::Stop,
                     ];
@@ -307,8 +307,8 @@ impl Trial {
                     Step::Wait(seconds) => plan.wait(seconds),
                     Step::GoTo(share) => plan.go_to(Seek::Progress(share)),
                     Step::PlayTo(share) => plan.play_to(Seek::Progress(share)),
-                    Step::JumpTo(share) => plan.jump_to(Seek::Progress(share)),
-                    Step::Play => plan.play(),
+                    Step::Seek(share) => plan.seek(Seek::Progress(share)),
+                    Step::Play => plan.play_on(),
                     Step::Stop => plan.stop(),
                 });
                 self.log.push(format!("{steps:?}"));

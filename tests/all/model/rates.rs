@@ -19,17 +19,17 @@ fn plan(random: &mut Rng, paths: &[Entity]) -> Plan {
         let place = if random.bool() { Seek::KeyIndex(random.usize(..3)) } else { Seek::Progress(random.f64()) };
         let [top, up, down] = [(); 3].map(|()| between(random, 10.0, 40.0));
         let (path, seconds) = (random.choice(paths).copied().unwrap(), between(random, 0.4, 1.2));
-        let route = Route::through([point(random), point(random)]).with_spline(Spline::Rounded(2.0));
+        let waypoints = Waypoints::new([point(random), point(random)]).with_spline(Spline::Rounded(2.0));
         match random.u8(..11) {
             0 => plan.wait(seconds),
             1 | 2 => plan.go_to(place),
-            3 | 4 => plan.go_to(Trip::to(place).within(top, up, down)),
+            3 | 4 => plan.go_to(Trip::to(place).with_limits(top, up, down)),
             5 => plan.play_to_end().join(Join::path(path).over(seconds)),
             6 => plan.play_to(place).join(Join::path(path).over(seconds)),
             7 => plan.change_speed(between(random, 0.5, 2.0), seconds),
-            8 => plan.route(route).join(Join::path(path).over(seconds)),
-            9 => plan.route(route.within(top, up, down)).join(Join::path(path).over(seconds)),
-            _ => plan.play(),
+            8 => plan.go_through(waypoints).join(Join::path(path).over(seconds)),
+            9 => plan.go_through(waypoints.with_limits(top, up, down)).join(Join::path(path).over(seconds)),
+            _ => plan.play_on(),
         }
     })
 }

@@ -46,7 +46,7 @@ pub enum Step {
     Wait(f64),
     GoTo(f64),
     PlayTo(f64),
-    JumpTo(f64),
+    Seek(f64),
     Play,
     Stop,
 }
@@ -259,7 +259,7 @@ impl Follower {
             Step::Wait(seconds) => return Some(time - seconds),
             Step::Play => (self.stays, self.heading) = (false, None),
             Step::Stop => self.stays = true,
-            Step::JumpTo(share) => {
+            Step::Seek(share) => {
                 (self.x, self.waiting, self.met) = (place(share), None, None);
                 (self.finished, self.entered, self.setting_off) = (None, true, false);
             }

@@ -10,8 +10,8 @@ fn a_plan_that_cannot_be_carried_out_leaves_it_where_it_is_and_says_why() {
     let cases = [
         (plan().go_to("cc"), "did you mean `c`"),
         (plan().play_to(Seek::KeyIndex(4)), "from 0 to 3"),
-        (plan().jump_to(Seek::Distance(nan)), "NaN"),
-        (plan().go_to(Trip::to("d").within(1.0, 0.0, 1.0)), "`accelerate`"),
+        (plan().seek(Seek::Distance(nan)), "NaN"),
+        (plan().go_to(Trip::to("d").with_limits(1.0, 0.0, 1.0)), "`accelerate`"),
         (plan().go_to(Trip::to("a").forwards()), "behind"),
         (plan().wait(-1.0), "`wait`"),
         (plan().change_speed(nan, 1.0), "change_speed"),
@@ -19,9 +19,9 @@ fn a_plan_that_cannot_be_carried_out_leaves_it_where_it_is_and_says_why() {
         (plan().join(stone), "is no path"),
         (plan().join(Join::path(path).at("e")), "no key named"),
         (plan().join(Join::path(path).over(nan)), "`over`"),
-        (plan().route([[1.0, 0.0], [nan, 0.0]]), "point 1"),
-        (plan().route(Route::through([x(1.0)]).with_spline(Spline::Rounded(nan))), "radius"),
-        (plan().route(Vec::<Vec2>::new()), "there are none"),
+        (plan().go_through([[1.0, 0.0], [nan, 0.0]]), "point 1"),
+        (plan().go_through(Waypoints::new([x(1.0)]).with_spline(Spline::Rounded(nan))), "radius"),
+        (plan().go_through(Vec::<Vec2>::new()), "there are none"),
         (plan().track(gone), "despawned"),
         (plan().forever(plan()), "takes no time"),
         (plan().forever(plan().join(path)), "takes no time"),
@@ -36,7 +36,7 @@ fn a_plan_that_cannot_be_carried_out_leaves_it_where_it_is_and_says_why() {
             "{errors:?} lacks {words}"
         );
         assert_eq!(game.heard(unit), "0 fail");
-        game.playback(unit).set_plan(Plan::new().play());
+        game.playback(unit).set_plan(Plan::new().play_on());
         near(game.step(0.2).at(unit), x(7.0), 1e-5);
         assert_eq!(game.errors(), [""; 0]);
     }

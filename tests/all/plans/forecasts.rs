@@ -13,14 +13,14 @@ fn a_forecast_comes_true_through_holds_laps_plans_and_spaces() {
         let tilted =
             Transform::from_xyz(3.0, 1.0, 0.0).with_rotation(Quat::from_rotation_z(0.5)).with_scale(Vec3::splat(1.5));
         let (first, second) = (run.spawn((Shape::from(curve), tilted)), run.spawn(Shape::from(ring(9.0, 6))));
-        let stop = Trip::to(Seek::Progress(0.6)).within(20.0, 30.0, 30.0);
+        let stop = Trip::to(Seek::Progress(0.6)).with_limits(20.0, 30.0, 30.0);
         let plan = Plan::new()
             .wait(0.2)
             .change_speed(1.5, 2.0)
             .play_to_end()
             .join(Join::path(second).over(0.7))
             .go_to(stop)
-            .route([[0.0, 30.0]]);
+            .go_through([[0.0, 30.0]]);
         let motion = steady().repeating(Repeat::PingPongTimes(2)).facing(Facing::Tangent2d).turning_around();
         let engine = run.spawn((Follows(first), motion, planned(plan), Placement::offset(0.5, 0.0)));
         let carriage = run.spawn((Behind::new(engine, 2.0), LookAt::Entity(engine)));
@@ -87,7 +87,7 @@ fn a_shot_finds_a_brief_chance_after_a_wait_and_is_not_fooled_by_a_jump() {
     let dasher = game.spawn((Follows(road), speed(100.0), planned(Plan::new().wait(3.0))));
     let jumper = game.spawn((
         Follows(road),
-        planned(Plan::new().wait(3.0).jump_to(Seek::Distance(50.0)).wait(1.0).jump_to(Seek::Distance(0.0)).stop()),
+        planned(Plan::new().wait(3.0).seek(Seek::Distance(50.0)).wait(1.0).seek(Seek::Distance(0.0)).stop()),
     ));
     game.step(0.0);
     let [dash, jump] = ask(&mut game, |forecast| {

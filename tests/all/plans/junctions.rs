@@ -183,10 +183,10 @@ fn restoring_the_state_alone_takes_a_train_back_through_a_junction() {
             let engine = game.spawn((Follows(line), steady()));
             game.entity(engine).observe(move |key: On<KeyReached>, mut commands: Commands| {
                 if key.name.is_some() && key.key == 1 {
-                    let stop = Trip::to(Seek::Distance(20.0)).within(8.0, 5.0, 5.0);
+                    let stop = Trip::to(Seek::Distance(20.0)).with_limits(8.0, 5.0, 5.0);
                     commands
                         .entity(key.entity)
-                        .queue(Plan::new().join(Join::path(branch).over(0.5)).go_to(stop).route([[30.0, 30.0]]));
+                        .queue(Plan::new().join(Join::path(branch).over(0.5)).go_to(stop).go_through([[30.0, 30.0]]));
                 }
             });
             let train = [engine, game.spawn(Behind::new(engine, 6.0))];

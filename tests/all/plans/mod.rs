@@ -6,9 +6,10 @@ mod forecasts;
 mod junctions;
 mod keeping_place;
 mod patterns;
-mod routes;
+mod saved;
 mod tracking;
 mod trips;
+mod waypoints;
 
 use crate::support::*;
 use bevy::prelude::*;

@@ -24,7 +24,7 @@ fn it_can_be_sent_elsewhere_on_the_way_or_told_to_play_on() {
     at_every_rate(|run| {
         let lift = on(run, floors(), (steady(), planned(Plan::new().go_to("d"))));
         run.until(1.5);
-        run.order(lift, Plan::new().go_to("a").play());
+        run.order(lift, Plan::new().go_to("a").play_on());
         run.expect(7.0, lift, |time| x((10.0 * (time - 3.0).abs()).min(30.0)));
         assert_eq!(run.heard(lift), "0 1 1 0 arrive 1 2 3 lap finish");
     });
@@ -61,7 +61,7 @@ fn it_takes_the_short_way_round_whatever_its_motion_repeats() {
 #[test]
 fn a_lift_speeds_up_and_brakes_within_its_limits() {
     at_every_rate(|run| {
-        let to = |floor: &str| Plan::new().go_to(Trip::to(floor).within(4.0, 2.0, 1.0));
+        let to = |floor: &str| Plan::new().go_to(Trip::to(floor).with_limits(4.0, 2.0, 1.0));
         let lift = on(run, floors(), (FollowerPose::default(), Playback::default().paused()));
         run.until(1.0);
         run.order(lift, to("d"));
@@ -84,9 +84,9 @@ fn one_that_is_too_fast_slows_overshoots_and_never_leaves_the_path() {
     at_every_rate(|run| {
         let [slowed, overshot, cornered] = [(); 3].map(|()| on(run, floors(), steady()));
         run.until(0.5);
-        run.order(slowed, Plan::new().go_to(Trip::to("d").within(5.0, 1.0, 5.0)));
-        run.order(overshot, Plan::new().go_to(Trip::to("b").within(20.0, 5.0, 5.0)));
-        run.order(cornered, Plan::new().go_to(Trip::to("d").within(20.0, 1.0, 0.1)));
+        run.order(slowed, Plan::new().go_to(Trip::to("d").with_limits(5.0, 1.0, 5.0)));
+        run.order(overshot, Plan::new().go_to(Trip::to("b").with_limits(20.0, 5.0, 5.0)));
+        run.order(cornered, Plan::new().go_to(Trip::to("d").with_limits(20.0, 1.0, 0.1)));
         let stages: [&[[f64; 2]]; 3] =
             [&[[1.0, -5.0], [3.0, 0.0], [1.0, -5.0]], &[[3.0, -5.0], [1.0, 5.0]], &[[5.0, -2.0]]];
         run.expect_all(7.0, &[slowed, overshot, cornered], |index, time| {
@@ -98,7 +98,7 @@ fn one_that_is_too_fast_slows_overshoots_and_never_leaves_the_path() {
 #[test]
 fn asking_for_the_same_place_on_every_frame_changes_nothing() {
     at_every_rate(|run| {
-        let plan = || Plan::new().go_to(Trip::to("c").within(4.0, 2.0, 2.0));
+        let plan = || Plan::new().go_to(Trip::to("c").with_limits(4.0, 2.0, 2.0));
         let lift = on(run, floors(), (steady().facing(Facing::Tangent2d).turning_around(), planned(plan())));
         run.each_frame(8.0, |game, time| {
             near(game.at(lift), x(accelerating(0.0, 0.0, &[[2.0, 2.0], [3.0, 0.0], [2.0, -2.0]], time)), 1e-4);
@@ -114,10 +114,10 @@ fn a_stretch_is_looped_or_patrolled() {
         let looped = on(
             run,
             floors(),
-            (steady(), planned(Plan::new().forever(Plan::new().jump_to("b").play_to(Seek::Distance(23.1234))))),
+            (steady(), planned(Plan::new().forever(Plan::new().seek("b").play_to(Seek::Distance(23.1234))))),
         );
         let patrol =
-            on(run, floors(), (steady(), planned(Plan::new().jump_to("b").forever(Plan::new().go_to("d").go_to("b")))));
+            on(run, floors(), (steady(), planned(Plan::new().seek("b").forever(Plan::new().go_to("d").go_to("b")))));
         let place = |index: usize, time: f64| {
             x([10.0 + (10.0 * time) % 13.1234, 30.0 - (10.0 * (time % 4.0) - 20.0).abs()][index])
         };
@@ -177,7 +177,7 @@ fn observers_that_keep_each_other_busy_do_not_hang_the_frame() {
 
 #[test]
 fn a_trip_and_a_stop_go_with_their_key_through_an_edit() {
-    for trip in [Trip::to(Seek::KeyIndex(2)), Trip::to(Seek::KeyIndex(2)).within(10.0, 50.0, 50.0)] {
+    for trip in [Trip::to(Seek::KeyIndex(2)), Trip::to(Seek::KeyIndex(2)).with_limits(10.0, 50.0, 50.0)] {
         let mut game = Game::new();
         let path = game.spawn(Shape::from(floors()));
         let lift = game.spawn((Follows(path), steady(), planned(Plan::new().go_to(trip))));
@@ -208,7 +208,7 @@ fn asking_again_keeps_a_hold_and_an_overshoot_is_no_jump() {
     let lift = game.on_line(Motion::new(Rule::Ease(EaseFunction::BackOut)).lasting(1.0));
     let before = game.step(0.6).at(lift);
     assert!(before.x > 10.5);
-    game.playback(lift).set_plan(Plan::new().go_to(Trip::to(Seek::Progress(0.5)).within(5.0, 9.0, 9.0)));
+    game.playback(lift).set_plan(Plan::new().go_to(Trip::to(Seek::Progress(0.5)).with_limits(5.0, 9.0, 9.0)));
     near(game.step(1e-4).at(lift), before, 1e-3);
     near(game.step(9.0).at(lift), x(5.0), 0.0);
 }

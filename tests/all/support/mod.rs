@@ -23,7 +23,7 @@ pub fn refused<T>(result: Result<T>, words: &[&str]) {
 }
 
 pub fn in_project(file: &str) -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(file)
+    std::path::Path::new(env!("KEYPATH_ROOT")).join(file)
 }
 
 pub fn files_in(folder: &str) -> Vec<std::path::PathBuf> {

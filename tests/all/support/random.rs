@@ -1,7 +1,7 @@
 //! Seeded random shapes and motions.
 
 use super::*;
-use bevy::math::curve::{EaseFunction, JumpAt};
+use crate::compat::curve::{EaseFunction, JumpAt};
 use fastrand::Rng;
 
 pub fn between(random: &mut Rng, low: f64, high: f64) -> f64 {

@@ -121,7 +121,7 @@ fn edits_of_speeds_and_of_times_build_on_each_other() {
         switch(&mut document, Rule::KeyTimes);
         let timed = stops::along(document.shape(), &document.path).filter(|stop| stop.1.time.is_some());
         let late = timed.filter(|stop| stop.1.distance < 0.9 * length).last().unwrap().0.unwrap();
-        document.change(late, |key| key.ease = Some(bevy::math::curve::EaseFunction::SineInOut)).unwrap();
+        document.change(late, |key| key.ease = Some(crate::compat::curve::EaseFunction::SineInOut)).unwrap();
         switch(&mut document, Rule::KeySpeeds);
     }
 }

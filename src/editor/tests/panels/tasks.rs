@@ -53,7 +53,7 @@ fn a_patrol_is_clicked_out_on_an_empty_canvas() {
 #[test]
 fn a_picture_becomes_a_backdrop_at_one_unit_a_pixel() {
     let mut screen = Screen::new(ARCH);
-    screen.0.state_mut().scene.folder = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/images").into();
+    screen.0.state_mut().scene.folder = concat!(env!("KEYPATH_ROOT"), "/docs/images").into();
     screen.press(Modifiers::COMMAND, Key::O).click("editor.png").click("Open").click("top left");
     let backdrop = screen.0.state().workspace.backdrop.as_ref().unwrap();
     assert_eq!([backdrop.place(0.0, 0.0), backdrop.place(1.0, 1.0)], [DVec3::ZERO, DVec3::new(1280.0, -720.0, 0.0)]);

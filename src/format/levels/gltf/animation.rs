@@ -2,15 +2,13 @@
 
 use super::{nodes::Placed, tracks::Track};
 use crate::{
+    compat::curve::{EaseFunction, JumpAt},
     error::{Error, Result},
     format::levels::found::too_many,
     limits,
     shape::{Key, Keyframes, Spline},
 };
-use bevy::math::{
-    DQuat, DVec3,
-    curve::{EaseFunction, JumpAt},
-};
+use bevy::math::{DQuat, DVec3};
 use gltf::json::Node;
 
 /// How far the keys may stray from the file's motion, as a share of its length. The promise is five times this.

@@ -17,7 +17,7 @@ use crate::{
         },
         linked::LinkedFiles,
         options::ImportOptions,
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         text::{self, quoted},
     },
     shape::Shape,
@@ -199,7 +199,7 @@ impl Reader<'_> {
             let shape = self.motion(node, animation, &mut notes);
             let is_still =
                 matches!(&shape, Ok(Shape::Keyframes(path)) if path.keys.iter().all(|key| key.at == path.keys[0].at));
-            let mut route = NamedRoute::new([name, &qualified(name, clip), clip, &number], shape);
+            let mut route = Route::new([name, &qualified(name, clip), clip, &number], shape);
             (route.is_aside, route.notes) = (is_still, notes);
             let is_left_out =
                 |&other: &usize| self.samplers.get(&other).is_some_and(|samplers| !samplers.contains_key(&animation));
@@ -243,14 +243,14 @@ impl Reader<'_> {
             self.lines.entry(index.value()).or_insert_with(|| lines::read(mesh, index.value(), &mut self.accessors));
         let Lines { vertices, chains } = match lines {
             Ok(lines) => lines,
-            Err(fault) => return self.found.add(NamedRoute::new(names, Err(fault.clone()))),
+            Err(fault) => return self.found.add(Route::new(names, Err(fault.clone()))),
         };
         let matrix = self.tree.at_rest(node).matrix;
         let is_deformed =
             self.root.nodes[node].skin.is_some() || mesh.weights.iter().flatten().any(|&weight| weight != 0.0);
         for chain in chains {
             let points = chain.vertices.iter().map(|&vertex| matrix.transform_point3(vertices[vertex]));
-            let mut route = NamedRoute::new(names, found::legs(points, chain.closed));
+            let mut route = Route::new(names, found::legs(points, chain.closed));
             route.notes.extend(chain.meets_others.then(|| BRANCHES.into()));
             route.notes.extend(
                 is_deformed.then(|| "its skin and shape keys are left out; apply them before exporting".into()),

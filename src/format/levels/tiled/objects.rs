@@ -11,7 +11,7 @@ use crate::{
         json,
         levels::found::{self, Found, qualified},
         linked::LinkedFiles,
-        routes::{NamedRoute, Routes},
+        routes::{Route, Routes},
         text::quoted,
     },
 };
@@ -91,7 +91,7 @@ impl<'a> Reader<'a> {
             None => found::legs(pixels.map(|pixel| pixel.with_y(-pixel.y).extend(0.0)), closed),
         };
         let shape = shape.map_err(|error| Error::new(format!("in {title}, {}", error.message())));
-        let mut route = NamedRoute::new(own_names.iter().chain(&setting.names), shape);
+        let mut route = Route::new(own_names.iter().chain(&setting.names), shape);
         route.place = object.place;
         route.notes.extend(
             setting.has_parallax.then(|| "its layer's parallax is left out; parent the path to that layer".into()),

@@ -29,7 +29,7 @@ pub(super) struct Round {
 
 pub(super) fn no_path() -> Error {
     Error::new(
-        "it has no path, or its path was despawned; give it a `Follows`, or start the plan with `join` or `route`",
+        "it has no path, or its path was despawned; give it a `Follows`, or start the plan with `join` or `go_through`",
     )
 }
 
@@ -42,7 +42,7 @@ impl Playback {
         reporter: &mut Reporter,
     ) -> bool {
         while let Some(step) = self.state.progress().due() {
-            if matches!(step, Step::Join(_) | Step::Route(_)) {
+            if matches!(step, Step::Join(_) | Step::GoThrough(_)) {
                 return false;
             }
             let begun = match self.state.progress().take_step() {
@@ -74,7 +74,7 @@ impl Playback {
                 (self.state.progress().activity, self.state.progress().momentum) = (Activity::Waiting(seconds), None);
                 self.hold(true);
             }
-            Step::Play => {
+            Step::PlayOn => {
                 timetable.into_iter().for_each(|timetable| self.face_the_way_it_plays(timetable));
                 self.state.progress().stays = false;
             }
@@ -85,7 +85,7 @@ impl Playback {
                 self.play_on(timetable);
                 self.state.progress().activity = Activity::PlayingTo(place);
             }
-            Step::JumpTo(place) => {
+            Step::Seek(place) => {
                 let (timetable, pace) = (timetable?, self.pace());
                 let time =
                     place.time(timetable, (speed < 0.0) != self.state.clock.is_returning(timetable.motion().repeat))?;
@@ -105,7 +105,7 @@ impl Playback {
                 self.state.progress().activity = Activity::Tracking { tracking, lead: None };
             }
             Step::Fail(fault) => return Err(Error::new(fault)),
-            Step::Join(_) | Step::Route(_) | Step::Forever(_) => {}
+            Step::Join(_) | Step::GoThrough(_) | Step::Forever(_) => {}
         }
         Ok(())
     }
@@ -178,7 +178,7 @@ impl Playback {
         reporter.tell_of(News::Arrived(key, name), left, || self.clone());
     }
 
-    /// Takes the step that is due, a route that leads nowhere else.
+    /// Takes the step that is due, with waypoints that lead nowhere else.
     pub(crate) fn arrive_in_place(&mut self, left: f64, reporter: &mut Reporter) {
         self.state.progress().take_step();
         self.stop();

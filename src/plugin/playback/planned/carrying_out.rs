@@ -50,7 +50,7 @@ impl Playback {
     pub(crate) fn steps_by_plan(&self, timetable: Option<&Timetable>) -> bool {
         let is_new = || timetable.is_none_or(|timetable| !self.state.is_on(timetable));
         self.state.duty != Duty::Free
-            || (is_new() && ((self.keeps_place && timetable.is_some()) || self.route().is_some()))
+            || (is_new() && ((self.keeps_place && timetable.is_some()) || self.waypoint_path().is_some()))
     }
 
     /// Spends `seconds` on its plan. If it breaks off for want of something that only the world knows, it returns the
@@ -78,7 +78,10 @@ impl Playback {
         key_maps: &mut KeyMaps,
         reporter: &mut Reporter,
     ) -> Option<f64> {
-        if self.route().is_some_and(|route| !matches!(footing, Footing::On(timetable) if timetable.path().is(route))) {
+        if self
+            .waypoint_path()
+            .is_some_and(|made| !matches!(footing, Footing::On(timetable) if timetable.path().is(made)))
+        {
             return Some(seconds);
         }
         self.take_orders();
@@ -289,7 +292,7 @@ impl Playback {
             _ => [f64::INFINITY; 2],
         };
         let stretch = { state.clock }.calm_stretch(Course::by_time(timetable), self.key_events)?;
-        Some(Calm::short_of(stretch, state.clock.at, &stops))
+        Some(Calm::short_of(stretch, state.clock.at, &stops).between(timetable.cuts(), state.clock.at))
     }
 
     /// How it differs from its place on the path, while it glides onto that.

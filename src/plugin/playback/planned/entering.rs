@@ -3,7 +3,7 @@
 use crate::{
     motion::{
         Timetable,
-        clock::{Clock, Course, Phase},
+        clock::{Clock, Continuity, Course, Phase},
         steering::Blend,
     },
     path::Path,
@@ -34,14 +34,14 @@ pub(crate) struct Entrance {
 
 impl Playback {
     /// The path that a plan has made for it.
-    pub(crate) fn route(&self) -> Option<&Path> {
-        self.plan_progress()?.route.as_ref()
+    pub(crate) fn waypoint_path(&self) -> Option<&Path> {
+        self.plan_progress()?.waypoint_path.as_ref()
     }
 
-    /// The path entity that its clock is about, unless that is a route's.
+    /// The path entity that its clock is about, unless that was made for its waypoints.
     pub(crate) fn own_path(&self) -> Option<Entity> {
         let saved = || Some(self.state.rare.as_ref()?.path?.0);
-        self.timetable().map_or_else(saved, path_entity).filter(|_| self.route().is_none())
+        self.timetable().map_or_else(saved, path_entity).filter(|_| self.waypoint_path().is_none())
     }
 
     /// Whether it has yet to be put on any path, and must not be shown at the start of the one that it `Follows`.
@@ -60,17 +60,17 @@ impl Playback {
         self.active_progress().is_some_and(|progress| progress.is_halted)
     }
 
-    /// Whether it has come to the end of its route, and has nothing more to do there.
-    pub(crate) fn is_done_with_its_route(&self) -> bool {
-        self.state.duty == Duty::Parked && self.route().is_some()
+    /// Whether it has come to its last waypoint, and has nothing more to do there.
+    pub(crate) fn is_done_with_its_waypoints(&self) -> bool {
+        self.state.duty == Duty::Parked && self.waypoint_path().is_some()
     }
 
-    /// Gives way to a game that has changed its `Follows`. A route ends there, and other steps go on on the new path.
+    /// Gives way to a game that has changed its `Follows`. Its waypoints end there, and other steps go on on the new path.
     pub(crate) fn leave_its_way(&mut self) {
         let Some(progress) = self.state.progress_if_any() else { return };
         progress.home.iter_mut().for_each(|home| (home.has_left, home.path) = (false, None));
-        if let Some(route) = progress.route.take() {
-            progress.route_end = Some(route.position(route.length()).as_vec3().into());
+        if let Some(made) = progress.waypoint_path.take() {
+            progress.last_waypoint = Some(made.position(made.length()).as_vec3().into());
             progress.drop_steps();
             (progress.stays, progress.stop, progress.blend) = (false, None, None);
             let rare = self.state.rare.take().map(|mut rare| {
@@ -101,7 +101,7 @@ impl Playback {
         copy
     }
 
-    /// Takes the step that is due, a join or a route, and begins those after it.
+    /// Takes the step that is due, a `join` or a `go_through`, and begins those after it.
     pub(crate) fn enter(&mut self, entrance: Entrance, left: f64, reporter: &mut Reporter) {
         let Entrance { timetable, time, is_new, pace, stand, train } = entrance;
         let leg = self.leg_left_behind(is_new).filter(|_| train.is_some());
@@ -111,17 +111,21 @@ impl Playback {
             home.path = if home.has_left { None } else { own_path.map(SavedEntity) };
             (home.has_left, home.stand) = (true, home.stand.or(Some(stand)));
         }
-        progress.route = None;
-        if let Some(Step::Route(route)) = progress.take_step() {
-            progress.route = Some(timetable.path().clone());
+        progress.waypoint_path = None;
+        if let Some(Step::GoThrough(waypoints)) = progress.take_step() {
+            progress.waypoint_path = Some(timetable.path().clone());
             let end = Seek::KeyIndex(timetable.path().marks().len() - 1);
-            progress.steps.push_front(Step::GoTo(Trip { limits: route.limits, ..Trip::to(end) }));
+            progress.steps.push_front(Step::GoTo(Trip { limits: waypoints.limits, ..Trip::to(end) }));
         }
         (progress.blend, progress.is_loose, progress.has_just_played_to) = (None, false, false);
-        let backwards = progress.route.is_none() && self.speed() < 0.0;
+        let backwards = progress.waypoint_path.is_none() && self.speed() < 0.0;
 
         let state = &mut self.state;
-        state.clock = Clock { laps: state.clock.laps, ..Clock::starting_at(time, course, backwards) };
+        state.clock = Clock {
+            laps: state.clock.laps,
+            continuity: state.clock.continuity,
+            ..Clock::starting_at(time, course, backwards)
+        };
         if !is_new {
             state.clock.seek(course, time);
         }
@@ -155,13 +159,18 @@ impl Playback {
             entry_way: 1.0,
             is_entry_new,
             blend: None,
+            has_gap: false,
         };
         let entity = self.own_path().map(SavedEntity);
         Some(Leg { path: timetable.path().clone(), timetable: Some(timetable.clone()), slot: u32::MAX, entity, link })
     }
 
     /// Starts closing the gap between where it came from and the path that it has just entered: for itself, and for its carriages.
-    pub(crate) fn glide(&mut self, [own, blend]: [Option<Blend>; 2]) {
+    /// With no blend, it jumps if it `has_gap`.
+    pub(crate) fn glide(&mut self, [own, blend]: [Option<Blend>; 2], has_gap: bool) {
+        if has_gap && own.is_none() {
+            self.state.clock.note(Continuity::Jumped);
+        }
         let pace = self.pace().abs();
         let progress = self.state.progress();
         let pace = if let Activity::Driving { trip, .. } = &progress.activity {
@@ -170,12 +179,9 @@ impl Playback {
             pace
         };
         progress.blend = own;
-        progress
-            .trail
-            .legs
-            .last_mut()
-            .into_iter()
-            .for_each(|leg| leg.link.blend = blend.and_then(|blend| blend.by_distance(pace)));
+        if let Some(Leg { link, .. }) = progress.trail.legs.last_mut() {
+            (link.blend, link.has_gap) = (blend.and_then(|blend| blend.by_distance(pace)), has_gap);
+        }
     }
 
     /// Notes on its trail how far it has got.

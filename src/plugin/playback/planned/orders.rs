@@ -145,13 +145,13 @@ impl Playback {
             self.state.stop_driving(None);
         }
         let progress = self.state.progress();
-        (progress.route, progress.trail.dropped) =
-            (old.route, old.trail.dropped.wrapping_add(old.trail.legs.len() as u32));
+        (progress.waypoint_path, progress.trail.dropped) =
+            (old.waypoint_path, old.trail.dropped.wrapping_add(old.trail.legs.len() as u32));
         self.state.duty = Duty::Free;
         let Some(home) = old.home else { return };
         self.speed = home.speed.unwrap_or(self.speed);
         if home.has_left {
-            (self.state.progress().route, self.state.timetable) = (None, None);
+            (self.state.progress().waypoint_path, self.state.timetable) = (None, None);
             self.state.rare().path = home.path;
             self.wait();
         }
@@ -168,7 +168,7 @@ impl Playback {
 /// # use bevy::prelude::*;
 /// # use bevy_keypath::Plan;
 /// fn send(mut commands: Commands, unit: Single<Entity, With<Name>>) {
-///     commands.entity(*unit).queue(Plan::new().route([Vec2::new(80.0, 0.0), Vec2::new(80.0, 50.0)]));
+///     commands.entity(*unit).queue(Plan::new().go_through([Vec2::new(80.0, 0.0), Vec2::new(80.0, 50.0)]));
 /// }
 /// ```
 impl EntityCommand for Plan {

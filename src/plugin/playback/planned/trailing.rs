@@ -3,7 +3,7 @@
 use crate::{
     motion::{
         Timetable,
-        clock::{Clock, Course, Happening, Phase},
+        clock::{Clock, Continuity, Course, Happening, Phase},
     },
     plugin::{
         plan::Trail,
@@ -41,6 +41,10 @@ impl Playback {
                 }
             });
             self.land(timetable_of(next), (&lead_on(next, there), gap), link.is_entry_new);
+            let is_pushed = on < next && gap * link.entry_way < 0.0;
+            if is_pushed || (link.has_gap && link.blend.is_none()) {
+                self.state.clock.note(Continuity::Jumped);
+            }
             on = next;
         }
         let (timetable, lead) = (timetable_of(on), if on < trail.legs.len() { lead_on(on, total) } else { *lead });

@@ -190,7 +190,7 @@ impl Controls<'_, '_> {
                 .add(Button::new(if is_playing { "Pause" } else { "Play" }).min_size(egui::vec2(52.0, 0.0)))
                 .clicked();
             ui.spacing_mut().slider_width = 160.0;
-            let slider = ui.add(Slider::new(&mut time, 0.0..=whole).show_value(false));
+            let slider = ui.add(Slider::new(&mut time, 0.0..=whole).show_value(false).smart_aim(false));
             ui.monospace(format!("{time:.2} s"));
             for (_, mut playback, _) in self.runners.iter_mut().filter(|(runner, ..)| runner.scene == scene) {
                 if slider.changed() || slider.dragged() {

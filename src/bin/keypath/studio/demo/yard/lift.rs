@@ -12,7 +12,7 @@ const FLOORS: [f32; 4] = [-165.0, -55.0, 55.0, 165.0];
 pub struct Lift(usize);
 
 fn to(floor: usize) -> Plan {
-    Plan::new().go_to(Trip::to(Seek::KeyIndex(floor)).within(160.0, 130.0, 130.0))
+    Plan::new().go_to(Trip::to(Seek::KeyIndex(floor)).with_limits(160.0, 130.0, 130.0))
 }
 
 pub fn spawn(builder: &mut Builder) {

@@ -1,8 +1,8 @@
-//! Bees that are routed through a maze, and a tower that leads its shots at them.
+//! Bees that find their ways through a maze, and a tower that leads its shots at them.
 
 use super::stage::{Builder, Click, LIT, RAIL, Scenery, WALL, outline};
 use bevy::{platform::collections::HashMap, prelude::*};
-use bevy_keypath::{Arrived, Forecast, Plan, Route, prelude::*};
+use bevy_keypath::{Arrived, Forecast, Plan, Waypoints, prelude::*};
 use std::collections::VecDeque;
 
 const ROWS: [&str; 9] = [
@@ -54,13 +54,13 @@ fn flood(goal: IVec2) -> (Vec<IVec2>, HashMap<IVec2, IVec2>) {
     (order, next)
 }
 
-fn route(from: Vec2, goal: IVec2) -> Plan {
+fn way_to(from: Vec2, goal: IVec2) -> Plan {
     let next = flood(goal).1;
     let mut cells: Vec<IVec2> = std::iter::successors(Some(cell_at(from)), |cell| next.get(cell).copied()).collect();
     // It is in the first already.
     cells.drain(..usize::from(cells.len() > 1));
-    let route = Route::through(cells.into_iter().map(centre)).with_spline(Spline::Rounded(20.0));
-    Plan::new().route(route.within(170.0, 500.0, 400.0))
+    let waypoints = Waypoints::new(cells.into_iter().map(centre)).with_spline(Spline::Rounded(20.0));
+    Plan::new().go_through(waypoints.with_limits(170.0, 500.0, 400.0))
 }
 
 pub fn spawn(builder: &mut Builder) {
@@ -83,7 +83,7 @@ pub fn send(
     let corner = [[0, 8], [8, 0], [0, 0], [8, 8]].map(IVec2::from)[tour.0 % 4];
     let Some(goal) = clicked.or((are_idle && !tour.1).then_some(corner)) else { return };
     for ((bee, place, _), goal) in bees.iter().zip(flood(goal).0) {
-        commands.entity(bee).queue(route(place.translation.truncate(), goal));
+        commands.entity(bee).queue(way_to(place.translation.truncate(), goal));
     }
 }
 
@@ -110,7 +110,7 @@ pub fn fire(
             stage.clone(),
             Motion::default().at_speed(SHOT_SPEED),
         ))
-        .queue(Plan::new().route([place]))
+        .queue(Plan::new().go_through([place]))
         .observe(move |shot: On<Arrived>, mut commands: Commands| {
             commands.entity(shot.entity).despawn();
             commands.spawn(Spark(place, 0.25));
@@ -119,7 +119,7 @@ pub fn fire(
 
 pub fn draw(
     mut scenery: ResMut<Scenery>,
-    (routes, paths): (Query<&Follows, With<Bee>>, Query<&Path>),
+    (bees, paths): (Query<&Follows, With<Bee>>, Query<&Path>),
     (mut sparks, time): (Query<(Entity, &mut Spark)>, Res<Time>),
     mut commands: Commands,
 ) {
@@ -130,7 +130,7 @@ pub fn draw(
         ink.line(&[centre(cell) - half, centre(cell) + half], CELL - 2.0, color);
     }
     ink.dot(MIDDLE, 15.0, Color::srgb_u8(255, 110, 180));
-    for path in routes.iter().filter_map(|route| paths.get(route.0).ok()) {
+    for path in bees.iter().filter_map(|follows| paths.get(follows.0).ok()) {
         ink.line(&outline(path), 1.5, RAIL);
         ink.dot(path.position(path.length()).truncate().as_vec2(), 4.0, LIT);
     }

@@ -51,10 +51,10 @@ pub fn explain(ui: &mut Ui) {
     for (title, code) in [
         (
             "The bees",
-            "Plan::new().route(\n  Route::through(cells)\n    .with_spline(Rounded(20.0))\n    .within(170.0, 500.0, 400.0))",
+            "Plan::new().go_through(\n  Waypoints::new(cells)\n    .with_spline(Rounded(20.0))\n    .with_limits(170.0, 500.0, 400.0))",
         ),
         ("The tower", "forecast.intercept(\n  bee, tower, 240.0, 1.2)"),
-        ("The lift", "Plan::new().go_to(\n  Trip::to(floor)\n    .within(160.0, 130.0, 130.0))"),
+        ("The lift", "Plan::new().go_to(\n  Trip::to(floor)\n    .with_limits(160.0, 130.0, 130.0))"),
         ("The train, on reaching the points", "Plan::new().join(siding)\n  .play_to_end().join(ring)"),
     ] {
         ui.add_space(8.0);

@@ -15,7 +15,7 @@ fn a_unit_sets_off_from_where_it_stands_and_its_path_is_cleaned_up() {
         let parent = run.spawn(Transform::from_xyz(1.0, 1.0, 0.0));
         let unit = run.spawn((Transform::from_xyz(2.0, -1.0, 7.0), ChildOf(parent), steady().repeating(Repeat::Loop)));
         // The first point lies just behind it, and one comes twice.
-        send(run, unit, Plan::new().route([[0.0, 0.0], [10.0, 0.0], [10.0, 0.0], [10.0, 10.0]]));
+        send(run, unit, Plan::new().go_through([[0.0, 0.0], [10.0, 0.0], [10.0, 0.0], [10.0, 10.0]]));
         run.expect(1.0, unit, |time| [(3.0 + 10.0 * time).min(10.0), (10.0 * time - 7.0).max(0.0), 7.0]);
         assert_eq!(paths(run), 1);
         run.expect(3.0, unit, |time| [10.0, (10.0 * time - 7.0).min(10.0), 7.0]);
@@ -23,7 +23,7 @@ fn a_unit_sets_off_from_where_it_stands_and_its_path_is_cleaned_up() {
         assert_eq!((run.heard(unit).as_str(), paths(run)), ("2 3 4 arrive", 0));
 
         run.edit::<Transform>(unit).translation.x = 49.0;
-        send(run, unit, Plan::new().wait(0.5).route([[50.0, 0.0]]).route([[60.0, 0.0]]));
+        send(run, unit, Plan::new().wait(0.5).go_through([[50.0, 0.0]]).go_through([[60.0, 0.0]]));
         run.expect(5.0, unit, |time| [(10.0 * time + 5.0).max(50.0), (45.0 - 10.0 * time).clamp(0.0, 10.0), 7.0]);
         assert_eq!(paths(run), 1);
         run.entity(unit).despawn();
@@ -32,10 +32,10 @@ fn a_unit_sets_off_from_where_it_stands_and_its_path_is_cleaned_up() {
 }
 
 #[test]
-fn a_rounded_route_is_as_long_as_its_legs_and_arcs() {
+fn a_rounded_way_is_as_long_as_its_legs_and_arcs() {
     at_every_rate(|run| {
-        let route = Route::through([[10.0, 0.0], [10.0, 10.0]]).with_spline(Spline::Rounded(4.0));
-        let unit = run.spawn((Transform::IDENTITY, steady(), planned(Plan::new().route(route))));
+        let waypoints = Waypoints::new([[10.0, 0.0], [10.0, 10.0]]).with_spline(Spline::Rounded(4.0));
+        let unit = run.spawn((Transform::IDENTITY, steady(), planned(Plan::new().go_through(waypoints))));
         run.expect(2.5, unit, |time| {
             let (distance, angle) = (10.0 * time, ((10.0 * time - 6.0) / 4.0).clamp(0.0, std::f64::consts::FRAC_PI_2));
             [
@@ -49,10 +49,13 @@ fn a_rounded_route_is_as_long_as_its_legs_and_arcs() {
 #[test]
 fn it_keeps_its_velocity_when_it_is_sent_another_way() {
     at_every_rate(|run| {
-        let unit =
-            run.spawn((Transform::IDENTITY, steady().facing(Facing::Tangent2d), planned(Plan::new().route([x(50.0)]))));
+        let unit = run.spawn((
+            Transform::IDENTITY,
+            steady().facing(Facing::Tangent2d),
+            planned(Plan::new().go_through([x(50.0)])),
+        ));
         run.until(1.0);
-        run.order(unit, Plan::new().route(Route::through([[10.0, 50.0]]).over(1.0)));
+        run.order(unit, Plan::new().go_through(Waypoints::new([[10.0, 50.0]]).over(1.0)));
         run.expect(3.0, unit, |time| {
             let swing = 10.0 * (time - 1.0) * (2.0 - time).max(0.0).powi(2);
             [10.0 + swing, 10.0 * (time - 1.0) - swing]
@@ -62,9 +65,9 @@ fn it_keeps_its_velocity_when_it_is_sent_another_way() {
 }
 
 #[test]
-fn under_limits_a_new_route_goes_on_from_its_speed() {
+fn under_limits_new_waypoints_go_on_from_its_speed() {
     at_every_rate(|run| {
-        let to = |end: f64| Plan::new().route(Route::through([x(end)]).within(4.0, 2.0, 2.0));
+        let to = |end: f64| Plan::new().go_through(Waypoints::new([x(end)]).with_limits(4.0, 2.0, 2.0));
         let unit = run.spawn((Transform::IDENTITY, planned(to(10.0))));
         let tail = run.spawn(Behind::new(unit, 1.5));
         let place = |index: usize, time: f64| {
@@ -83,7 +86,7 @@ fn a_game_that_changes_follows_takes_over() {
     let mut game = Game::new();
     let road = game.spawn(polyline(&[[0.0, 5.0], [10.0, 5.0]]));
     let [moved, freed] =
-        [(); 2].map(|()| game.spawn((Transform::IDENTITY, steady(), planned(Plan::new().route([x(50.0)])))));
+        [(); 2].map(|()| game.spawn((Transform::IDENTITY, steady(), planned(Plan::new().go_through([x(50.0)])))));
     game.step(1.0).entity(moved).insert(Follows(road));
     game.entity(freed).remove::<Follows>();
     game.steps(2, 0.25);
@@ -93,9 +96,9 @@ fn a_game_that_changes_follows_takes_over() {
 }
 
 #[test]
-fn a_copy_gets_a_route_of_its_own_and_a_finished_route_can_be_rolled_back() {
+fn a_copy_gets_a_path_of_its_own_and_finished_waypoints_can_be_rolled_back() {
     let mut game = Game::new();
-    let unit = game.spawn((Transform::IDENTITY, steady(), planned(Plan::new().route([x(20.0)]))));
+    let unit = game.spawn((Transform::IDENTITY, steady(), planned(Plan::new().go_through([x(20.0)]))));
     let saved = ron::to_string(game.step(0.5).get::<Playback>(unit)).unwrap();
     let copy = game.entity(unit).clone_and_spawn();
     game.step(0.25).entity(unit).despawn();
@@ -106,7 +109,7 @@ fn a_copy_gets_a_route_of_its_own_and_a_finished_route_can_be_rolled_back() {
 }
 
 #[test]
-fn an_offset_is_not_added_again_with_each_route() {
+fn an_offset_is_not_added_again_with_each_list_of_waypoints() {
     let mut game = Game::new();
     let unit = game.spawn((
         Transform::from_xyz(0.0, 0.0, 5.0),
@@ -114,7 +117,7 @@ fn an_offset_is_not_added_again_with_each_route() {
         Placement::offset(2.0, 1.0),
     ));
     for goal in [10.0, 10.0, 20.0, 20.0, 20.0] {
-        send(&mut game, unit, Plan::new().route([x(goal)]));
+        send(&mut game, unit, Plan::new().go_through([x(goal)]));
         near(game.steps(4, 0.5).at(unit), [goal, -2.0, 5.0], 1e-5);
     }
 }

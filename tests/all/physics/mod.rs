@@ -1,0 +1,4 @@
+//! What a pose tells a physics engine.
+
+mod jumps;
+mod spins;
