@@ -2,7 +2,7 @@
 
 use super::surroundings::{Scenery, Surroundings};
 use crate::{
-    motion::Timetable,
+    motion::{Repeat, Timetable},
     plugin::{
         placing::{FollowerPose, Rig, Space},
         playback::{Footing, KeyMaps, Lead, Playback, Reporter},
@@ -13,6 +13,9 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 
 /// A path may ride on a follower whose path rides on a follower, and so on, this deep. Deeper ones count as still.
 const MOST_CARRIERS: u8 = 4;
+/// A carriage that has yet to enter its path is moved this many seconds at a time, but in no more strides than these.
+const STRIDE: f64 = 1.0 / 64.0;
+const MOST_STRIDES: f64 = 1_024.0;
 
 /// Says where followers will be, by playing copies of them on: through holds, laps, changes of speed and plans.
 ///
@@ -46,13 +49,31 @@ pub struct Sources<'w, 's> {
 #[derive(Clone)]
 pub(super) struct Outlook {
     follower: Entity,
-    /// The follower's engine and the gap to it, if it is a carriage.
-    engine: Option<(Entity, f64)>,
+    carriage: Option<Carriage>,
     pub playback: Playback,
     footing: Footing<Timetable>,
     pub seconds: f64,
     /// How many followers ride on this one, in the question that was asked.
     depth: u8,
+}
+
+/// A copy of a follower that is a carriage. It may lag behind its outlook.
+#[derive(Clone)]
+struct Carriage {
+    engine: Entity,
+    gap: f64,
+    playback: Playback,
+}
+
+impl Outlook {
+    /// Before the start of an open loop, a carriage waits if it has only come forwards, and wraps round if it backs.
+    /// So the way that a plan takes the engine matters, and not only where it ends.
+    fn may_enter_and_back_out(&self) -> bool {
+        let loops = |timetable: &Timetable| timetable.motion().repeat == Repeat::Loop;
+        let is_entering = |own: &Playback| own.distance() < 0.0 && own.timetable().is_some_and(loops);
+        self.carriage.as_ref().is_some_and(|carriage| is_entering(&carriage.playback))
+            && self.playback.active_progress().is_some()
+    }
 }
 
 impl Forecast<'_, '_> {
@@ -71,9 +92,13 @@ impl Forecast<'_, '_> {
         let engine = scenery.survey.trains.engine_of(follower);
         let leader = engine.map_or(follower, |(engine, _)| engine);
         let playback = playbacks.get(leader).ok()?.clone();
+        let carriage = match engine {
+            Some((engine, gap)) => Some(Carriage { engine, gap, playback: playbacks.get(follower).ok()?.clone() }),
+            None => None,
+        };
         Some(Outlook {
             follower,
-            engine,
+            carriage,
             footing: scenery.footing(leader, &playback),
             playback,
             seconds: 0.0,
@@ -83,6 +108,22 @@ impl Forecast<'_, '_> {
 
     /// The same, `seconds` from the last step.
     pub(super) fn play(&self, mut outlook: Outlook, seconds: f64) -> Outlook {
+        let (start, more) = (outlook.seconds, seconds - outlook.seconds);
+        let strides = (more / STRIDE).ceil().min(MOST_STRIDES) as u32;
+        for stride in 1..strides {
+            if !outlook.may_enter_and_back_out() {
+                break;
+            }
+            self.play_leader(&mut outlook, start + more * (f64::from(stride) / f64::from(strides)));
+            if let Some(((playback, _), carriage)) = self.catch_up(&outlook).zip(outlook.carriage.as_mut()) {
+                carriage.playback = playback;
+            }
+        }
+        self.play_leader(&mut outlook, seconds);
+        outlook
+    }
+
+    fn play_leader(&self, outlook: &mut Outlook, seconds: f64) {
         let more = seconds - std::mem::replace(&mut outlook.seconds, seconds);
         let (playback, footing) = (&mut outlook.playback, &mut outlook.footing);
         match &*footing {
@@ -94,38 +135,33 @@ impl Forecast<'_, '_> {
                 }
             }
             _ => {
-                let entity = outlook.engine.map_or(outlook.follower, |(engine, _)| engine);
+                let entity = outlook.carriage.as_ref().map_or(outlook.follower, |carriage| carriage.engine);
                 let reporter = &mut Reporter { entity, events: &mut Vec::new(), is_quiet: true };
                 self.among(outlook.depth, |around| around.advance(playback, footing, [more, seconds], reporter));
             }
         }
-        outlook
+    }
+
+    /// The follower's own state by then, and the path that it is on.
+    fn catch_up(&self, outlook: &Outlook) -> Option<(Playback, Option<Entity>)> {
+        let Outlook { carriage, playback, footing: Footing::On(timetable), .. } = outlook else { return None };
+        let Some(Carriage { engine, gap, playback: mut own }) = carriage.clone() else {
+            return Some((playback.clone(), playback.own_path()));
+        };
+        let trail = playback.plan_progress().map(|progress| progress.trail.clone()).unwrap_or_default();
+        let lead = Lead::of_engine(engine, playback).landed();
+        let key_maps = &mut KeyMaps::new(&self.sources.scenery.timetables.retired);
+        let leg = trail.legs.get(own.drive_along((&trail, timetable), (&lead, gap), key_maps, &mut |_, _, _| {}));
+        Some((own, leg.map_or(playback.own_path(), |leg| leg.entity.map(|entity| entity.0))))
     }
 
     /// Its pose, and what that was found by.
     pub(super) fn see(&self, outlook: &Outlook) -> Option<(FollowerPose, Rig)> {
-        let Outlook { follower, playback, footing: Footing::On(timetable), seconds, .. } = outlook else { return None };
-        let (mut own, mut path) = (playback.clone(), playback.own_path());
-        if let Some((engine, gap)) = outlook.engine {
-            let (trail, lead) = (
-                playback.plan_progress().map(|progress| progress.trail.clone()).unwrap_or_default(),
-                Lead::of_engine(engine, playback),
-            );
-            own = self.sources.playbacks.get(*follower).ok()?.clone();
-            let key_maps = &mut KeyMaps::new(&self.sources.scenery.timetables.retired);
-            let leg = trail.legs.get(own.drive_along(
-                (&trail, timetable),
-                (&lead.landed(), gap),
-                key_maps,
-                &mut |_, _, _| {},
-            ));
-            path = leg.map_or(path, |leg| leg.entity.map(|entity| entity.0));
-        }
-        let mut rig = self.among(outlook.depth, |around| around.rig(*follower, path, *seconds));
-        let engines_origin =
-            outlook.engine.and_then(|(engine, _)| self.sources.scenery.kits.get(engine).ok()?.origin.copied());
-        rig.origin = engines_origin.or(rig.origin);
-        Some((rig.pose(&mut own).filter(|_| !playback.is_new())?, rig))
+        let (mut own, path) = self.catch_up(outlook)?;
+        let mut rig = self.among(outlook.depth, |around| around.rig(outlook.follower, path, outlook.seconds));
+        let origin_of = |carriage: &Carriage| self.sources.scenery.kits.get(carriage.engine).ok()?.origin.copied();
+        rig.origin = outlook.carriage.as_ref().and_then(origin_of).or(rig.origin);
+        Some((rig.pose(&mut own).filter(|_| !outlook.playback.is_new())?, rig))
     }
 
     fn among<T>(&self, depth: u8, work: impl FnOnce(Surroundings) -> T) -> T {

@@ -104,7 +104,8 @@ fn plans_do_not_depend_on_the_frames_or_on_saving_and_never_jump() {
 
 #[test]
 fn forecasts_of_random_plans_come_true() {
-    for seed in 0..rounds() {
+    // In these, the engine turns back near a junction.
+    for seed in (0..rounds()).chain([143, 772, 1707]) {
         let (mut game, train) = train(seed, true);
         let mut state = SystemState::<Forecast>::new(game.world_mut());
         let forecast = state.get(game.world()).unwrap();

@@ -54,6 +54,22 @@ fn a_forecast_comes_true_through_holds_laps_plans_and_spaces() {
 }
 
 #[test]
+fn a_carriage_that_will_enter_an_open_loop_and_back_out_is_forecast_to_wrap() {
+    // Ten behind an engine at 5, it waits at -5 unless it has backed there.
+    for (furthest, wanted) in [(5.0, -5.0), (8.0, 95.0), (50.0, 95.0)] {
+        let mut game = Game::new();
+        let road = game.spawn(along_x(&[0.0, 100.0]));
+        let plan = Plan::new().go_to(Seek::Distance(furthest)).go_to(Seek::Distance(5.0));
+        let engine = game.spawn((Follows(road), speed(100.0).repeating(Repeat::Loop), planned(plan)));
+        let carriage = game.spawn(Behind::new(engine, 10.0));
+        game.step(0.0);
+        let pose = ask(&mut game, |forecast| forecast.pose(carriage, 2.0).unwrap());
+        close(pose.position.x.into(), wanted, 1e-4);
+        close(game.steps(120, 1.0 / 60.0).at(carriage).x.into(), wanted, 1e-4);
+    }
+}
+
+#[test]
 fn a_shot_meets_a_steady_follower_at_the_earlier_root() {
     at_every_rate(|run| {
         let road = run.spawn(along_x(&[0.0, 1000.0]));

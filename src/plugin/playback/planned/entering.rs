@@ -182,6 +182,8 @@ impl Playback {
         if let Some(Leg { link, .. }) = progress.trail.legs.last_mut() {
             (link.blend, link.has_gap) = (blend.and_then(|blend| blend.by_distance(pace)), has_gap);
         }
+        // A train that turns round here is at its furthest now, which the end of the frame would miss.
+        self.extend_trail();
     }
 
     /// Notes on its trail how far it has got.
