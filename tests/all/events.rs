@@ -174,6 +174,22 @@ fn a_driven_distance_fires_events_and_hands_back_to_the_clock() {
 }
 
 #[test]
+fn a_key_reached_by_distance_within_rounding_is_not_heard_again_by_the_clock() {
+    for short in [0.0, 1e-15, 1e-12, 2e-9, 8e-9] {
+        let mut game = Game::new();
+        let path = game.spawn(along_x(&[0.0, 0.01, 10.0]));
+        // It is slow at that key, so a tiny distance is a longer time.
+        let motion = Motion::new(Rule::accelerate(0.0, 1.0)).lasting(1.0);
+        let follower = game.spawn((Follows(path), motion, DrivenDistance(0.0)));
+        let key = game.step(0.0).get::<Path>(path).marks()[1].distance;
+        game.edit::<DrivenDistance>(follower).0 = key - short;
+        assert_eq!(game.step(0.1).heard(follower), "0 1", "{short} short");
+        game.entity(follower).remove::<DrivenDistance>();
+        assert_eq!(game.step(0.1).heard(follower), "", "{short} short");
+    }
+}
+
+#[test]
 fn carriages_keep_their_gaps_and_hear_their_own_keys() {
     let mut game = Game::new();
     let path = three_keys(&mut game, [0.0; 3]);

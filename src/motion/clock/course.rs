@@ -111,6 +111,12 @@ impl<'a> Course<'a> {
         low
     }
 
+    /// The key that a follower at `at` counts as standing on.
+    pub fn key_at(self, at: f64) -> Option<Visit> {
+        let last_reached = self.visit(self.divide(at, true, false).checked_sub(1)?);
+        (at <= last_reached.leave + self.slack()).then_some(last_reached)
+    }
+
     /// The index that divides the keys that a follower at `at` has come to from the rest. Rising, it has come to those
     /// below the index. If it `sets_off`, a key that it stands on is still to come.
     pub(super) fn divide(self, at: f64, rising: bool, sets_off: bool) -> usize {

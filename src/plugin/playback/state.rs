@@ -331,6 +331,9 @@ impl State {
             return;
         }
         let is_short_of_the_start = self.clock.at < 0.0 && self.clock.phase == Phase::OnTheEdge;
+        // A key that it has heard must not lie ahead again, and where it is slow a rounding error is a long time.
+        let key = self.timetable.as_ref().and_then(|own| Course::by_distance(own).key_at(self.clock.at));
+        self.clock.at = key.map_or(self.clock.at, |key| key.arrive);
         self.clock.at = match (self.bookmark(), timetable) {
             _ if self.clock.at <= 0.0 => 0.0,
             (Some(bookmark), _) => bookmark.time,

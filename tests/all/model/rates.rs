@@ -69,7 +69,8 @@ fn train(seed: u64, foreseeable: bool) -> (Game, [Entity; 2]) {
 
 #[test]
 fn plans_do_not_depend_on_the_frames_or_on_saving_and_never_jump() {
-    for seed in 0..rounds() / 2 {
+    // In the last, a trip ends a hair short of a key, and an observer plays on from there.
+    for seed in (0..rounds() / 2).chain([1775]) {
         let play = |frames: u32, saves: bool| {
             let (mut game, train) = train(seed, false);
             let mut second = |_| {
