@@ -5,6 +5,7 @@ use crate::{
     motion::{Repeat, Timetable},
     plugin::{
         placing::{FollowerPose, Rig, Space},
+        plan::Trail,
         playback::{Footing, KeyMaps, Lead, Playback, Reporter},
     },
     portable::compose,
@@ -148,10 +149,11 @@ impl Forecast<'_, '_> {
         let Some(Carriage { engine, gap, playback: mut own }) = carriage.clone() else {
             return Some((playback.clone(), playback.own_path()));
         };
-        let trail = playback.plan_progress().map(|progress| progress.trail.clone()).unwrap_or_default();
+        let no_trail = Trail::default();
+        let trail = playback.plan_progress().map_or(&no_trail, |progress| &progress.trail);
         let lead = Lead::of_engine(engine, playback).landed();
         let key_maps = &mut KeyMaps::new(&self.sources.scenery.timetables.retired);
-        let leg = trail.legs.get(own.drive_along((&trail, timetable), (&lead, gap), key_maps, &mut |_, _, _| {}));
+        let leg = trail.legs.get(own.drive_along((trail, timetable), (&lead, gap), key_maps, &mut |_, _, _| {}));
         Some((own, leg.map_or(playback.own_path(), |leg| leg.entity.map(|entity| entity.0))))
     }
 
