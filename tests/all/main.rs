@@ -31,6 +31,7 @@ mod plans;
 mod properties;
 mod rules;
 mod saved;
+mod saves;
 mod scenes;
 mod shapes;
 #[cfg(feature = "svg")]
