@@ -114,6 +114,8 @@ pub mod fit;
 
 mod format;
 
+mod follow;
+
 mod plugin;
 
 #[cfg(feature = "editor")]
@@ -125,6 +127,7 @@ pub mod editor;
 pub mod manual;
 
 pub use error::{Error, Result};
+pub use follow::{Join, Plan, Playback, Seek, Tracking, Trip, Waypoints};
 pub use format::{DecimalMark, ImportOptions, PathFile, Route, Routes, TimeUnit};
 pub use motion::{
     CurvatureSource, CustomRule, Facing, Forward, Frame, FrameSpacing, Method, Motion, Pace, Place, Pose, Repeat, Rule,
@@ -133,11 +136,11 @@ pub use motion::{
 pub use path::{KeyRotation, Mark, Nearest, Path};
 #[cfg(feature = "gizmos")]
 pub use plugin::PathGizmo;
-pub use plugin::{Arrived, Forecast, Interception, Join, PathOrigin, Plan, PlanFailed, Tracking, Trip, Waypoints};
+pub use plugin::{Arrived, Forecast, Interception, PathOrigin, PlanFailed};
 pub use plugin::{
     Behind, DrivenDistance, Finished, FollowerPose, Followers, Follows, KeyReached, Keyframe, KeyframeBundle,
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
-    PathMarks, Placement, Playback, PoseOnly, RouteHandle, Seek, Trailers,
+    PathMarks, Placement, PoseOnly, RouteHandle, Trailers,
 };
 pub use shape::{
     Bezier, ControlPoint, Ends, Helix, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame,

@@ -25,4 +25,4 @@ pub use timetable::Timetable;
 
 pub(crate) use rules::Schedule;
 pub(crate) use settings::Origin;
-pub(crate) use timetable::{Piece, RotationPiece, Style};
+pub(crate) use timetable::{Piece, RotationPiece, SharedTime, Style};

@@ -262,6 +262,11 @@ impl Path {
         }
     }
 
+    /// The laps to add to the distance `to_go` for the short way round a closed path. Half a lap goes forwards.
+    pub(crate) fn short_way(&self, to_go: f64) -> f64 {
+        if self.0.closed && self.length() > 0.0 { (0.5 - to_go / self.length()).floor() } else { 0.0 }
+    }
+
     #[inline]
     pub(crate) fn spot(&self, distance: f64) -> Spot {
         let (segment, t, _) = self.0.arc.invert(self.confine(distance), None);

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-pub(super) struct EntityTable<T> {
+pub(crate) struct EntityTable<T> {
     /// By entity index, a row. It counts only if that row names the entity, so it is never wiped.
     row_of: Vec<u32>,
     pub rows: Vec<(Entity, T)>,
@@ -30,7 +30,7 @@ impl<T> EntityTable<T> {
         self.row(entity).map(|row| &self.rows[row].1)
     }
 
-    /// Adds a row for an entity that has none.
+    /// Adds a row for an entity. Any row that it had no longer counts.
     #[inline]
     pub fn push(&mut self, entity: Entity, value: T) -> usize {
         let (index, row) = (entity.index_u32() as usize, self.rows.len());

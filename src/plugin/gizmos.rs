@@ -11,6 +11,7 @@ const COMB_TEETH: usize = 300;
 /// Draws this entity's path with Bevy's gizmos.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_keypath::plugin::gizmos"]
 #[non_exhaustive]
 pub struct PathGizmo {
     /// The colour of the curve.

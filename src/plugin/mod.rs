@@ -8,40 +8,33 @@ mod builds;
 mod entity_table;
 mod errors;
 
+mod components;
+mod events;
 mod files;
 
 mod paths;
 
-mod plan;
-
-mod playback;
-
 mod timetables;
-
-mod stepping;
 
 mod placing;
 
-mod moving;
+mod frame;
 
-mod planning;
+mod forecast;
 
 #[cfg(feature = "gizmos")]
 mod gizmos;
 
 mod setup;
 
+pub use components::{Behind, DrivenDistance, Followers, Follows, Trailers};
 pub use errors::KeypathErrors;
+pub use events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed};
+pub use forecast::{Forecast, Interception};
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
 pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle};
 pub use placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly};
-pub use plan::{Join, Plan, Seek, Tracking, Trip, Waypoints};
-pub use planning::{Forecast, Interception};
-pub use playback::{
-    Arrived, Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, PlanFailed, Playback,
-    Trailers,
-};
 pub use setup::{KeypathPlugin, KeypathSystems};
 pub use timetables::MotionHandle;
 

@@ -2,17 +2,16 @@
 
 use super::{
     builds::BackgroundAbove,
+    components::{Behind, Diverted, DrivenDistance, Followers, Follows, Trailers, WaypointPath, WaypointsOf},
     errors::KeypathErrors,
+    events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed},
     files,
-    moving::{self, Amend, BetweenTicks, Run, Survey},
+    frame::{self, Rebuild},
     paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
-    planning::{self, BuildLate, Diverted, FailedPlans, WaypointPath, WaypointsOf},
-    playback::{Arrived, PendingEvents, PlanFailed, Trailers},
-    playback::{Behind, DrivenDistance, Finished, Followers, Follows, KeyReached, LapCompleted, Playback},
     timetables::{self, MotionHandle, Timetables},
 };
-use crate::{motion::Motion, path::Path, shape::Shape};
+use crate::{follow::Playback, motion::Motion, path::Path, shape::Shape};
 use bevy::{
     app::AnimationSystems,
     asset::AssetEventSystems,
@@ -78,31 +77,29 @@ impl Plugin for KeypathPlugin {
             .init_resource::<KeypathErrors>()
             .init_resource::<files::Revisions>()
             .init_resource::<Timetables>()
-            .init_resource::<Survey>()
-            .init_resource::<PendingEvents>()
-            .init_resource::<FailedPlans>()
-            .init_resource::<Run>()
             .add_message::<KeyReached>()
             .add_message::<LapCompleted>()
             .add_message::<Finished>()
             .add_message::<Arrived>()
             .add_message::<PlanFailed>();
+        let has_own_ticks = self.schedule != PostUpdate.intern();
+        frame::init_resources(app, has_own_ticks);
         add_stages(app, self.schedule);
-        let tend_ways = planning::tend_ways.before(paths::apply_files).in_set(KeypathSystems::BuildPaths);
-        app.add_systems(self.schedule, tend_ways).add_systems(BuildLate, build_paths());
-        app.add_systems(Amend, (provide_timetables(), moving::survey, moving::move_followers).chain());
-        for schedule in [Amend.intern(), BuildLate.intern()] {
-            // Each is a chain, which threads would only slow down.
-            app.edit_schedule(schedule, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
-        }
+        add_rebuild(app, Rebuild::Paths, build_paths());
 
         // It is in no stage, so no run condition and no slow tick can make it miss one of Bevy's asset messages.
         let watch = files::watch.run_if(resource_exists::<files::Loads>);
         app.add_systems(PostUpdate, watch.after(AssetEventSystems).before(KeypathSystems::BuildPaths));
-        if self.schedule != PostUpdate.intern() {
-            app.world_mut().resource_mut::<Run>().has_own_ticks = true;
-            add_stages(app, BetweenTicks.intern());
-            let show = moving::move_between_ticks
+        if has_own_ticks {
+            let before_a_step = (
+                frame::tend_diversions::<true>,
+                build_paths(),
+                timetables::provide,
+                frame::tend_trails::<true>,
+                frame::couple_trains,
+            );
+            add_rebuild(app, Rebuild::BetweenTicks, before_a_step.chain());
+            let show = frame::move_between_ticks
                 .after(files::watch)
                 .after(AnimationSystems)
                 .before(TransformSystems::Propagate);
@@ -124,7 +121,7 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     use KeypathSystems::{BuildPaths, BuildTimetables, Move, SendEvents};
     let stages = (BuildPaths, BuildTimetables, Move, SendEvents).chain();
     // It takes the whole world only to read the transforms of disabled entities.
-    let survey = moving::survey.ambiguous_with_all();
+    let survey = frame::survey.ambiguous_with_all();
     app.configure_sets(
         schedule,
         stages.after(AssetEventSystems).after(AnimationSystems).before(TransformSystems::Propagate),
@@ -132,10 +129,10 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     .add_systems(
         schedule,
         (
-            build_paths().in_set(BuildPaths),
-            provide_timetables().in_set(BuildTimetables),
-            (survey, moving::move_followers, planning::settle_halts).chain().in_set(Move),
-            planning::send_events.in_set(SendEvents),
+            (frame::tend_diversions::<false>, build_paths()).chain().in_set(BuildPaths),
+            (timetables::provide, frame::tend_trails::<false>).chain().in_set(BuildTimetables),
+            (frame::couple_trains, survey, frame::move_followers, frame::settle_halts).chain().in_set(Move),
+            frame::send_events.in_set(SendEvents),
         ),
     );
 }
@@ -144,8 +141,11 @@ fn build_paths() -> ScheduleConfigs<ScheduleSystem> {
     ((paths::apply_files, paths::apply_routes).chain().run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
 }
 
-fn provide_timetables() -> ScheduleConfigs<ScheduleSystem> {
-    (timetables::provide, planning::keep_trails).chain()
+fn add_rebuild(app: &mut App, label: Rebuild, systems: ScheduleConfigs<ScheduleSystem>) {
+    let mut schedule = Schedule::new(label);
+    // Each is a chain, which threads would only slow down.
+    schedule.add_systems(systems).set_executor(SingleThreadedExecutor::new());
+    app.add_schedule(schedule);
 }
 
 fn register_types(app: &mut App) {

@@ -8,8 +8,9 @@ use super::{
 };
 use crate::{
     editor::workspace::{EditorMode, Request, Scene},
+    follow::{Playback, Seek},
     path::Path,
-    plugin::{PathHandle, Playback, Seek, Source},
+    plugin::{PathHandle, Source},
 };
 use bevy::{
     prelude::*,

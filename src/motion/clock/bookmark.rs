@@ -122,7 +122,8 @@ impl Clock {
     /// Takes a clock that plays `forwards` or not to another timetable. `map` pairs the keys, if any are the same.
     pub fn carry_by_time(
         &mut self,
-        (from, to): (&Bookmark, &Timetable),
+        from: &Bookmark,
+        to: &Timetable,
         map: Option<&KeyMap>,
         forwards: bool,
         exceptions: &mut Exceptions,
@@ -139,7 +140,7 @@ impl Clock {
             self.phase = Phase::Moving;
         } else if self.is_finished() {
             // If there are now more passes, it stands at the end of the one that it is in.
-            self.pass = course.last_pass().map_or(self.pass, |last| self.pass.clamp(0, last));
+            self.pass = course.nearest_pass(self.pass);
             let is_at_the_end = (self.phase == Phase::FinishedForwards) != self.is_returning(repeat);
             self.at = if is_at_the_end { course.end() } else { 0.0 };
             exceptions.clear();
@@ -164,25 +165,29 @@ impl Clock {
         *exceptions = exceptions.after_edit(map, [before, after], course.keys(), rising);
     }
 
-    /// Takes a driven clock that last went the way of `rising` to `place` on another timetable.
+    /// Takes a driven clock that last went the way of `rising` to `place` on the course of another timetable.
     pub fn carry_by_distance(
         &mut self,
-        (from, to): (&Bookmark, &Timetable),
+        from: &Bookmark,
+        course: Course,
         map: Option<&KeyMap>,
-        (place, rising): (Destination, bool),
+        place: Destination,
+        rising: bool,
         exceptions: &mut Exceptions,
     ) {
-        let course = Course::by_distance(to);
         let pass = self.pass;
-        self.fit_passes(course);
-        let is_same_pass = pass == self.pass && from.is_ping_pong == to.is_ping_pong();
+        if !course.is_ring || course.has_pass(pass) {
+            self.fit_passes(course);
+        }
+        let is_same_pass = pass == self.pass && from.is_ping_pong == course.timetable.is_ping_pong();
         let Some(map) = map.filter(|_| is_same_pass && place.pass(course).abs_diff(pass) <= 1) else {
             exceptions.clear();
             return self.jump(course, place, self.phase == Phase::Fresh);
         };
         // What lies between here and a place over the seam ahead is met on the next move.
         let at = place.point(course, pass);
-        let has_no_seam = course.last_pass().is_some_and(|last| pass == if rising { last } else { 0 });
+        let has_no_seam =
+            !course.is_ring && course.last_pass().is_some_and(|last| pass == if rising { last } else { 0 });
         self.at = match rising {
             _ if has_no_seam && self.phase != Phase::Moving => at,
             true => at.min(course.end()),
@@ -198,7 +203,7 @@ impl Clock {
     /// Brings the pass within those that `course` has. One that had finished goes on if there are now more.
     fn fit_passes(&mut self, course: Course) {
         let last = course.last_pass();
-        self.pass = last.map_or(self.pass, |last| self.pass.clamp(0, last));
+        self.pass = course.nearest_pass(self.pass);
         let has_more = match self.phase {
             Phase::FinishedForwards => last != Some(self.pass),
             Phase::FinishedBackwards => last.is_none(),

@@ -9,17 +9,19 @@ pub(crate) struct Course<'a> {
     is_by_distance: bool,
     /// Serves in place of the motion's own.
     repeat: Option<Repeat>,
+    /// Whether a distance goes on round a closed path, beyond the passes that the motion has.
+    pub(super) is_ring: bool,
     /// A key near which searches look first.
     hint: usize,
 }
 
 impl<'a> Course<'a> {
     pub fn by_time(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: false, repeat: None, hint: 0 }
+        Self { timetable, is_by_distance: false, repeat: None, is_ring: false, hint: 0 }
     }
 
     pub fn by_distance(timetable: &'a Timetable) -> Self {
-        Self { timetable, is_by_distance: true, repeat: None, hint: 0 }
+        Self { timetable, is_by_distance: true, repeat: None, is_ring: false, hint: 0 }
     }
 
     pub fn near(self, key: u32) -> Self {
@@ -28,6 +30,11 @@ impl<'a> Course<'a> {
 
     pub fn repeating(self, repeat: Repeat) -> Self {
         Self { repeat: Some(repeat), ..self }
+    }
+
+    /// For a carriage, which is on a closed path even where its engine has yet to be, or never will be.
+    pub fn round_any_seam(self) -> Self {
+        Self { is_ring: self.timetable.path().is_closed() && self.end() > 0.0, ..self }
     }
 
     /// Where a pass ends.
@@ -56,6 +63,11 @@ impl<'a> Course<'a> {
 
     pub fn has_pass(self, pass: i64) -> bool {
         self.last_pass().is_none_or(|last| (0..=last).contains(&pass))
+    }
+
+    /// `pass`, brought within those that there are.
+    pub fn nearest_pass(self, pass: i64) -> i64 {
+        self.last_pass().map_or(pass, |last| pass.clamp(0, last))
     }
 
     /// Points closer than this are one, so that ten steps of 0.1 s do finish a pass of 1 s.
@@ -115,6 +127,19 @@ impl<'a> Course<'a> {
     pub fn key_at(self, at: f64) -> Option<Visit> {
         let last_reached = self.visit(self.divide(at, true, false).checked_sub(1)?);
         (at <= last_reached.leave + self.slack()).then_some(last_reached)
+    }
+
+    /// The distance at `time`, on the same side of each key as the time is, which the timetable's rounding may not be.
+    pub fn distance_among_keys(self, time: f64) -> f64 {
+        let (marks, distance) = (self.timetable.path().marks(), self.timetable.distance(time));
+        let next = self.divide(time, true, false);
+        let Some(last) = next.checked_sub(1).filter(|_| !self.timetable.doubles_back()) else { return distance };
+        if time <= self.visit(last).leave + self.slack() {
+            return marks[last].distance;
+        }
+        let margin = 2.0 * Self::by_distance(self.timetable).slack();
+        let short_of_next = marks.get(next).map_or(f64::INFINITY, |mark| mark.distance - margin);
+        distance.min(short_of_next).max(marks[last].distance + margin).min(self.timetable.length())
     }
 
     /// The index that divides the keys that a follower at `at` has come to from the rest. Rising, it has come to those

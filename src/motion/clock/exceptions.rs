@@ -30,6 +30,11 @@ impl Exceptions {
         self.done.clear();
     }
 
+    /// Those that are left once the follower has set off, and so has reported what it owed.
+    pub fn once_under_way(&self) -> Self {
+        Self { rising: self.rising, owed: Vec::new(), done: self.done.clone() }
+    }
+
     /// Takes `key` off the list of those done, if it is there.
     pub(super) fn take_done(&mut self, key: usize) -> bool {
         self.done.binary_search(&key).map(|index| self.done.remove(index)).is_ok()

@@ -81,6 +81,10 @@ impl Journal<'_> {
 }
 
 impl Clock {
+    pub fn is_unstarted(&self) -> bool {
+        self.phase == Phase::Unstarted
+    }
+
     pub fn is_finished(&self) -> bool {
         matches!(self.phase, Phase::FinishedForwards | Phase::FinishedBackwards)
     }

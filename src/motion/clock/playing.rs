@@ -12,7 +12,10 @@ use crate::path::KeyMap;
 pub(crate) enum Until {
     Never,
     /// At the end of the last pass, without finishing; or of this one, if there is no last.
-    End,
+    /// One that stands there may have to go round first.
+    End {
+        goes_round: bool,
+    },
     /// On leaving the place that a pass comes to and goes from at these times. One that stands there may have to go round first.
     Place {
         times: [f64; 2],
@@ -21,6 +24,10 @@ pub(crate) enum Until {
 }
 
 impl Until {
+    fn is_the_end(self) -> bool {
+        matches!(self, Self::End { .. })
+    }
+
     /// The point at which a clock at `at` breaks off in this pass.
     pub fn point(self, course: Course, at: f64, rising: bool) -> Option<f64> {
         let Self::Place { times, goes_round } = self else { return None };
@@ -56,7 +63,7 @@ impl Clock {
             return None;
         }
         if self.has_finished_going(forwards) {
-            return (until == Until::End || until.point(course, self.at, rising).is_some()).then_some(journal.left);
+            return (until.is_the_end() || until.point(course, self.at, rising).is_some()).then_some(journal.left);
         }
         if !journal.exceptions.is_empty() {
             self.return_to_a_missed_hold(course, rising, journal.exceptions);
@@ -67,7 +74,7 @@ impl Clock {
         loop {
             let (rising, span, remaining) = (forwards != self.is_returning(repeat), high - low, journal.left);
             let left = |last: i64| (if forwards { last.saturating_sub(self.pass) } else { self.pass }).max(0) as u64;
-            let passes_left = course.last_pass().map(left).or((until == Until::End).then_some(0));
+            let passes_left = course.last_pass().map(left).or((until == Until::End { goes_round: false }).then_some(0));
             // With no turn to come, an end key's hold is kept in full.
             let [low, high] = if passes_left == Some(0) { [0.0, course.end()] } else { [low, high] };
             let stop = until.point(course, self.at, rising);
@@ -96,13 +103,14 @@ impl Clock {
             }
             self.phase = Phase::OnTheEdge;
             match (passes_left, &mut until) {
-                (Some(0), Until::End) => return Some(journal.left),
+                (Some(0), Until::End { .. }) => return Some(journal.left),
                 (Some(0), _) => {
                     self.phase = finish(forwards);
                     journal.tell(Happening::Finished, *self);
                     return None;
                 }
                 (_, Until::Place { goes_round, .. }) => *goes_round &= repeat.is_ping_pong() && span > 0.0,
+                (None, Until::End { goes_round }) => *goes_round = false,
                 _ => self.skip_passes(course, forwards, passes_left, journal),
             }
             self.pass = self.pass.wrapping_add(if forwards { 1 } else { -1 });
@@ -146,10 +154,14 @@ impl Clock {
         };
         let missed = if rising { exceptions.owed.iter().find(holds) } else { exceptions.owed.iter().rfind(holds) };
         let Some(&key) = missed.filter(|_| exceptions.rising == rising) else { return };
-        let (sets_off, near) = (self.phase == Phase::Fresh, course.stay(key, rising)[0]);
-        let divides = [self.at, near].map(|at| course.divide(at, rising, sets_off));
+        self.go_back(course, course.stay(key, rising)[0], rising, exceptions);
+    }
+
+    /// Goes back to a point that an edit has carried it past. Keys that it has reported stay so, and others stay owed.
+    pub fn go_back(&mut self, course: Course, to: f64, rising: bool, exceptions: &mut Exceptions) {
+        let divides = [self.at, to].map(|at| course.divide(at, rising, self.phase == Phase::Fresh));
         *exceptions = exceptions.after_edit(KeyMap::UNCHANGED, divides, course.keys(), rising);
-        self.at = near;
+        self.at = to;
     }
 
     /// Plays up to and over each key within reach that it has already waited at, but not beyond `stop`.

@@ -1,10 +1,12 @@
 //! What followers and their clocks ask of a [`Timetable`], beyond what anyone can.
 
 use super::{
+    holdless::SharedTime,
     pieces::{Piece, SLIGHTEST_JUMP},
     table::Timetable,
 };
 use crate::{
+    error::Result,
     motion::rules::Visit,
     path::{Path, bisect},
 };
@@ -52,6 +54,16 @@ impl Timetable {
     /// The angular velocity that the keys give at `time`.
     pub(crate) fn keyed_spin(&self, time: f64) -> Vec3A {
         self.0.tracks.spin(self.0.by_time.clamp(time), self.duration(), self.orientation()).as_vec3a()
+    }
+
+    /// The time that keyed rotation goes by, for a follower that is at `time` but keeps no holds.
+    pub(crate) fn keyed_time_without_holds(&self, time: f64) -> SharedTime {
+        self.0.tracks.rotation_without_holds.at(time)
+    }
+
+    /// [`value`](Self::value) for a follower that keeps no holds.
+    pub(crate) fn value_without_holds(&self, name: &str, time: f64) -> Result<f64> {
+        self.0.tracks.value_without_holds(name, self.0.by_time.clamp(time))
     }
 
     /// What the swing round a corner adds to the turning of `rotation`, for each unit of distance.

@@ -2,6 +2,7 @@
 
 mod corners;
 mod following;
+mod holdless;
 mod index;
 mod orientation;
 mod pieces;
@@ -13,6 +14,7 @@ mod tracks;
 
 pub use table::Timetable;
 
+pub(crate) use holdless::SharedTime;
 pub(crate) use pieces::Piece;
 pub(crate) use rotations::RotationPiece;
 pub(crate) use style::Style;

@@ -91,7 +91,17 @@ impl Timetable {
 
     /// Timetables with one `owner` are built on versions of one path, so their keys can be matched.
     pub(crate) fn owned_by(owner: u64, path: &Path, motion: &Motion) -> Result<Self> {
-        let timing = Timing::new(path, motion)?;
+        Self::timed_by(Timing::new(path, motion)?, owner, motion)
+    }
+
+    /// For a follower that goes by distance, and so needs no rule. One that fails on `path` gives way to a steady speed.
+    pub(crate) fn whatever_the_rule(owner: u64, path: &Path, motion: &Motion) -> Result<Self> {
+        let steady = || Timing::new(path, &Motion { rule: Rule::Constant, ..motion.clone() });
+        Self::timed_by(Timing::new(path, motion).or_else(|_| steady())?, owner, motion)
+    }
+
+    fn timed_by(timing: Timing, owner: u64, motion: &Motion) -> Result<Self> {
+        let path = &timing.path;
         let tolerance = if matches!(motion.rule, Rule::Limits { .. }) { LIMITS_TOLERANCE } else { TOLERANCE };
         let times = timing.visits.iter().flat_map(|visit| [visit.arrive, visit.leave]);
         let passes = match motion.repeat {

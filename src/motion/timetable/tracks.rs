@@ -1,6 +1,9 @@
 //! What keys give by time rather than by place: rotations and named values.
 
-use super::orientation::{Orientation, looking};
+use super::{
+    holdless::Holdless,
+    orientation::{Orientation, looking},
+};
 use crate::{
     error::{Error, Result, suggestion},
     motion::{facing::Facing, rules::Visit},
@@ -18,8 +21,15 @@ pub(super) struct Tracks {
     /// Degrees about Z.
     angle: Option<MonotoneCubic>,
     spans: Vec<Span>,
+    pub rotation_without_holds: Holdless,
     /// In order of their names.
-    values: Vec<(String, MonotoneCubic)>,
+    values: Vec<NamedValue>,
+}
+
+struct NamedValue {
+    name: String,
+    by_time: MonotoneCubic,
+    without_holds: Holdless,
 }
 
 /// From one 3D rotation to the next, as a cubic in the turn from the first.
@@ -130,15 +140,21 @@ impl Pass<'_> {
         turns.iter().enumerate().map(span).collect()
     }
 
-    fn values(self) -> Vec<(String, MonotoneCubic)> {
+    fn without_holds<T>(self, given: &[(usize, T)], holds: &[Visit]) -> Holdless {
+        Holdless::new(given.iter().map(|(key, _)| self.visits[*key]), holds, self.duration)
+    }
+
+    fn values(self, holds: &[Visit]) -> Vec<NamedValue> {
         let mut by_name: BTreeMap<&String, Vec<(usize, f64)>> = BTreeMap::new();
         for (key, cues) in self.path.marks().iter().enumerate().filter_map(|(key, mark)| Some((key, mark.cues()?))) {
             cues.values.iter().for_each(|(name, &value)| by_name.entry(name).or_default().push((key, value)));
         }
-        let track = |given: &[(usize, f64)]| {
-            MonotoneCubic::new(self.moments(given, |value, _, _| value, |a, b| a == b), Joints::Open)
+        let track = |(name, given): (&String, Vec<(usize, f64)>)| NamedValue {
+            name: name.clone(),
+            by_time: MonotoneCubic::new(self.moments(&given, |value, _, _| value, |a, b| a == b), Joints::Open),
+            without_holds: self.without_holds(&given, holds),
         };
-        by_name.into_iter().map(|(name, given)| (name.clone(), track(&given))).collect()
+        by_name.into_iter().map(track).collect()
     }
 }
 
@@ -174,10 +190,14 @@ impl Tracks {
         if pass.path.marks().iter().all(|mark| mark.cues().is_none()) {
             return Self::default();
         }
+        let holds: Vec<Visit> = pass.visits.iter().copied().filter(|visit| visit.leave > visit.arrive).collect();
+        let turned =
+            pass.given(|mark| mark.cues().filter(|cues| cues.rotation.is_some() || cues.look_at.is_some()).map(drop));
         Self {
+            rotation_without_holds: pass.without_holds(&turned, &holds),
             angle: (orientation.facing == Facing::Keyed2d).then(|| pass.angle()).flatten(),
             spans: if orientation.facing == Facing::Keyed3d { pass.spans(orientation.up) } else { Vec::new() },
-            values: pass.values(),
+            values: pass.values(&holds),
         }
     }
 
@@ -208,9 +228,18 @@ impl Tracks {
     }
 
     pub fn value(&self, name: &str, time: f64) -> Result<f64> {
-        let found = self.values.binary_search_by(|(own, _)| own.as_str().cmp(name));
-        found.map(|index| self.values[index].1.value(time)).map_err(|_| {
-            let known: Vec<&str> = self.values.iter().map(|(name, _)| name.as_str()).collect();
+        Ok(self.named(name)?.by_time.value(time))
+    }
+
+    pub fn value_without_holds(&self, name: &str, time: f64) -> Result<f64> {
+        let value = self.named(name)?;
+        Ok(value.by_time.value(value.without_holds.at(time).time))
+    }
+
+    fn named(&self, name: &str) -> Result<&NamedValue> {
+        let found = self.values.binary_search_by(|value| value.name.as_str().cmp(name));
+        found.map(|index| &self.values[index]).map_err(|_| {
+            let known: Vec<&str> = self.values.iter().map(|value| value.name.as_str()).collect();
             let cure = match known.len() {
                 0 => "give a key one, as in `values: {\"fov\": 40}`".into(),
                 _ => format!("the known ones are {}", known.join(", ")),
@@ -220,8 +249,10 @@ impl Tracks {
     }
 
     pub fn bytes(&self) -> usize {
-        let cubics = self.angle.iter().chain(self.values.iter().map(|(_, values)| values));
+        let cubics = self.angle.iter().chain(self.values.iter().map(|value| &value.by_time));
         size_of_val(&self.spans[..])
+            + self.rotation_without_holds.bytes()
+            + self.values.iter().map(|value| value.without_holds.bytes()).sum::<usize>()
             + cubics.map(|cubic| size_of_val(&cubic.points[..]) + size_of_val(&cubic.slopes[..])).sum::<usize>()
     }
 }

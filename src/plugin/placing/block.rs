@@ -1,10 +1,7 @@
 //! A few followers on their way through the stages of placing.
 
-use super::origin::PathOrigin;
-use crate::{
-    motion::{Piece, RotationPiece, Style, Timetable},
-    plugin::stepping::Stepped,
-};
+use super::{origin::PathOrigin, stepped::Stepped};
+use crate::motion::{Piece, RotationPiece, Style, Timetable};
 use bevy::prelude::*;
 
 /// Followers are placed this many at a time, stage by stage. A short loop lets the processor work on several at once,
@@ -40,6 +37,8 @@ pub(crate) struct Block<'a> {
     pub(super) paces: [f32; BLOCK],
     /// Its angular velocity: at first in its path's space, and in the end in the world.
     pub(super) spins: [Vec3A; BLOCK],
+    /// What a glide adds to its rotation, about its own axes.
+    pub(super) glide_turns: [Quat; BLOCK],
     /// Whether a target turns it, although its facing does not.
     pub(super) is_aimed: [bool; BLOCK],
     pub(super) is_mirrored: [bool; BLOCK],
@@ -62,6 +61,7 @@ impl Default for Block<'_> {
             velocities: [Vec3A::ZERO; BLOCK],
             paces: [0.0; BLOCK],
             spins: [Vec3A::ZERO; BLOCK],
+            glide_turns: [Quat::IDENTITY; BLOCK],
             is_aimed: [false; BLOCK],
             is_mirrored: [false; BLOCK],
         }
@@ -69,6 +69,13 @@ impl Default for Block<'_> {
 }
 
 impl Block<'_> {
+    /// Gives a carriage its engine's origin. The others of the block keep their `own`.
+    #[inline(always)]
+    pub fn set_origin(&mut self, index: usize, origin: PathOrigin, own: Option<&[PathOrigin]>) {
+        let own_of = |index: usize| own.and_then(|own| own.get(index).copied()).unwrap_or_default();
+        self.origins.get_or_insert_with(|| std::array::from_fn(own_of))[index] = origin;
+    }
+
     /// Carriages have their engines' origins.
     #[inline(always)]
     pub(super) fn origin(&self, index: usize, own: Option<&[PathOrigin]>) -> Option<PathOrigin> {

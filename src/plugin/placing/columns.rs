@@ -4,7 +4,10 @@ use super::{
     components::{FollowerPose, LookAt, Placement},
     origin::PathOrigin,
 };
-use crate::plugin::playback::{Assignment, DrivenDistance, Imprint, Playback};
+use crate::{
+    follow::{Assignment, Imprint, Playback},
+    plugin::components::DrivenDistance,
+};
 use bevy::{
     ecs::change_detection::{ContiguousComponentTicksMut, Tick},
     prelude::*,

@@ -42,6 +42,12 @@ impl Placement {
         Self { keep_z: true, ..self }
     }
 
+    /// How far from the path it is. An offset that is no number counts as none.
+    pub(crate) fn lane(&self) -> f64 {
+        let lane = f64::from(Vec2::new(self.side, self.above).length());
+        if lane.is_finite() { lane } else { 0.0 }
+    }
+
     /// Sets what the keys' scale multiplies.
     pub fn with_base_scale(self, base_scale: Vec3) -> Self {
         Self { base_scale, ..self }
@@ -59,6 +65,12 @@ pub enum LookAt {
     Entity(#[entities] Entity),
     /// A point in world space.
     Point(Vec3),
+}
+
+impl LookAt {
+    pub(crate) fn target_entity(&self) -> Option<Entity> {
+        if let Self::Entity(target) = *self { Some(target) } else { None }
+    }
 }
 
 /// Add this to a follower to have its state in world space written here on every step.

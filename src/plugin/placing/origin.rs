@@ -1,6 +1,6 @@
 //! [`PathOrigin`]: one follower's own copy of a shared path.
 
-use crate::{hash::mix, portable::compose, shape::IntoPoint};
+use crate::{hash::mix, motion::Timetable, portable::compose, shape::IntoPoint};
 use bevy::{math::DVec3, prelude::*};
 
 /// Plays the path from this follower's own origin: mirrored, then turned, then moved, within the path entity's space.
@@ -89,6 +89,12 @@ impl PathOrigin {
         ];
         let back = [Quat::IDENTITY, Quat::from_vec4(own_right.extend(0.0))][usize::from(self.flip_x != self.flip_y)];
         compose(compose(self.rotation, MIRRORS[self.flips()]), compose(rotation, back))
+    }
+
+    /// How far the laps before `lap` have moved the path on, in the pattern's own space.
+    #[inline(always)]
+    pub(crate) fn advance_by(&self, timetable: &Timetable, lap: i64) -> DVec3 {
+        if self.advance && !timetable.is_ping_pong() { timetable.path().stride() * lap as f64 } else { DVec3::ZERO }
     }
 
     /// From the path entity's space to the pattern's own.

@@ -9,6 +9,9 @@ use crate::{
 use bevy::{math::DVec3, prelude::*};
 use std::num::NonZeroU16;
 
+/// The indices of [`Spaces::extra_slots`] start here.
+pub(super) const FIRST_EXTRA_SLOT: u32 = 1 << 31;
+
 /// A map from one space to another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Mapping {
@@ -46,7 +49,7 @@ pub(crate) struct Space {
     /// A hash of the transforms that it was made from.
     pub(super) stamp: u64,
     /// Whether it rides on a follower that has jumped in this step.
-    pub(super) has_jumped: bool,
+    pub has_jumped: bool,
 }
 
 impl Space {
@@ -106,6 +109,17 @@ impl Space {
         self.to_world.rotation
     }
 
+    /// Whether it scales alike along every axis.
+    pub fn is_even(&self) -> bool {
+        self.to_world.is_even
+    }
+
+    /// The place and rotation that a child must have to be at `transform` in the world.
+    pub(super) fn transform_from_world(&self, transform: Transform) -> Transform {
+        let translation = self.from_world.point(transform.translation.into()).into();
+        Transform { translation, rotation: compose(self.from_world.rotation, transform.rotation), ..transform }
+    }
+
     /// How many times longer a length in it may be in the world.
     pub fn stretch(&self) -> f64 {
         let Mat3A { x_axis, y_axis, z_axis } = self.to_world.matrix;
@@ -136,6 +150,8 @@ pub(crate) struct Spaces<'a> {
     /// Those of the step before, with one over the time since, if that came right before this one.
     pub last_step: Option<(&'a Anchors, f32)>,
     pub slots: &'a [Slot],
+    /// Those that only the block being placed needs.
+    pub extra_slots: &'a [Slot],
     /// The step's number, unless this is between two steps.
     pub step: Option<NonZeroU16>,
 }
@@ -143,7 +159,7 @@ pub(crate) struct Spaces<'a> {
 impl<'a> Spaces<'a> {
     #[inline(always)]
     pub(super) fn slot(&self, index: u32) -> Option<&'a Slot> {
-        self.slots.get(index as usize)
+        self.slots.get(index as usize).or_else(|| self.extra_slots.get(index.checked_sub(FIRST_EXTRA_SLOT)? as usize))
     }
 
     #[inline(always)]
@@ -173,7 +189,7 @@ impl<'a> Spaces<'a> {
     }
 
     /// An entity's space, that of the step before, and one over the time between. A jump is no movement.
-    fn movement(&self, entity: Entity) -> (&Space, &Space, f32) {
+    pub(super) fn movement(&self, entity: Entity) -> (&Space, &Space, f32) {
         let now = self.get(self.anchors.index_of(entity));
         let before = self.last_step.and_then(|(anchors, per_second)| Some((anchors.space_of(entity)?, per_second)));
         let (before, per_second) = before.filter(|_| !now.has_jumped).unwrap_or((now, 0.0));
@@ -204,7 +220,7 @@ impl<'a> Spaces<'a> {
 
     /// Whether every path and parent lies at the world's origin, unturned and unscaled.
     pub(super) fn are_plain(&self) -> bool {
-        self.anchors.spaces.len() == 1 && self.last_step.is_none_or(|(anchors, _)| anchors.spaces.len() == 1)
+        self.anchors.are_plain && self.last_step.is_none_or(|(anchors, _)| anchors.are_plain)
     }
 }
 
@@ -228,11 +244,13 @@ impl Anchor {
 pub(crate) struct Anchors {
     pub table: EntityTable<Anchor>,
     pub spaces: Vec<Space>,
+    /// Whether all those that followers are placed by have the world's space.
+    pub are_plain: bool,
 }
 
 impl Default for Anchors {
     fn default() -> Self {
-        Self { table: EntityTable::default(), spaces: vec![Space::WORLD] }
+        Self { table: EntityTable::default(), spaces: vec![Space::WORLD], are_plain: true }
     }
 }
 
@@ -240,9 +258,17 @@ impl Anchors {
     pub fn clear(&mut self) {
         self.table.clear();
         self.spaces.truncate(1);
+        self.are_plain = true;
     }
 
-    /// For a follower, `has_jumped` says whether its transform has since the last step.
+    /// Adds an entity whose space is known.
+    pub(super) fn insert(&mut self, entity: Entity, space: Space) {
+        self.table.push(entity, Anchor { space: self.spaces.len() as u32, ..Anchor::WORLD });
+        self.spaces.push(space);
+        self.are_plain = false;
+    }
+
+    /// Adds an entity's space, or replaces it. For a follower, `has_jumped` says whether its transform has since the last step.
     pub fn add(&mut self, entity: Entity, parent: Anchor, transform: Option<&Transform>, has_jumped: Option<bool>) {
         let (is_follower, has_jumped) = (has_jumped.is_some(), has_jumped.unwrap_or(false));
         let space = match transform {
@@ -254,6 +280,7 @@ impl Anchors {
                 self.spaces.len() as u32 - 1
             }
         };
+        self.are_plain &= space == 0;
         let carrier = is_follower.then_some(entity).or(parent.carrier);
         self.table
             .push(entity, Anchor { space, carrier, outer_carrier: parent.carrier, has_transform: transform.is_some() });

@@ -4,10 +4,13 @@ use super::{
     block::{Block, NOWHERE, Row, Rows},
     columns::Columns,
     components::LookAt,
-    space::{Mapping, Spaces},
+    space::{Mapping, Space, Spaces},
     stances::rolled_up,
 };
-use crate::plugin::playback::Playback;
+use crate::{
+    follow::Playback,
+    motion::{Timetable, steering::Deviation},
+};
 use bevy::{
     math::{DQuat, DVec3},
     prelude::*,
@@ -23,9 +26,13 @@ impl<'a> Block<'a> {
         for Row { index, timetable, style, .. } in rows {
             let (playback, pace, (piece, share)) = (&playbacks[index], self.paces[index], self.pieces[index]);
             let distance = || self.distance(index);
-            let spin = if style.is_keyed() {
-                let own_speed = if playback.is_driven() { timetable.speed(playback.time()) } else { 1.0 };
-                timetable.keyed_spin(playback.time()) * (playback.rate() / own_speed) as f32
+            let spin = if playback.is_by_distance() && !timetable.holds(distance()) && !timetable.path().is_closed() {
+                Vec3A::ZERO
+            } else if style.is_keyed() {
+                let own_speed = if playback.is_by_distance() { timetable.speed(playback.time()) } else { 1.0 };
+                let keyed = playback.keyed_time();
+                let rate = (keyed.rate * playback.rate() / own_speed) as f32;
+                if rate.is_finite() { timetable.keyed_spin(keyed.time) * rate } else { Vec3A::ZERO }
             } else if !style.turns() {
                 Vec3A::ZERO
             } else if by_heading && style.is_flat() && piece.has_heading() {
@@ -36,7 +43,7 @@ impl<'a> Block<'a> {
             } else {
                 Vec3A::ZERO
             };
-            self.spins[index] = match style.swings() {
+            self.spins[index] = match style.swings() && style.turns() {
                 true => spin + timetable.swing_spin(distance(), self.rotations[index]) * pace,
                 false => spin,
             };
@@ -98,6 +105,32 @@ impl<'a> Block<'a> {
             orientation.aim(axis(orientation.own_forward, seconds), axis(orientation.own_up, seconds).try_normalize()?)
         })
     }
+}
+
+/// The angular velocity in the world of a follower that glides under a parent whose uneven scale bends its rotation.
+/// `rotation` is in the parent's space, and `spin` is what it would be in the world without the glide.
+#[inline(never)]
+pub(super) fn bent_glide_spin(
+    parent: &Space,
+    timetable: &Timetable,
+    rotation: Quat,
+    spin: Vec3A,
+    glide: &Deviation,
+) -> Vec3A {
+    let orientation = timetable.orientation();
+    let bent = |mapping: &Mapping, rotation: DQuat| {
+        let back = mapping.rotation.as_dquat().conjugate();
+        let axis = |own: Vec3A| back * (mapping.matrix.as_dmat3() * (rotation * own.as_dvec3()));
+        let aimed = orientation.aim(axis(orientation.own_forward), axis(orientation.own_up).try_normalize()?)?;
+        Some(back.conjugate() * aimed)
+    };
+    let turned = |spin: Vec3A, seconds: f64| DQuat::from_vec4((spin.as_dvec3() * (0.5 * seconds)).extend(1.0));
+    let turn = glide.turn.as_dquat();
+    let Some(on_path) = bent(&parent.to_world, rotation.as_dquat() * turn.conjugate()) else { return spin };
+    rate_of(|seconds| {
+        let in_parent = bent(&parent.from_world, turned(spin, seconds) * on_path)?;
+        bent(&parent.to_world, in_parent * turn * turned(glide.spin, seconds))
+    })
 }
 
 /// The angular velocity of a rotation that is given for any seconds from now.

@@ -7,8 +7,8 @@ use super::{
     space::{Mapping, Spaces},
 };
 use crate::{
+    follow::Playback,
     motion::{Facing, Piece, Timetable},
-    plugin::playback::Playback,
     portable::{compose, normalized},
 };
 use bevy::{
@@ -18,6 +18,25 @@ use bevy::{
 
 pub(super) fn is_offset(placement: &Placement) -> bool {
     (placement.side != 0.0) | (placement.above != 0.0)
+}
+
+/// Where an offset puts a follower, in its path's space.
+pub(super) struct Lane {
+    pub offset: Vec3A,
+    /// What takes the follower round a corner in its lane, and how that changes with distance.
+    pub shift: Vec3A,
+    pub slope: Vec3A,
+}
+
+/// `rotation` is the path's own at `distance`.
+#[inline(always)]
+pub(super) fn lane_of(placement: &Placement, timetable: &Timetable, distance: f64, rotation: Quat) -> Lane {
+    let orientation = timetable.orientation();
+    let own = orientation.own_right * placement.side + orientation.own_up * placement.above;
+    let corners = timetable.corners();
+    let [shift, slope] =
+        corners.map_or([Vec3A::ZERO; 2], |corners| corners.mitre(timetable.confine(distance), rotation, own));
+    Lane { offset: rotation * own, shift, slope }
 }
 
 impl<'a> Block<'a> {
@@ -104,13 +123,10 @@ impl<'a> Block<'a> {
     #[inline(never)]
     pub(super) fn offset(&mut self, rows: impl Rows<'a>, placements: &[Placement]) {
         for Row { index, timetable, .. } in rows {
-            let (Placement { side, above, .. }, orientation) = (placements[index], timetable.orientation());
-            let own = orientation.own_right * side + orientation.own_up * above;
-            let [shift, slope] = timetable.corners().map_or([Vec3A::ZERO; 2], |corners| {
-                corners.mitre(timetable.confine(self.distance(index)), self.rotations[index], own)
-            });
-            (self.offsets[index], self.lane_slopes[index]) = (self.rotations[index] * own, slope);
-            self.positions[index] += self.offsets[index] + shift;
+            let lane = lane_of(&placements[index], timetable, self.distance(index), self.rotations[index]);
+            self.offsets[index] = lane.offset;
+            self.lane_slopes[index] = lane.slope;
+            self.positions[index] += lane.offset + lane.shift;
         }
     }
 
@@ -141,9 +157,9 @@ impl<'a> Block<'a> {
         let Some(origins) = self.origins.as_ref().map(|origins| &origins[..]).or(columns.origins) else { return };
         for Row { index, timetable, .. } in rows.clone() {
             let origin = &origins[index];
-            if origin.advance && !timetable.is_ping_pong() {
-                self.positions[index] +=
-                    (timetable.path().stride() * columns.playbacks.values[index].pass() as f64).as_vec3a();
+            if origin.advance {
+                let lap = columns.playbacks.values[index].lap(timetable);
+                self.positions[index] += origin.advance_by(timetable, lap).as_vec3a();
             }
             self.positions[index] = origin.vector(self.positions[index]) + Vec3A::from(origin.translation);
         }
@@ -156,20 +172,25 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Moves those that are still gliding onto their paths.
+    /// Moves those that are still gliding onto their paths, and notes how much that turns them.
     #[inline(never)]
-    pub(super) fn blend_places(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
-        for (index, blend) in rows.filter_map(|row| Some((row.index, playbacks[row.index].blend()?))) {
-            let [offset, change] = blend.offset();
-            self.positions[index] += offset;
-            self.velocities[index] += change * blend.rate;
+    pub(super) fn glide(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
+        for Row { index, .. } in rows {
+            if self.stepped[index].is_gliding() {
+                let deviation = playbacks[index].deviation().unwrap_or_default();
+                self.positions[index] += deviation.offset;
+                self.velocities[index] += deviation.velocity;
+                self.glide_turns[index] = deviation.turn;
+            }
         }
     }
 
     #[inline(never)]
-    pub(super) fn blend_rotations(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
-        for (index, blend) in rows.filter_map(|row| Some((row.index, playbacks[row.index].blend()?))) {
-            self.rotations[index] = normalized(compose(self.rotations[index], blend.turn()));
+    pub(super) fn turn_by_glides(&mut self, rows: impl Rows<'a>) {
+        for Row { index, .. } in rows {
+            if self.stepped[index].is_gliding() {
+                self.rotations[index] = normalized(compose(self.rotations[index], self.glide_turns[index]));
+            }
         }
     }
 
@@ -190,7 +211,7 @@ impl<'a> Block<'a> {
     pub(super) fn steer(&mut self, rows: impl Rows<'a>, playbacks: &[Playback]) {
         for Row { index, timetable, style, .. } in rows {
             if style.is_keyed() {
-                self.rotations[index] = timetable.keyed_rotation(playbacks[index].time());
+                self.rotations[index] = timetable.keyed_rotation(playbacks[index].keyed_time().time);
             } else if style.swings() {
                 self.rotations[index] = timetable.swung(self.distance(index), self.rotations[index]);
             }

@@ -6,11 +6,12 @@ use super::{
     components::{FollowerPose, Placement},
     resting::leave_out_the_unmoved,
     space::Spaces,
+    spins::bent_glide_spin,
     stances::is_offset,
 };
 use crate::{
+    follow::Imprint,
     motion::Style,
-    plugin::playback::Imprint,
     portable::{compose, without_negative_zeros},
 };
 use bevy::{ecs::change_detection::Tick, math::DQuat, prelude::*};
@@ -46,9 +47,9 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     let any = rows.clone().map(|row| row.style).fold(Style::default(), Style::or);
     let offsets =
         columns.placements.filter(|placements| placements.iter().fold(false, |any, own| any | is_offset(own)));
-    let are_blended = block.stepped[..columns.entities.len().min(BLOCK)]
+    let are_gliding = block.stepped[..columns.entities.len().min(BLOCK)]
         .iter()
-        .fold(false, |any, stepped| any | stepped.is_blended());
+        .fold(false, |any, stepped| any | stepped.is_gliding());
     let changes_space = !spaces.are_plain() || columns.look_ats.is_some();
     let is_framed = any.is_framed() || offsets.is_some();
     // An offset's share of the velocity comes from the table of rotations.
@@ -69,8 +70,8 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
         block.steer(rows.clone(), columns.playbacks.values);
     }
     let has_origins = columns.origins.is_some() || block.origins.is_some();
-    if are_blended {
-        block.blend_places(rows.clone(), columns.playbacks.values);
+    if are_gliding {
+        block.glide(rows.clone(), columns.playbacks.values);
     }
     if has_origins {
         block.move_from_origins(rows.clone(), columns, any.is_framed() || any.is_keyed());
@@ -88,14 +89,14 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
     if changes_space {
         block.change_space(rows.clone(), columns, spaces);
     }
-    if are_blended {
-        block.blend_rotations(rows.clone(), columns.playbacks.values);
+    if are_gliding {
+        block.turn_by_glides(rows.clone());
     }
     if columns.poses.is_some() {
         block.write_poses(rows.clone(), columns, spaces, now);
     }
     if !columns.is_pose_only {
-        block.write_transforms(rows, columns, changes_space || offsets.is_some() || has_origins || are_blended, now);
+        block.write_transforms(rows, columns, changes_space || offsets.is_some() || has_origins || are_gliding, now);
     }
 }
 
@@ -106,8 +107,13 @@ fn halt(columns: &mut Columns, index: usize, spaces: Spaces, now: Tick) {
     if columns.playbacks.values[index].is_new() {
         let parent = columns.parents.map_or(0, |parents| spaces.anchors.index_of(parents[index].parent()));
         let own = spaces.get(parent).child(&columns.transforms.values[index]);
-        if own.origin.is_finite() && own.rotation().is_finite() {
-            (pose.position, pose.rotation) = (own.origin.as_vec3(), own.rotation());
+        // A unit that has come to its last waypoint keeps the rotation that an uneven scale has bent, until it is moved.
+        let is_untouched = !columns.transforms.changed[index].is_newer_than(poses.changed[index], now);
+        let is_in_place = own.origin.distance(pose.position.as_dvec3()) <= 1e-5 * own.origin.length();
+        let stays_bent = !spaces.get(parent).is_even() && is_untouched && is_in_place;
+        if own.origin.is_finite() && own.rotation().is_finite() && !stays_bent {
+            pose.position = own.origin.as_vec3();
+            pose.rotation = own.rotation();
         }
     }
     poses.set_if_different(index, pose, now);
@@ -145,8 +151,14 @@ impl<'a> Block<'a> {
                 (position, rotation) = (parent.point(position), compose(parent.rotation, rotation));
             }
             let (playback, mut spin) = (&columns.playbacks.values[index], self.spins[index]);
-            if self.stepped[index].is_blended() && (style.turns() || self.is_aimed[index]) {
-                spin += playback.blend().map_or(Vec3A::ZERO, |blend| rotation * blend.spin());
+            if self.stepped[index].is_gliding() && (style.turns() || self.is_aimed[index]) {
+                let glide = playback.deviation().unwrap_or_default();
+                let parent =
+                    columns.parents.map(|parents| spaces.get(spaces.anchors.index_of(parents[index].parent())));
+                spin = match parent.filter(|parent| !parent.is_even()) {
+                    Some(parent) => bent_glide_spin(parent, timetable, self.rotations[index], spin, &glide),
+                    None => spin + rotation * glide.spin,
+                };
             }
             let (position, rotation) = without_negative_zeros(position, rotation);
             let finite = |rate: Vec3A| if rate.is_finite() { Vec3::from(rate + 0.0) } else { Vec3::ZERO };

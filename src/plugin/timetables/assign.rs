@@ -6,10 +6,11 @@ use super::{
     shared::{Timetables, Wanted},
 };
 use crate::{
+    follow::{Assignment, Playback},
     motion::Motion,
     plugin::{
+        components::{Behind, Follows},
         errors::{Culprit, KeypathErrors, publish},
-        playback::{Assignment, Behind, Follows, Playback},
     },
 };
 use bevy::{ecs::change_detection::Tick, prelude::*};
@@ -33,6 +34,7 @@ pub(crate) fn provide(
     mut doubtful: Local<Vec<Entity>>,
 ) {
     let timetables = &mut *timetables;
+    timetables.retired.drop_expired();
     keep_the_assigned(&mut followers, timetables, &mut doubtful);
     for entity in doubtful.drain(..) {
         if let Ok((_, mut assignment, wishes)) = followers.get_mut(entity) {

@@ -6,6 +6,7 @@ use crate::{
     path::Path,
     plugin::{
         builds::{BackgroundAbove, for_each_in_parallel, in_background, take_finished},
+        components::WaypointsOf,
         files::Revisions,
     },
 };
@@ -13,7 +14,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 
 #[derive(SystemParam)]
 pub(crate) struct Ingredients<'w, 's> {
-    paths: Query<'w, 's, &'static Path>,
+    paths: Query<'w, 's, (&'static Path, Has<WaypointsOf>)>,
     motions: Option<Res<'w, Assets<Motion>>>,
     revisions: Res<'w, Revisions>,
     background_above: Res<'w, BackgroundAbove>,
@@ -22,6 +23,9 @@ pub(crate) struct Ingredients<'w, 's> {
 struct Job {
     owner: Entity,
     path: Path,
+    /// Waypoints have no speeds or times for a rule to read, and within limits they need none. Their entity is
+    /// spawned after their first timetable is built, so no timetable names it.
+    is_of_waypoints: bool,
     /// `None` while its file is loading.
     motion: Option<Motion>,
     last_good: Option<Timetable>,
@@ -30,7 +34,10 @@ struct Job {
 impl Job {
     /// While the motion is missing, or if it fails on this path, the last good one is kept going on it.
     fn run(&self) -> Built {
-        let build = |motion: &Motion| Timetable::owned_by(self.owner.to_bits(), &self.path, motion);
+        let build = |motion: &Motion| match self.is_of_waypoints {
+            true => Timetable::whatever_the_rule(0, &self.path, motion),
+            false => Timetable::owned_by(self.owner.to_bits(), &self.path, motion),
+        };
         let fault = match self.motion.as_ref().map(build) {
             Some(Ok(timetable)) => return (Some(timetable), None),
             failed => failed.and_then(Result::err).map(Box::new),
@@ -49,10 +56,7 @@ impl Recipe {
 
     /// What must be built, if the slot is not up to date. `retire` gets a timetable that is about to be replaced.
     fn job(&mut self, slot: &mut Slot, ingredients: &Ingredients, mut retire: impl FnMut(&Timetable)) -> Option<Job> {
-        if matches!(self.motion, MotionSource::Frozen(_)) {
-            return None;
-        }
-        let Ok(path) = ingredients.paths.get(slot.path) else {
+        let Ok((path, is_of_waypoints)) = ingredients.paths.get(slot.path) else {
             self.spare = slot.timetable.take().or(self.spare.take());
             (self.built_on, self.task, self.fault) = (None, None, None);
             return None;
@@ -66,7 +70,6 @@ impl Recipe {
         }
         let is_same_path = self.built_on.as_ref().is_some_and(|old| old.is(path));
         let motion = match &mut self.motion {
-            MotionSource::Frozen(_) => return None,
             MotionSource::Value(_) if is_same_path => return None,
             MotionSource::Value(motion) => Some(&**motion),
             MotionSource::Asset(asset, revision) => {
@@ -92,7 +95,13 @@ impl Recipe {
             self.finish(slot, (Some(spare.clone()), None));
             return None;
         }
-        Some(Job { owner: slot.path, path: path.clone(), motion: motion.cloned(), last_good: slot.timetable.clone() })
+        Some(Job {
+            owner: slot.path,
+            path: path.clone(),
+            is_of_waypoints,
+            motion: motion.cloned(),
+            last_good: slot.timetable.clone(),
+        })
     }
 }
 

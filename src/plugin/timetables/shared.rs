@@ -2,10 +2,10 @@
 
 use crate::{
     error::Error,
+    follow::{RetiredPaths, SlotId},
     hash::mix,
     motion::{Motion, Pace, Rule, Timetable},
     path::Path,
-    plugin::playback::{RetiredPaths, SlotId},
 };
 use bevy::{platform::collections::HashMap, prelude::*, tasks::Task};
 use std::mem::Discriminant;
@@ -15,15 +15,12 @@ use std::mem::Discriminant;
 pub(super) enum Wanted<'a> {
     Asset(AssetId<Motion>),
     Value(&'a Motion),
-    /// Just this timetable, whatever becomes of its path.
-    Frozen(&'a Timetable),
 }
 
 pub(super) enum MotionSource {
     /// With the latest revision that its timetable is up to date with, once the asset has been there.
     Asset(AssetId<Motion>, Option<u64>),
     Value(Box<Motion>),
-    Frozen(Timetable),
 }
 
 /// Enough to tell most motions apart without comparing the whole of them.
@@ -31,7 +28,6 @@ pub(super) enum MotionSource {
 enum Fingerprint {
     Asset(AssetId<Motion>),
     Value(Discriminant<Rule>, u64),
-    Frozen(usize),
 }
 
 /// What a step needs to know of a slot.
@@ -64,8 +60,6 @@ pub(crate) struct Timetables {
     pub slots: Vec<Slot>,
     pub(super) recipes: Vec<Option<Recipe>>,
     pub retired: RetiredPaths,
-    /// The path entities of the frozen slots that have been asked for in this step.
-    pub frozen: Vec<Entity>,
     free: Vec<usize>,
     index: HashMap<(Entity, Fingerprint), Vec<usize>>,
     last_serial: u32,
@@ -80,7 +74,6 @@ impl Wanted<'_> {
             (Self::Value(one), Self::Value(other)) => {
                 one == other || (is_unequal_to_itself(one) && format!("{one:?}") == format!("{other:?}"))
             }
-            (Self::Frozen(one), Self::Frozen(other)) => one.is(other),
             _ => false,
         }
     }
@@ -89,7 +82,6 @@ impl Wanted<'_> {
         let motion = match self {
             Self::Asset(asset) => return Fingerprint::Asset(asset),
             Self::Value(motion) => motion,
-            Self::Frozen(timetable) => return Fingerprint::Frozen(timetable.visits().as_ptr().addr()),
         };
         let pace = motion.pace.map_or(0.0, |(Pace::Duration(value) | Pace::Speed(value))| value);
         let numbers = [pace, motion.angle_offset, motion.bank].map(|number| (number + 0.0).to_bits());
@@ -102,7 +94,6 @@ impl MotionSource {
         match self {
             Self::Asset(asset, _) => Wanted::Asset(*asset),
             Self::Value(motion) => Wanted::Value(motion),
-            Self::Frozen(timetable) => Wanted::Frozen(timetable),
         }
     }
 }
@@ -153,14 +144,6 @@ impl Timetables {
         self.playable(self.slot_for(path, motion.map_or_else(Wanted::Asset, Wanted::Value))? as u32)
     }
 
-    /// A slot that holds `timetable` as it is for this step, in the space of `path` or else of the world.
-    pub fn freeze(&mut self, timetable: &Timetable, path: Option<Entity>) -> u32 {
-        let index = self.find(path.unwrap_or(Entity::PLACEHOLDER), Wanted::Frozen(timetable), None).index;
-        self.slots[index as usize].set(Some(timetable.clone()));
-        self.frozen.extend(path);
-        index
-    }
-
     /// The slot for this path and motion, which is kept for this step. A new one is given `spare`.
     pub(super) fn find(&mut self, path: Entity, motion: Wanted, spare: Option<&Timetable>) -> SlotId {
         let index = self.slot_for(path, motion).unwrap_or_else(|| {
@@ -170,7 +153,6 @@ impl Timetables {
             let motion = match motion {
                 Wanted::Asset(asset) => MotionSource::Asset(asset, None),
                 Wanted::Value(motion) => MotionSource::Value(Box::new(motion.clone())),
-                Wanted::Frozen(timetable) => MotionSource::Frozen(timetable.clone()),
             };
             let recipe = Some(Recipe { motion, built_on: None, spare: spare.cloned(), task: None, fault: None });
             let index = self.free.pop().unwrap_or(self.slots.len());

@@ -104,7 +104,8 @@ impl Follower {
     }
 
     pub fn restart(&mut self) {
-        *self = Self { speed: self.speed, x: self.x, road: self.road.take(), ..Self::default() };
+        let speed = self.ramp.map_or(self.speed, |(to, _)| to);
+        *self = Self { speed, x: self.x, road: self.road.take(), ..Self::default() };
     }
 
     pub fn is_finished(&self) -> bool {

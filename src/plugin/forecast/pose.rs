@@ -1,0 +1,195 @@
+//! [`Forecast`]: where a follower will be.
+
+use crate::{
+    follow::{CarriageStep, DrivenStep, Engine, KeyMaps, Playback, Readiness, Reporter, Runner},
+    motion::Timetable,
+    plugin::{
+        frame::{Coupling, Scenery, Span, Surroundings},
+        placing::{CarriageGround, FollowerPose, PathOrigin, Probe, Space},
+    },
+    portable::compose,
+};
+use bevy::{ecs::system::SystemParam, prelude::*};
+
+/// A path may ride on a follower whose path rides on a follower, and so on, this deep. Deeper ones count as still.
+const MOST_CARRIERS: u8 = 4;
+
+/// Says where followers will be, by playing copies of them on: through holds, laps, changes of speed and plans.
+///
+/// Seconds are counted from the follower's last step, on its own clock. A path or a target that rides on a follower
+/// moves with it. All else is taken to stay as it is, and a [driven](crate::DrivenDistance) follower to keep its speed.
+///
+/// It reads every [`Playback`], so put it in a `ParamSet` with a query that writes those. It reads no `Transform`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_keypath::{Forecast, prelude::*};
+/// fn aim(forecast: Forecast, enemy: Single<Entity, With<Follows>>, mut gun: Single<&mut Transform, With<Name>>) {
+///     if let Some(hit) = forecast.intercept(*enemy, gun.translation, 400.0, 2.0) {
+///         gun.look_at(hit.pose.position, Vec3::Y);
+///     }
+/// }
+/// ```
+#[derive(SystemParam)]
+pub struct Forecast<'w, 's> {
+    sources: Sources<'w, 's>,
+}
+
+#[derive(SystemParam)]
+pub struct Sources<'w, 's> {
+    scenery: Scenery<'w, 's>,
+    playbacks: Query<'w, 's, &'static Playback>,
+    transforms: Query<'w, 's, &'static GlobalTransform>,
+}
+
+/// A copy of a follower that has been played on.
+#[derive(Clone)]
+pub(super) struct Outlook {
+    follower: Entity,
+    /// The follower's own state, or that of its engine if it is a carriage.
+    pub leader: Playback,
+    readiness: Readiness<Timetable>,
+    carriage: Option<CarriageCopy>,
+    /// From the last step.
+    pub seconds: f64,
+    /// How many followers ride on this one, in the question that was asked.
+    depth: u8,
+}
+
+#[derive(Clone)]
+struct CarriageCopy {
+    coupling: Coupling,
+    playback: Playback,
+}
+
+impl Outlook {
+    fn leader_entity(&self) -> Entity {
+        self.carriage.as_ref().map_or(self.follower, |carriage| carriage.coupling.engine)
+    }
+}
+
+impl Forecast<'_, '_> {
+    /// The world pose of `follower` after `seconds` more, unless it has no path or that is no number of seconds.
+    pub fn pose(&self, follower: Entity, seconds: f64) -> Option<FollowerPose> {
+        self.pose_at_depth(follower, seconds, 0)
+    }
+
+    fn pose_at_depth(&self, follower: Entity, seconds: f64, depth: u8) -> Option<FollowerPose> {
+        let now = Outlook { depth, ..self.outlook(follower).filter(|_| seconds.is_finite())? };
+        self.see(&mut self.play(now, seconds.max(0.0))).map(|(pose, _)| pose)
+    }
+
+    pub(super) fn outlook(&self, follower: Entity) -> Option<Outlook> {
+        let Sources { scenery, playbacks, .. } = &self.sources;
+        let carriage = match scenery.couplings.of(follower) {
+            Some(coupling) => Some(CarriageCopy { coupling, playback: playbacks.get(follower).ok()?.clone() }),
+            None => None,
+        };
+        let leader_entity = carriage.as_ref().map_or(follower, |carriage| carriage.coupling.engine);
+        let mut leader = playbacks.get(leader_entity).ok()?.clone();
+        if carriage.is_some() {
+            scenery.tend_trail(leader_entity, &mut leader);
+        }
+        let readiness = scenery.readiness(leader_entity, &leader);
+        Some(Outlook { follower, leader, readiness, carriage, seconds: 0.0, depth: 0 })
+    }
+
+    /// The same, `seconds` from the last step.
+    pub(super) fn play(&self, mut outlook: Outlook, seconds: f64) -> Outlook {
+        let span = Span { seconds: seconds - outlook.seconds, end: seconds };
+        outlook.seconds = seconds;
+        self.play_leader(&mut outlook, span);
+        self.play_carriage(&mut outlook, span);
+        outlook
+    }
+
+    fn play_leader(&self, outlook: &mut Outlook, span: Span) {
+        let scenery = &self.sources.scenery;
+        let follower = outlook.leader_entity();
+        let train_length = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_length(follower));
+        let mut reporter = Reporter { follower, events: &mut Vec::new(), is_observed: false };
+        let leader = &mut outlook.leader;
+        leader.begin_frame();
+        match &outlook.readiness {
+            Readiness::Ready(timetable) if leader.is_led() => {
+                if span.seconds > 0.0 {
+                    let distance = leader.total_distance() + leader.rate() * span.seconds;
+                    let step = DrivenStep { distance, per_second: span.seconds.recip() };
+                    leader.drive(
+                        timetable,
+                        step,
+                        train_length,
+                        &mut KeyMaps::new(&scenery.timetables.retired),
+                        &mut reporter,
+                    );
+                }
+            }
+            _ => {
+                let mut runner = Runner::new(leader, reporter, train_length);
+                runner.is_mute = true;
+                self.among(outlook.depth, |surroundings| surroundings.serve(&mut runner, &mut outlook.readiness, span));
+            }
+        }
+    }
+
+    fn play_carriage(&self, outlook: &mut Outlook, span: Span) {
+        let scenery = &self.sources.scenery;
+        let origin = self.origin_of(outlook);
+        let Some((carriage, engine)) = outlook.carriage.as_mut().zip(Engine::new(&outlook.leader)) else { return };
+        let ground = CarriageGround {
+            placement: scenery.settings.get(outlook.follower).ok().and_then(|settings| settings.placement.copied()),
+            origin,
+            space_of: &|path| self.space(path, span.end, outlook.depth),
+            earlier: None,
+        };
+        let step = CarriageStep { engine: &engine, gap: carriage.coupling.gap, seconds: span.seconds, ground: &ground };
+        let reporter = &mut Reporter { follower: outlook.follower, events: &mut Vec::new(), is_observed: false };
+        carriage.playback.follow(step, &mut KeyMaps::new(&scenery.timetables.retired), reporter);
+    }
+
+    /// A carriage has its engine's, if that has one.
+    fn origin_of(&self, outlook: &Outlook) -> Option<PathOrigin> {
+        let own = |entity: Entity| self.sources.scenery.settings.get(entity).ok()?.origin.copied();
+        own(outlook.leader_entity()).or_else(|| own(outlook.follower))
+    }
+
+    /// The follower's pose, and what that was found by.
+    pub(super) fn see(&self, outlook: &mut Outlook) -> Option<(FollowerPose, Probe)> {
+        if outlook.leader.is_new() || !matches!(outlook.readiness, Readiness::Ready(_)) {
+            return None;
+        }
+        let origin = self.origin_of(outlook);
+        let own = outlook.carriage.as_mut().map_or(&mut outlook.leader, |carriage| &mut carriage.playback);
+        let probe = self
+            .among(outlook.depth, |surroundings| surroundings.probe(outlook.follower, own.own_path(), outlook.seconds));
+        let probe = Probe { origin, ..probe };
+        Some((probe.pose(own)?, probe))
+    }
+
+    fn among<T>(&self, depth: u8, work: impl FnOnce(Surroundings) -> T) -> T {
+        let transforms = &self.sources.transforms;
+        work(Surroundings {
+            scenery: &self.sources.scenery,
+            space_at: &|entity, seconds| self.space(entity, seconds, depth),
+            transform_of: &|entity| transforms.get(entity).map(GlobalTransform::compute_transform).unwrap_or_default(),
+        })
+    }
+
+    /// An entity's space `seconds` from the last step, when the nearest follower that carries it has moved on.
+    fn space(&self, entity: Entity, seconds: f64, depth: u8) -> Option<Space> {
+        let anchors = &self.sources.scenery.survey.now;
+        let (space, carrier) = match anchors.table.get(entity) {
+            Some(anchor) => (anchors.spaces[anchor.space as usize], anchor.carrier),
+            None => {
+                let transform = self.sources.transforms.get(entity).ok()?.compute_transform();
+                (Space::WORLD.child(&transform), self.sources.playbacks.contains(entity).then_some(entity))
+            }
+        };
+        let Some(carrier) = carrier.filter(|_| depth < MOST_CARRIERS) else { return Some(space) };
+        let Some(then) = self.pose_at_depth(carrier, seconds, depth + 1) else { return Some(space) };
+        let now = anchors.space_of(carrier).unwrap_or(&space);
+        // A glance back from the last step has nothing to play, so it goes by the velocity.
+        let position = then.position.as_dvec3() + then.velocity.as_dvec3() * seconds.min(0.0);
+        Some(space.carried(now.origin, compose(then.rotation, now.rotation().conjugate()), position))
+    }
+}

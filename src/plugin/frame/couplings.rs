@@ -1,0 +1,167 @@
+//! Which engine each carriage is behind in the end, and how far.
+
+use crate::{
+    follow::Playback,
+    hash::mix,
+    limits,
+    plugin::{
+        components::{Behind, LastCoupling, Trailers},
+        entity_table::EntityTable,
+        placing::Placement,
+    },
+};
+use bevy::{
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
+    prelude::*,
+};
+
+/// A carriage's engine, and the whole gap to it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Coupling {
+    pub engine: Entity,
+    pub gap: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Link {
+    /// Only the carriage's own leader and gap are known.
+    Direct(Coupling),
+    /// It lies on the way from the carriage that is being resolved to its engine.
+    Open(Coupling),
+    ToEngine(Coupling),
+    /// Its leaders lead round in a circle.
+    ToNowhere,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Couplings {
+    links: EntityTable<Link>,
+    train_lengths: EntityTable<f64>,
+    /// A hash of the carriages that the links were made from.
+    stamp: u64,
+    /// One carriage of each circle.
+    pub circles: Vec<Entity>,
+}
+
+/// Works the couplings out again if any `Behind` has changed, and tells the carriages and engines concerned.
+pub(crate) fn couple_trains(
+    mut couplings: ResMut<Couplings>,
+    behinds: Query<(Entity, Ref<Behind>)>,
+    mut carriages: Query<(Entity, &mut LastCoupling, Option<&Placement>), With<Behind>>,
+    mut playbacks: Query<&mut Playback, Allow<Disabled>>,
+) {
+    let stamps = behinds.iter().map(|(entity, behind)| mix(entity.to_bits(), behind.last_changed().get().into()));
+    let stamp = stamps.fold(0, u64::wrapping_add);
+    if couplings.stamp == stamp {
+        return;
+    }
+    couplings.stamp = stamp;
+    couplings.link(behinds.iter().map(|(entity, behind)| (entity, *behind)));
+    couplings.train_lengths.clear();
+    for (carriage, mut last, placement) in &mut carriages {
+        let Some(Coupling { engine, gap }) = couplings.of(carriage) else { continue };
+        couplings.make_room(engine, gap, placement.map_or(0.0, Placement::lane));
+        let now = LastCoupling { engine: Some(engine), gap };
+        let before = std::mem::replace(&mut *last, now);
+        if before.engine.is_some_and(|old| old != engine)
+            && let Ok(mut playback) = playbacks.get_mut(carriage)
+        {
+            playback.bypass_change_detection().change_trains();
+        }
+        if before != now
+            && let Ok(mut playback) = playbacks.get_mut(engine)
+        {
+            playback.bypass_change_detection().expect_a_carriage();
+        }
+    }
+}
+
+impl Couplings {
+    fn link(&mut self, carriages: impl Iterator<Item = (Entity, Behind)>) {
+        self.links.clear();
+        self.circles.clear();
+        for (carriage, behind) in carriages {
+            // A scene or an inspector goes round the constructor.
+            let gap = if behind.gap().is_finite() { behind.gap() } else { 0.0 };
+            let gap = gap.clamp(-limits::MAGNITUDE, limits::MAGNITUDE);
+            self.links.push(carriage, Link::Direct(Coupling { engine: behind.leader(), gap }));
+        }
+        let mut open = Vec::new();
+        for row in 0..self.links.rows.len() {
+            self.resolve(row, &mut open);
+        }
+    }
+
+    /// Walks forwards to an engine or a resolved carriage, and then adds the gaps up from there.
+    fn resolve(&mut self, row: usize, open: &mut Vec<usize>) {
+        let mut next = Some(row);
+        while let Some(row) = next
+            && let Link::Direct(own) = self.links.rows[row].1
+        {
+            self.links.rows[row].1 = Link::Open(own);
+            open.push(row);
+            next = self.links.row(own.engine);
+        }
+        if let Some((carriage, Link::Open(_))) = next.map(|row| self.links.rows[row]) {
+            self.circles.push(carriage);
+        }
+        let mut ahead = next.map(|row| self.links.rows[row].1);
+        while let Some(row) = open.pop() {
+            let link = &mut self.links.rows[row].1;
+            *link = match (*link, ahead) {
+                (Link::Open(own), None) => Link::ToEngine(own),
+                (Link::Open(own), Some(Link::ToEngine(ahead))) => {
+                    Link::ToEngine(Coupling { gap: ahead.gap + own.gap, ..ahead })
+                }
+                _ => Link::ToNowhere,
+            };
+            ahead = Some(*link);
+        }
+    }
+
+    /// Counts a carriage into its train's length, with the way that it needs to close a step at a junction.
+    fn make_room(&mut self, engine: Entity, gap: f64, lane: f64) {
+        if engine == Entity::PLACEHOLDER {
+            return;
+        }
+        let length = gap.max(-2.0 * gap) + 4.0 * lane;
+        let row = self.train_lengths.row(engine).unwrap_or_else(|| self.train_lengths.push(engine, 0.0));
+        let longest = &mut self.train_lengths.rows[row].1;
+        *longest = longest.max(length);
+    }
+
+    /// How much of an engine's trail its carriages take up, if it has any.
+    #[inline]
+    pub fn train_length(&self, engine: Entity) -> Option<f64> {
+        self.train_lengths.get(engine).copied()
+    }
+
+    #[inline]
+    pub fn of(&self, carriage: Entity) -> Option<Coupling> {
+        match self.links.get(carriage)? {
+            Link::ToEngine(coupling) => Some(*coupling),
+            _ => None,
+        }
+    }
+}
+
+/// The carriages of these engines, once each. Those that have been coupled since the step began are left out.
+pub(super) fn carriages_of(world: &World, engines: &[Entity]) -> Vec<Entity> {
+    let couplings = world.resource::<Couplings>();
+    let mut seen = EntityHashSet::default();
+    let mut carriages = Vec::new();
+    let mut leaders = Vec::new();
+    for &engine in engines {
+        leaders.push(engine);
+        while let Some(leader) = leaders.pop() {
+            for carriage in world.get::<Trailers>(leader).into_iter().flat_map(Trailers::iter) {
+                if couplings.of(carriage).is_some_and(|coupling| coupling.engine == engine) && seen.insert(carriage) {
+                    carriages.push(carriage);
+                    leaders.push(carriage);
+                }
+            }
+        }
+    }
+    carriages.sort_unstable_by_key(|carriage| carriage.index_u32());
+    carriages
+}

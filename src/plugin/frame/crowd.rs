@@ -1,0 +1,155 @@
+//! Sharing the followers out among threads: first those that go by themselves, then the carriages.
+
+use super::{
+    batch::{FindLeader, StepContext, Task},
+    cached::with_state,
+    couplings::Couplings,
+    outbox::{Outbox, Pending},
+    query::{FollowerColumns, Table, leader_of, with_columns},
+    survey::Survey,
+};
+use crate::{
+    follow::Playback,
+    plugin::{
+        components::Behind,
+        placing::{BLOCK, Block, FollowerPose},
+        timetables::Timetables,
+    },
+};
+use bevy::{
+    ecs::{
+        query::{ArchetypeFilter, QueryData},
+        system::{SystemChangeTick, SystemParam, SystemState},
+    },
+    prelude::*,
+    tasks::ComputeTaskPool,
+};
+
+/// Fewer followers than this are done sooner on one thread than shared out.
+const LEAST_BATCH: usize = 8_192;
+/// A follower with a timetable to itself waits for memory, and takes about this many times as long.
+const COST_OF_A_TIMETABLE: usize = 8;
+
+/// Every follower, and all that moving one takes.
+#[derive(SystemParam)]
+pub(crate) struct Crowd<'w, 's> {
+    leaders: Query<'w, 's, FollowerColumns, Without<Behind>>,
+    carriages: Query<'w, 's, FollowerColumns, With<Behind>>,
+    timetables: ResMut<'w, Timetables>,
+    survey: Res<'w, Survey>,
+    couplings: Res<'w, Couplings>,
+    pending: ResMut<'w, Pending>,
+    ticks: SystemChangeTick,
+}
+
+/// An entity with a pose but no `Playback`.
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct Bystander {
+    pose: &'static mut FollowerPose,
+    transforms: Option<(&'static Transform, &'static GlobalTransform)>,
+    has_parent: Has<ChildOf>,
+}
+
+/// Steps and places every follower.
+pub(crate) fn move_followers(
+    mut crowd: Crowd,
+    mut bystanders: Query<Bystander, Without<Playback>>,
+    mut spare_outboxes: Local<Vec<Outbox>>,
+) {
+    let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
+    pending.begin_step();
+    let context = survey.context(timetables, couplings, ticks.this_run());
+    move_all(context, leaders, &|_| None, &mut pending.of_leaders, &mut spare_outboxes);
+    let find_leader = |entity: Entity| leaders.get(entity).ok().map(leader_of);
+    move_all(context, carriages, &find_leader, &mut pending.of_carriages, &mut spare_outboxes);
+    if cfg!(feature = "libm") {
+        pending.of_leaders.sort();
+        pending.of_carriages.sort();
+    }
+    timetables.retired.expire();
+    bystanders.iter_mut().for_each(stand_still);
+}
+
+/// Some followers that are moved by themselves, outside the crowd's step.
+pub(super) struct Cast<'a> {
+    pub leaders: &'a [Entity],
+    pub leaders_task: Task,
+    pub carriages: &'a [Entity],
+    pub carriages_task: Task,
+}
+
+pub(super) fn move_cast(world: &mut World, cast: Cast) {
+    with_state(world, |world, state: &mut SystemState<Crowd>| {
+        let Ok(mut crowd) = state.get_mut(world) else { return };
+        let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
+        let context = survey.context(timetables, couplings, ticks.this_run());
+        let block = &mut Block::default();
+        for &entity in cast.leaders {
+            let Ok(leader) = leaders.get_mut(entity) else { continue };
+            with_columns(leader, |columns| {
+                context.run(cast.leaders_task, columns, block, &|_| None, &mut pending.of_leaders)
+            });
+        }
+        let find_leader = |entity: Entity| leaders.get(entity).ok().map(leader_of);
+        for &entity in cast.carriages {
+            let Ok(carriage) = carriages.get_mut(entity) else { continue };
+            let outbox = &mut pending.of_carriages;
+            with_columns(carriage, |columns| context.run(cast.carriages_task, columns, block, &find_leader, outbox));
+        }
+    });
+}
+
+/// One that follows no more stays where it was left, and one that has yet to follow is where it was put.
+fn stand_still(mut bystander: BystanderItem) {
+    let transforms = bystander.transforms.filter(|_| *bystander.pose == FollowerPose::default());
+    let put = transforms.map(|(own, global)| if bystander.has_parent { global.compute_transform() } else { *own });
+    let pose = match put.filter(Transform::is_finite) {
+        Some(Transform { translation, rotation, .. }) => FollowerPose { position: translation, rotation, ..default() },
+        None => bystander.pose.at_rest(),
+    };
+    bystander.pose.set_if_neq(pose);
+}
+
+/// Each batch has an outbox of its own, so that the order of events does not depend on the threads.
+fn move_all<F: ArchetypeFilter>(
+    context: StepContext,
+    followers: &mut Query<FollowerColumns, F>,
+    find_leader: FindLeader,
+    outbox: &mut Outbox,
+    spare_outboxes: &mut Vec<Outbox>,
+) {
+    let count = followers.iter().len();
+    if count == 0 {
+        return;
+    }
+    let block = &mut Block::default();
+    let Ok(tables) = followers.contiguous_iter_mut() else {
+        // A disabling component in a sparse set leaves gaps in the tables.
+        for follower in followers {
+            with_columns(follower, |columns| context.run(Task::StepAndPlace, columns, block, find_leader, outbox));
+        }
+        return;
+    };
+    let cost = count + COST_OF_A_TIMETABLE * count.min(context.timetables.slots.len());
+    let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
+        for mut table in tables.map(Table::new) {
+            context.run(Task::StepAndPlace, table.columns(), block, find_leader, outbox);
+        }
+        return;
+    };
+    // Whole blocks, so that each follower has the same neighbours with any number of threads.
+    let size = count.div_ceil((cost / LEAST_BATCH).min(4 * pool.thread_num())).next_multiple_of(BLOCK);
+    let mut tables: Vec<Table> = tables.map(Table::new).collect();
+    spare_outboxes.resize_with(spare_outboxes.len().max(count / size + tables.len()), Outbox::default);
+    pool.scope(|scope| {
+        let batches =
+            tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
+        for (batch, own) in batches.zip(spare_outboxes.iter_mut()) {
+            scope.spawn(async move { context.run(Task::StepAndPlace, batch, &mut Block::default(), find_leader, own) });
+        }
+    });
+    for own in spare_outboxes {
+        outbox.append(own);
+    }
+}

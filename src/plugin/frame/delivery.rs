@@ -1,0 +1,268 @@
+//! Sending events, and letting an observer's order act at the very instant of one.
+//!
+//! Every follower has already had its whole step. If an observer of its own event gives it an order, it is put back to
+//! that event and takes the rest of the frame again. Orders from anywhere else wait for the next step, so no order acts
+//! before its cause. Carriages' events are sent last, once it is settled where their engines have gone.
+
+use super::{
+    cached::Rebuild,
+    couplings::carriages_of,
+    halts::{forget_timetables, settle},
+    outbox::Pending,
+    placing_again::place_these,
+    sending::{Complaints, list_complaints, trigger, write_messages},
+    serving::Span,
+};
+use crate::{
+    follow::{News, PendingEvent, Playback, Requests, Work},
+    plugin::events::ObservedKinds,
+};
+use bevy::{
+    ecs::entity::{EntityHashMap, EntityHashSet},
+    prelude::*,
+};
+use std::mem::take;
+
+/// After this many orders in one instant, further ones wait for the next step, so that observers cannot keep a
+/// follower busy for ever.
+const MOST_ORDERS_IN_AN_INSTANT: u32 = 16;
+
+/// A follower that an observer has had take part of the frame again.
+#[derive(Default)]
+struct Retake {
+    /// The seconds of the frame that it has yet to spend.
+    unspent: f64,
+    /// The seconds of the frame that were left at its last order, and how many orders it has had in that instant.
+    instant: f64,
+    orders_in_instant: u32,
+    work: Work,
+    /// What others have asked of it. That waits until it has finished the frame.
+    for_next_step: Vec<Requests>,
+}
+
+struct Delivery {
+    observed: ObservedKinds,
+    /// The events that have really happened, in order.
+    sent: Vec<PendingEvent>,
+    retakes: EntityHashMap<Retake>,
+    /// Followers that have time left, and wait for a path which an observer may just have spawned.
+    waiting: Vec<Entity>,
+}
+
+pub(crate) fn send_events(mut commands: Commands, pending: Res<Pending>, complaints: Res<Complaints>) {
+    if pending.has_events() || !complaints.is_empty() {
+        commands.queue(deliver);
+    }
+}
+
+pub(super) fn deliver(world: &mut World) {
+    let observed = ObservedKinds::of(world);
+    let mut delivery = Delivery { observed, sent: Vec::new(), retakes: default(), waiting: Vec::new() };
+    let mut pending = world.resource_mut::<Pending>();
+    let mut overdue = take(&mut pending.overdue);
+    let mut of_leaders = take(&mut pending.of_leaders.events);
+    delivery.send_as_they_are(world, &mut overdue);
+    if observed.any() {
+        delivery.send_and_obey(world, &mut of_leaders);
+    } else {
+        delivery.send_as_they_are(world, &mut of_leaders);
+    }
+    let mut of_carriages = take(&mut world.resource_mut::<Pending>().of_carriages.events);
+    delivery.send_as_they_are(world, &mut of_carriages);
+
+    // The lists are empty now, and their room serves again.
+    let mut pending = world.resource_mut::<Pending>();
+    pending.of_leaders.events = of_leaders;
+    pending.of_carriages.events = of_carriages;
+    list_complaints(world);
+}
+
+impl Delivery {
+    /// Sends events that no order can undo.
+    fn send_as_they_are(&mut self, world: &mut World, events: &mut Vec<PendingEvent>) {
+        if self.observed.any() {
+            for event in events.iter() {
+                self.trigger(world, event);
+            }
+        }
+        write_messages(world, events);
+        events.clear();
+    }
+
+    fn trigger(&mut self, world: &mut World, event: &PendingEvent) {
+        if self.observed.include(&event.news) {
+            trigger(world, event);
+            // An observer may have added the first of another kind.
+            self.observed = ObservedKinds::of(world);
+        }
+    }
+
+    /// Sends the events of followers that go by their own clocks, and has them obey their observers.
+    fn send_and_obey(&mut self, world: &mut World, events: &mut Vec<PendingEvent>) {
+        let mut sent = 0;
+        let mut written = 0;
+        for instant in events.chunk_by(are_simultaneous) {
+            let follower = instant[0].follower;
+            // What a follower met after an order never happened.
+            let is_void = !self.retakes.is_empty() && self.retakes.contains_key(&follower);
+            if is_void || self.hear(world, instant) {
+                let end = if is_void { sent } else { sent + instant.len() };
+                self.sent.extend(events[written..end].iter().map(PendingEvent::without_snapshot));
+                written = sent + instant.len();
+                if !is_void {
+                    self.carry_on(world, follower, true);
+                }
+            }
+            sent += instant.len();
+        }
+        write_messages(world, &take(&mut self.sent));
+        write_messages(world, &events[written..]);
+        events.clear();
+        while !self.waiting.is_empty() {
+            world.run_schedule(Rebuild::Paths);
+            for follower in take(&mut self.waiting) {
+                // An order that has come from elsewhere meanwhile must not act in the seconds that are left.
+                if world.get::<Playback>(follower).is_some_and(Playback::has_requests) {
+                    continue;
+                }
+                self.carry_on(world, follower, false);
+            }
+        }
+        write_messages(world, &take(&mut self.sent));
+        if !self.retakes.is_empty() {
+            self.finish_retakes(world);
+        }
+    }
+
+    /// Triggers one follower's events of one instant. True if an observer gave it an order, and it is now at that instant.
+    fn hear(&mut self, world: &mut World, instant: &[PendingEvent]) -> bool {
+        let PendingEvent { follower, moment, news } = &instant[0];
+        if !self.observed.include(news) {
+            return false;
+        }
+        let left = moment.left + self.retakes.get(follower).map_or(0.0, |retake| retake.unspent);
+        let may_obey =
+            moment.can_be_recalled() && self.retakes.get(follower).is_none_or(|retake| retake.may_obey(left));
+        let earlier = if may_obey { take_requests(world, *follower) } else { None };
+        let before = world.get::<Playback>(*follower).map(Playback::clock).filter(|_| may_obey);
+        for event in instant {
+            self.trigger(world, event);
+        }
+        let own = before.and_then(|_| take_requests(world, *follower));
+        let Some(mut playback) = world.get_mut::<Playback>(*follower).filter(|_| earlier.is_some() || own.is_some())
+        else {
+            return false;
+        };
+        // The game may have put in another state since the step, which is not to be undone.
+        let was_replaced =
+            before.is_some_and(|clock| clock.is_unstarted()) && !earlier.as_ref().is_some_and(Requests::restarts);
+        let own = match own {
+            Some(own) if !was_replaced => own,
+            own => {
+                earlier.into_iter().chain(own).for_each(|requests| playback.repeat_requests(requests));
+                return false;
+            }
+        };
+        if own.restarts() || before == Some(playback.clock()) {
+            playback.rewind(moment);
+        }
+        playback.repeat_requests(own.in_mid_step());
+        let retake = self.retakes.entry(*follower).or_default();
+        retake.note_order(left);
+        retake.for_next_step.extend(earlier);
+        true
+    }
+
+    /// Has a follower spend what is left of the frame, and sends what it meets. If it `may_wait` and comes to a path
+    /// that is not ready, it goes on once paths have been built.
+    fn carry_on(&mut self, world: &mut World, follower: Entity, mut may_wait: bool) {
+        // All that lies beyond the next order is work thrown away. So after each order the follower looks less far
+        // ahead, and while none comes it looks further, which keeps the work in line with the events.
+        let mut horizon = f64::INFINITY;
+        while let Some(retake) = self.retakes.get_mut(&follower) {
+            let seconds = retake.unspent.min(horizon);
+            retake.unspent -= seconds;
+            let mut events = Vec::new();
+            let span = Span { seconds, end: -retake.unspent };
+            let waits_with = settle(world, follower, span, &mut retake.work, &mut events);
+            if let Some(left) = self.send_until_an_order(world, events) {
+                horizon = (2.0 * (seconds - left)).max(0.25 * seconds);
+                may_wait = true;
+                continue;
+            }
+            let Some(retake) = self.retakes.get_mut(&follower) else { return };
+            if let Some(left) = waits_with {
+                retake.unspent += left;
+                self.waiting.extend(may_wait.then_some(follower));
+                return;
+            }
+            if retake.unspent <= 0.0 {
+                return;
+            }
+            horizon = if seconds > 0.0 { 2.0 * seconds } else { f64::INFINITY };
+        }
+    }
+
+    /// Sends one follower's events. If an order comes, this returns how many of their seconds were left then.
+    fn send_until_an_order(&mut self, world: &mut World, events: Vec<PendingEvent>) -> Option<f64> {
+        for instant in events.chunk_by(are_simultaneous) {
+            self.sent.extend(instant.iter().map(PendingEvent::without_snapshot));
+            if self.hear(world, instant) {
+                return Some(instant[0].moment.left);
+            }
+        }
+        None
+    }
+
+    /// Has the carriages of all who have taken part of the frame again take their steps again, and places them all.
+    fn finish_retakes(&mut self, world: &mut World) {
+        let mut leaders: Vec<Entity> = self.retakes.keys().copied().collect();
+        leaders.sort_unstable_by_key(|leader| leader.index_u32());
+        let mut carriages: EntityHashSet = carriages_of(world, &leaders).into_iter().collect();
+        let outbox = &mut world.resource_mut::<Pending>().into_inner().of_carriages;
+        outbox.events.retain(|event| !carriages.contains(&event.follower));
+        for checkpoint in take(&mut outbox.checkpoints) {
+            if carriages.remove(&checkpoint.carriage)
+                && let Some(mut playback) = world.get_mut::<Playback>(checkpoint.carriage)
+            {
+                playback.undo_step(checkpoint.before);
+            }
+        }
+        place_these(world, leaders);
+        forget_timetables(world);
+        for (follower, retake) in self.retakes.drain() {
+            let later = take_requests(world, follower);
+            if let Some(mut playback) = world.get_mut::<Playback>(follower) {
+                retake.for_next_step.into_iter().chain(later).for_each(|requests| playback.repeat_requests(requests));
+            }
+        }
+    }
+}
+
+impl Retake {
+    /// Whether an order may still act when `left` seconds of the frame are to go.
+    fn may_obey(&self, left: f64) -> bool {
+        !self.work.is_spent() && (left < self.instant || self.orders_in_instant < MOST_ORDERS_IN_AN_INSTANT)
+    }
+
+    fn note_order(&mut self, left: f64) {
+        self.orders_in_instant = if left < self.instant { 1 } else { self.orders_in_instant + 1 };
+        self.instant = left;
+        self.unspent = left;
+        self.work.add_an_order();
+    }
+}
+
+/// Takes off a follower the controls that have been used on it since its step, if any.
+fn take_requests(world: &mut World, follower: Entity) -> Option<Requests> {
+    let mut playback = world.get_mut::<Playback>(follower)?;
+    playback.has_requests().then(|| playback.take_requests())
+}
+
+/// Keys at one place come in one instant, which there is no going back into.
+fn are_simultaneous(event: &PendingEvent, next: &PendingEvent) -> bool {
+    let are_keys = matches!((&event.news, &next.news), (News::Key { .. }, News::Key { .. }));
+    let [clock, next_clock] = [event.moment.clock, next.moment.clock];
+    let is_one_place = clock.pass == next_clock.pass && clock.at == next_clock.at;
+    are_keys && event.follower == next.follower && is_one_place && event.moment.left == next.moment.left
+}

@@ -1,0 +1,121 @@
+//! Finishing, one by one, the steps that broke off or that an observer has had taken again.
+
+use super::{
+    cached::with_state,
+    diversions::{align, give_way},
+    outbox::{Halted, Pending},
+    placing_again::{MOST_ANCESTORS, place_these},
+    serving::Span,
+    surroundings::{Scenery, Surroundings},
+    survey::Survey,
+};
+use crate::{
+    follow::{Need, PendingEvent, Playback, Reporter, Runner, Work},
+    plugin::{
+        components::{Diverted, Follows},
+        placing::Space,
+    },
+    portable::{compose, short_turn},
+};
+use bevy::{ecs::system::SystemState, prelude::*};
+use std::mem::take;
+
+/// Finishes the steps that broke off in the crowd's step.
+pub(crate) fn settle_halts(mut commands: Commands, pending: Res<Pending>) {
+    if !pending.of_leaders.halts.is_empty() {
+        commands.queue(settle_all);
+    }
+}
+
+pub(super) fn settle_all(world: &mut World) {
+    let halts = take(&mut world.resource_mut::<Pending>().of_leaders.halts);
+    // Those that track come last, since their targets may be among the others.
+    let (trackers, others): (Vec<Halted>, Vec<Halted>) =
+        halts.into_iter().partition(|halted| halted.halt.need == Need::Target);
+    for halts in [others, trackers].into_iter().filter(|halts| !halts.is_empty()) {
+        let mut events = take(&mut world.resource_mut::<Pending>().of_leaders.events);
+        for Halted { follower, halt } in &halts {
+            settle(world, *follower, Span { seconds: halt.left, end: 0.0 }, &mut Work::default(), &mut events);
+        }
+        world.resource_mut::<Pending>().of_leaders.events = events;
+        place_these(world, halts.iter().map(|halted| halted.follower).collect());
+    }
+    forget_timetables(world);
+}
+
+/// Spends `span` on a follower's plan. If that waits for a path, this returns the seconds left.
+pub(super) fn settle(
+    world: &mut World,
+    follower: Entity,
+    span: Span,
+    work: &mut Work,
+    events: &mut Vec<PendingEvent>,
+) -> Option<f64> {
+    let is_overruled = |diverted: &Diverted| diverted.is_overruled_by(world.get::<Follows>(follower));
+    if world.get::<Diverted>(follower).is_some_and(is_overruled) {
+        give_way(world, follower);
+    }
+    let mut playback = take(world.get_mut::<Playback>(follower)?.into_inner());
+    let was_sent_home = playback.is_sent_home();
+    let outcome = with_scenery(world, |world, scenery| {
+        // An observer may have disabled the follower, or handed it to an engine or to the game.
+        scenery.settings.get(follower).ok().filter(|settings| !settings.is_behind && !settings.is_driven)?;
+        let mut readiness = scenery.readiness(follower, &playback);
+        let reporter = Reporter { follower, events, is_observed: scenery.survey.is_observed };
+        let mut runner = Runner::new(&mut playback, reporter, scenery.couplings.train_length(follower));
+        runner.work = *work;
+        let surroundings = Surroundings {
+            scenery,
+            space_at: &|entity, when| space_at(world, entity, when),
+            transform_of: &|entity| transform_of(world, entity),
+        };
+        let outcome = surroundings.serve(&mut runner, &mut readiness, span);
+        *work = runner.work;
+        Some(outcome)
+    });
+    let is_diverted = was_sent_home || playback.waypoint_path().is_some() || world.get::<Diverted>(follower).is_some();
+    *world.get_mut::<Playback>(follower)? = playback;
+    let outcome = outcome.flatten()?;
+    if is_diverted || outcome.has_changed_paths {
+        align(world, follower);
+    }
+    outcome.unspent
+}
+
+/// Lets go of the timetables that were built for this frame's junctions. Those in use live on in their followers.
+pub(super) fn forget_timetables(world: &mut World) {
+    with_scenery(world, |_, scenery| scenery.forget());
+}
+
+fn with_scenery<T>(world: &mut World, work: impl FnOnce(&World, &Scenery) -> T) -> Option<T> {
+    with_state(world, |world, state: &mut SystemState<Scenery>| Some(work(world, &state.get(world).ok()?)))
+}
+
+/// The transforms of an entity's ancestors, the outermost first, and then its own.
+fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Transform> {
+    let ancestors = std::iter::successors(Some(entity), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent));
+    let transforms: Vec<Transform> =
+        ancestors.take(MOST_ANCESTORS).map_while(|entity| world.get::<Transform>(entity).copied()).collect();
+    transforms.into_iter().rev()
+}
+
+fn transform_of(world: &World, entity: Entity) -> Transform {
+    let within = |parent: Transform, child: Transform| {
+        parent.mul_transform(child).with_rotation(compose(parent.rotation, child.rotation))
+    };
+    lineage(world, entity).reduce(within).unwrap_or_default()
+}
+
+/// Earlier in this step an entity was further back on its way from the last, if that is known.
+fn space_at(world: &World, entity: Entity, when: f64) -> Option<Space> {
+    world.get::<Transform>(entity)?;
+    let space = lineage(world, entity).fold(Space::WORLD, |space, transform| space.child(&transform));
+    let Some((anchors, per_second)) = world.resource::<Survey>().last_step() else { return Some(space) };
+    let Some(before) = anchors.space_of(entity).filter(|before| when != 0.0 && **before != space) else {
+        return Some(space);
+    };
+    let share_back = -when * f64::from(per_second);
+    let whole_turn = short_turn(compose(before.rotation(), space.rotation().conjugate()));
+    let turn = Quat::from_scaled_axis((whole_turn * share_back as f32).into());
+    Some(space.carried(space.origin, turn, space.origin.lerp(before.origin, share_back)))
+}

@@ -1,0 +1,110 @@
+//! Placing the followers whose steps were finished one by one, and whatever hangs from them.
+
+use super::{
+    batch::Task,
+    couplings::carriages_of,
+    crowd::{Cast, move_cast},
+    survey::{PathsLeft, Survey, advances},
+};
+use crate::{
+    follow::Playback,
+    plugin::{
+        components::{Behind, Followers},
+        placing::{Anchor, Anchors, LookAt, PoseOnly},
+    },
+};
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
+
+/// A hierarchy deeper than this is taken to be a circle.
+pub(super) const MOST_ANCESTORS: usize = 4_096;
+/// A follower's path may ride on a follower whose path rides on a follower, and so on, this deep.
+const MOST_WAVES: usize = 64;
+
+/// Places `leaders`, which have had their step, and gives their carriages theirs. Then it places, wave by wave, the
+/// followers whose path, parent or target has moved with any of them.
+pub(super) fn place_these(world: &mut World, mut leaders: Vec<Entity>) {
+    let mut carriages = carriages_of(world, &leaders);
+    with_anchors(world, |world, anchors| anchor_paths(world, anchors, &leaders));
+    for wave in 0..MOST_WAVES {
+        let carriages_task = if wave == 0 { Task::StepAndPlace } else { Task::Place };
+        move_cast(world, Cast { leaders: &leaders, leaders_task: Task::Place, carriages: &carriages, carriages_task });
+        let placed = leaders.iter().chain(&carriages).copied();
+        let moved = with_anchors(world, |world, anchors| move_anchors(world, anchors, placed));
+        if moved.is_empty() {
+            return;
+        }
+        (carriages, leaders) =
+            dependents(world, &moved).into_iter().partition(|&entity| world.get::<Behind>(entity).is_some());
+        carriages.extend(carriages_of(world, &leaders));
+    }
+}
+
+fn with_anchors<T>(world: &mut World, work: impl FnOnce(&World, &mut Anchors) -> T) -> T {
+    world.resource_scope(|world, mut survey: Mut<Survey>| work(world, &mut survey.now))
+}
+
+/// Gives a space to each path that these followers, or their carriages, have only just come onto.
+fn anchor_paths(world: &World, anchors: &mut Anchors, leaders: &[Entity]) {
+    for playback in leaders.iter().filter_map(|&leader| world.get::<Playback>(leader)) {
+        for path in playback.paths_left().map(|left| left.entity).chain(playback.own_path()) {
+            let ancestors =
+                std::iter::successors(Some(path), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent));
+            let missing: Vec<Entity> =
+                ancestors.take(MOST_ANCESTORS).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
+            for &entity in missing.iter().rev() {
+                anchor(world, anchors, entity, false);
+            }
+            anchors.are_plain &= anchors.index_of(path) == 0;
+        }
+    }
+}
+
+/// Gives `entity` the space that its transform now says.
+fn anchor(world: &World, anchors: &mut Anchors, entity: Entity, has_jumped: bool) {
+    let parent = world.get::<ChildOf>(entity).and_then(|child_of| anchors.table.get(child_of.parent()));
+    let is_follower = world.get::<Playback>(entity).is_some();
+    anchors.add(entity, parent.copied().unwrap_or(Anchor::WORLD), world.get(entity), is_follower.then_some(has_jumped));
+}
+
+/// Works out again the spaces that hang from followers which have just been placed, and returns the entities of those
+/// that have changed.
+fn move_anchors(world: &World, anchors: &mut Anchors, placed: impl Iterator<Item = Entity>) -> EntityHashSet {
+    let mut moved = EntityHashSet::default();
+    let mut due: Vec<Entity> = placed.filter(|&follower| anchors.table.row(follower).is_some()).collect();
+    // Only a circle of parents could make more visits than this.
+    let mut visits_left = (due.len() + anchors.table.rows.len()) * MOST_WAVES;
+    while let Some(entity) = due.pop().filter(|_| visits_left > 0) {
+        visits_left -= 1;
+        let before = anchors.space_of(entity).copied();
+        let has_jumped = match world.get::<Playback>(entity) {
+            Some(_) if world.get::<PoseOnly>(entity).is_some() => before.is_some_and(|space| space.has_jumped),
+            Some(playback) => playback.has_jumped(advances(world, entity)),
+            None => false,
+        };
+        anchor(world, anchors, entity, has_jumped);
+        if anchors.space_of(entity) != before.as_ref() {
+            moved.insert(entity);
+            let children = world.get::<Children>(entity).into_iter().flat_map(Children::iter);
+            due.extend(children.filter(|&child| anchors.table.row(child).is_some()));
+        }
+    }
+    moved
+}
+
+/// The followers whose path, parent or target is among `moved`.
+fn dependents(world: &mut World, moved: &EntityHashSet) -> Vec<Entity> {
+    let mut viewers = world.query::<(Entity, &LookAt)>();
+    let sees_one = |look_at: &LookAt| look_at.target_entity().is_some_and(|target| moved.contains(&target));
+    let mut found: Vec<Entity> =
+        viewers.iter(world).filter(|(_, look_at)| sees_one(look_at)).map(|(viewer, _)| viewer).collect();
+    for &entity in moved {
+        found.extend(world.get::<Followers>(entity).into_iter().flat_map(Followers::iter));
+        let children = world.get::<Children>(entity).into_iter().flat_map(Children::iter);
+        found.extend(children.filter(|&child| world.get::<Playback>(child).is_some()));
+    }
+    let paths_left = &world.resource::<PathsLeft>().0;
+    found.extend(paths_left.iter().filter(|left| moved.contains(&left.path)).map(|left| left.engine));
+    found.sort_unstable();
+    found.dedup();
+    found
+}

@@ -1,0 +1,150 @@
+//! Turning what steps have to tell into Bevy's events, messages and log, and into the list of faults.
+
+use crate::{
+    error::Error,
+    follow::{Complaint, News, PendingEvent, Playback},
+    plugin::{
+        errors::{Culprit, KeypathErrors, publish},
+        events::{Arrived, Finished, KeyReached, LapCompleted, ObservedKinds, PlanFailed},
+    },
+};
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
+
+/// The followers whose plans have failed or have dead steps, with what is listed for each, until they have other plans.
+#[derive(Resource, Default)]
+pub(crate) struct Complaints(EntityHashMap<Option<Error>>);
+
+impl Complaints {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// One of the kinds of event that followers send.
+trait Kind: for<'a> EntityEvent<Trigger<'a>: Default> + Message + Sized {
+    /// `None` if `event` is of another kind.
+    fn of(event: &PendingEvent) -> Option<Self>;
+}
+
+impl Kind for KeyReached {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        let News::Key { key, name } = &event.news else { return None };
+        Some(Self { entity: event.follower, key: *key, name: name.clone(), laps: event.moment.clock.laps })
+    }
+}
+
+impl Kind for LapCompleted {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        let News::Laps { count } = event.news else { return None };
+        Some(Self { entity: event.follower, laps: event.moment.clock.laps, count })
+    }
+}
+
+impl Kind for Finished {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        matches!(event.news, News::Finished).then_some(Self { entity: event.follower })
+    }
+}
+
+impl Kind for Arrived {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        let News::Arrived { key, name } = &event.news else { return None };
+        Some(Self { entity: event.follower, key: *key, name: name.clone() })
+    }
+}
+
+impl Kind for PlanFailed {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        let News::Failed(error) = &event.news else { return None };
+        Some(Self { entity: event.follower, error: (**error).clone() })
+    }
+}
+
+impl ObservedKinds {
+    pub(super) fn include(self, news: &News) -> bool {
+        match news {
+            News::Key { .. } => self.keys,
+            News::Laps { .. } => self.laps,
+            News::Finished => self.finishes,
+            News::Arrived { .. } => self.arrivals,
+            News::Failed(_) => self.failures,
+            News::DeadSteps | News::IgnoredSeek(_) => false,
+        }
+    }
+}
+
+/// Runs the event's observers and their commands. A follower that an earlier observer has despawned hears no more.
+pub(super) fn trigger(world: &mut World, event: &PendingEvent) {
+    fn trigger_if<K: Kind>(world: &mut World, event: &PendingEvent) {
+        if let Some(event) = K::of(event) {
+            world.trigger(event);
+        }
+    }
+    if world.entities().contains_spawned(event.follower) {
+        trigger_if::<KeyReached>(world, event);
+        trigger_if::<LapCompleted>(world, event);
+        trigger_if::<Finished>(world, event);
+        trigger_if::<Arrived>(world, event);
+        trigger_if::<PlanFailed>(world, event);
+        world.flush();
+    }
+}
+
+/// Writes the events as messages, and takes note of what is to be logged or listed.
+pub(super) fn write_messages(world: &mut World, events: &[PendingEvent]) {
+    fn write<K: Kind>(world: &mut World, events: &[PendingEvent]) {
+        let mut messages = events.iter().filter_map(K::of).peekable();
+        if messages.peek().is_some() {
+            world.write_message_batch(messages);
+        }
+    }
+    write::<KeyReached>(world, events);
+    write::<LapCompleted>(world, events);
+    write::<Finished>(world, events);
+    write::<Arrived>(world, events);
+    write::<PlanFailed>(world, events);
+    for event in events {
+        match &event.news {
+            News::Failed(_) | News::DeadSteps => _ = world.resource_mut::<Complaints>().0.insert(event.follower, None),
+            News::IgnoredSeek(error) => warn!("the seek of {} was ignored: {error}", event.follower),
+            _ => {}
+        }
+    }
+}
+
+/// Brings the list of faults up to date with followers' plans.
+pub(super) fn list_complaints(world: &mut World) {
+    if world.resource::<Complaints>().is_empty() {
+        return;
+    }
+    world.resource_scope(|world, mut complaints: Mut<Complaints>| {
+        let mut has_changed = false;
+        complaints.0.retain(|&follower, listed| {
+            let complaint = world.get::<Playback>(follower).and_then(Playback::complaint);
+            has_changed |= complaint.is_none() || listed.is_none();
+            let Some(complaint) = complaint else { return false };
+            listed.get_or_insert_with(|| describe(follower, complaint));
+            true
+        });
+        if has_changed {
+            let faults =
+                complaints.0.iter().filter_map(|(&follower, listed)| Some((Culprit::Plan(follower), listed.clone()?)));
+            publish(&mut world.resource_mut::<KeypathErrors>(), Culprit::Plan(Entity::PLACEHOLDER), faults);
+        }
+    });
+}
+
+fn describe(follower: Entity, complaint: Complaint) -> Error {
+    Error::new(match complaint {
+        Complaint::Failed(fault) => format!("the plan of {follower} has failed: {fault}"),
+        Complaint::DeadSteps => format!(
+            "the plan of {follower} has steps after a `forever`, which it will never take; put them before it or in \
+             its round, or end it with `set_plan`"
+        ),
+    })
+}

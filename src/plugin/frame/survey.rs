@@ -1,0 +1,385 @@
+//! Working out each space once a step, before any follower moves.
+//!
+//! A path, a parent or a target may itself ride on a follower. A copy of that follower is moved here, by the same
+//! functions, so that nothing lags by a frame and the real ones can then be moved in any order.
+
+use super::{
+    batch::{Leader, StepContext, Task},
+    cached::with_state,
+    couplings::Couplings,
+    outbox::Outbox,
+    query::{FollowerColumns, leader_of, on_a_copy},
+    stepper::Seconds,
+};
+use crate::{
+    error::Error,
+    follow::{Assignment, Playback, step_after},
+    path::Path,
+    plugin::{
+        components::{Behind, Follows, Trailers},
+        errors::{Culprit, KeypathErrors, publish},
+        events::ObservedKinds,
+        placing::{Anchor, Anchors, Block, FollowerPose, LookAt, PathOrigin, PoseOnly, Spaces},
+        timetables::Timetables,
+    },
+};
+use bevy::{
+    ecs::{
+        change_detection::Tick,
+        entity::{EntityHashMap, EntityHashSet},
+        query::QueryData,
+        system::{SystemParam, SystemState},
+    },
+    prelude::*,
+};
+use std::{num::NonZeroU16, time::Duration};
+
+/// A follower may look at something that rides on a follower that looks at something, and so on, this deep.
+const MOST_ROUNDS: usize = 8;
+
+/// Which followers a step is for.
+#[derive(Clone, Copy)]
+pub(super) enum Occasion<'a> {
+    /// All of them.
+    Tick,
+    /// Between two ticks, for these alone. They are sorted.
+    BetweenTicks { cast: &'a [Entity], seconds: Seconds },
+}
+
+/// The paths that engines have left and their carriages may be on.
+#[derive(Resource, Default)]
+pub(crate) struct PathsLeft(pub Vec<PathLeft>);
+
+pub(crate) struct PathLeft {
+    pub engine: Entity,
+    pub path: Entity,
+}
+
+/// What holds for the step under way, or else for the last.
+#[derive(Resource, Default)]
+pub(crate) struct Survey {
+    /// Whether ticks are not frames, so that real time passes between them instead.
+    has_own_ticks: bool,
+    seconds: Seconds,
+    /// Whether any observer listens to followers.
+    pub is_observed: bool,
+    pub now: Anchors,
+    last_step: Anchors,
+    last_round: Anchors,
+    /// The game time of `now`, unless that is from between two ticks.
+    time: Option<Duration>,
+    time_of_last_step: Option<Duration>,
+    /// One over the seconds between those two, if the one came right before the other.
+    per_second: Option<f32>,
+    step: Option<NonZeroU16>,
+    /// Followers that carry their own path, and so cannot be placed on it.
+    stuck: EntityHashSet,
+    waiting: WaitingSpaces,
+}
+
+/// Entities whose spaces wait for those of the entities after them.
+#[derive(Default)]
+struct WaitingSpaces {
+    stack: Vec<Entity>,
+    depth_of: EntityHashMap<usize>,
+}
+
+type MayMove = Or<(With<ChildOf>, Changed<Transform>)>;
+
+#[derive(SystemParam)]
+pub(crate) struct Scene<'w, 's> {
+    time: Res<'w, Time>,
+    real_time: Option<Res<'w, Time<Real>>>,
+    timetables: Res<'w, Timetables>,
+    couplings: Res<'w, Couplings>,
+    paths_left: Res<'w, PathsLeft>,
+    lineage: Query<'w, 's, (&'static Transform, Option<&'static ChildOf>, Has<Assignment>)>,
+    followers: Query<'w, 's, (<FollowerColumns as QueryData>::ReadOnly, Ref<'static, Playback>)>,
+    roles: Query<'w, 's, Role>,
+    parents: Query<'w, 's, &'static ChildOf, With<Assignment>>,
+    targets: Query<'w, 's, &'static LookAt, With<Assignment>>,
+    moving_paths: Query<'w, 's, Entity, (With<Path>, MayMove)>,
+    false_leaders: Query<'w, 's, Entity, (With<Trailers>, Without<Playback>)>,
+}
+
+#[derive(QueryData)]
+struct Role {
+    assignment: &'static Assignment,
+    follows: Has<Follows>,
+    is_behind: Has<Behind>,
+    is_pose_only: Has<PoseOnly>,
+}
+
+/// All that a survey reads.
+#[derive(Clone, Copy)]
+struct Sources<'a> {
+    /// It is needed only for the transforms of disabled entities.
+    world: &'a World,
+    scene: &'a Scene<'a, 'a>,
+    occasion: Occasion<'a>,
+}
+
+/// A follower as this step will leave it.
+struct Moved {
+    playback: Playback,
+    transform: Transform,
+}
+
+pub(crate) fn survey(world: &mut World) {
+    survey_for(world, Occasion::Tick);
+}
+
+pub(super) fn survey_for(world: &mut World, occasion: Occasion) {
+    let faults = with_state(world, |world, state: &mut SystemState<Scene>| {
+        world.resource_scope(|world, mut survey: Mut<Survey>| {
+            let scene = state.get(world).ok()?;
+            survey.refresh(Sources { world, scene: &scene, occasion });
+            Some(survey.faults(&scene))
+        })
+    });
+    publish(
+        &mut world.resource_mut::<KeypathErrors>(),
+        Culprit::Follower(Entity::PLACEHOLDER),
+        faults.unwrap_or_default(),
+    );
+}
+
+impl Survey {
+    pub fn new(has_own_ticks: bool) -> Self {
+        Self { has_own_ticks, ..default() }
+    }
+
+    pub(super) fn context<'a>(
+        &'a self,
+        timetables: &'a Timetables,
+        couplings: &'a Couplings,
+        now: Tick,
+    ) -> StepContext<'a> {
+        let spaces = Spaces {
+            anchors: &self.now,
+            sights: &self.now,
+            last_step: self.last_step(),
+            slots: &timetables.slots,
+            extra_slots: &[],
+            step: self.step.filter(|_| self.time.is_some()),
+        };
+        StepContext {
+            seconds: self.seconds,
+            is_observed: self.is_observed,
+            now,
+            timetables,
+            spaces,
+            couplings,
+            stuck: &self.stuck,
+        }
+    }
+
+    /// The spaces of the step before, with one over the time since, if that came right before this one.
+    pub fn last_step(&self) -> Option<(&Anchors, f32)> {
+        self.per_second.map(|per_second| (&self.last_step, per_second))
+    }
+
+    /// The followers that can never move.
+    fn faults(&self, scene: &Scene) -> Vec<(Culprit, Error)> {
+        let mut faults = Vec::new();
+        let mut list = |entity: Entity, fault: &str| {
+            faults.push((Culprit::Follower(entity), Error::new(format!("{entity} {fault}"))));
+        };
+        for &carriage in &scene.couplings.circles {
+            list(carriage, "is `Behind` itself by way of others, so none of them moves; put one behind a follower");
+        }
+        for &follower in &self.stuck {
+            list(follower, "carries the path that it follows, so it cannot move; give the path another parent");
+        }
+        for leader in &scene.false_leaders {
+            list(leader, "is no follower, so those `Behind` it stand still; give it a `Follows` or a plan");
+        }
+        faults
+    }
+
+    fn refresh(&mut self, sources: Sources) {
+        self.begin_step(sources);
+        self.stuck.clear();
+        self.last_round.clear();
+        // Two followers may look at each other, so targets are taken from the round before, until they stay put.
+        for round in 1..=MOST_ROUNDS {
+            let has_viewers = self.run_round(sources);
+            if !has_viewers || round == MOST_ROUNDS || (round > 1 && self.now.spaces == self.last_round.spaces) {
+                break;
+            }
+            std::mem::swap(&mut self.now, &mut self.last_round);
+        }
+        // A follower may join any path, and must then match its velocity. Until one does, the crowd need not mind it.
+        let are_plain = self.now.are_plain;
+        self.resolve_all(sources.scene.moving_paths.iter(), sources);
+        self.now.are_plain = are_plain;
+    }
+
+    fn begin_step(&mut self, sources: Sources) {
+        let time = &sources.scene.time;
+        if self.time.is_some() {
+            std::mem::swap(&mut self.now, &mut self.last_step);
+            self.time_of_last_step = self.time;
+        }
+        match sources.occasion {
+            Occasion::Tick => {
+                let game = time.delta_secs_f64();
+                let real = sources.scene.real_time.as_ref().map_or(game, |time| time.delta_secs_f64());
+                self.seconds = Seconds { game, real: if self.has_own_ticks { 0.0 } else { real } };
+                self.time = Some(time.elapsed());
+                self.step = Some(step_after(self.step));
+            }
+            Occasion::BetweenTicks { seconds, .. } => {
+                self.seconds = seconds;
+                self.time = None;
+            }
+        }
+        let follows_on = !time.delta().is_zero()
+            && self.time_of_last_step.is_some_and(|then| Some(then + time.delta()) == self.time);
+        self.per_second = follows_on.then(|| time.delta_secs_f64().recip() as f32);
+        self.is_observed = ObservedKinds::of(sources.world).any();
+    }
+
+    /// True if any of the spaces depends on where a follower's target is.
+    fn run_round(&mut self, sources: Sources) -> bool {
+        let scene = sources.scene;
+        self.now.clear();
+        // A carriage may be on a path that its engine has left, so those come first.
+        let paths_left = scene.paths_left.0.iter().map(|left| left.path);
+        let paths = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some()).map(|slot| slot.path);
+        let parents = scene.parents.iter().map(ChildOf::parent);
+        let targets = scene.targets.iter().filter_map(LookAt::target_entity);
+        self.resolve_all(paths_left.chain(paths).chain(parents).chain(targets), sources)
+    }
+
+    fn resolve_all(&mut self, entities: impl Iterator<Item = Entity>, sources: Sources) -> bool {
+        let mut has_viewers = false;
+        let mut last = Entity::PLACEHOLDER;
+        // `for_each` goes through a query's tables much faster than a loop does.
+        entities.for_each(|entity| {
+            if entity != last && entity != Entity::PLACEHOLDER && self.now.table.row(entity).is_none() {
+                has_viewers |= self.resolve(entity, sources);
+            }
+            last = entity;
+        });
+        has_viewers
+    }
+
+    /// Adds the space of `wanted`, after those that it depends on. True if a follower's target is among those.
+    #[inline(never)]
+    fn resolve(&mut self, wanted: Entity, sources: Sources) -> bool {
+        let Sources { world, scene, .. } = sources;
+        let mut next = Some(wanted);
+        let mut has_viewers = false;
+        while let Some(entity) = next {
+            // A disabled entity still has its place in the world, though no query sees it.
+            let (transform, child_of, is_follower) = match scene.lineage.get(entity) {
+                Ok((transform, child_of, is_follower)) => (Some(transform), child_of, is_follower),
+                Err(_) => (world.get::<Transform>(entity), world.get::<ChildOf>(entity), false),
+            };
+            let parent = child_of.map(ChildOf::parent);
+            let path = if is_follower && !self.stuck.contains(&entity) { sources.path_of(entity) } else { None };
+            if let Some(needed) =
+                [parent, path].into_iter().flatten().find(|&needed| self.now.table.row(needed).is_none())
+            {
+                next = Some(self.descend(entity, needed, world));
+                continue;
+            }
+            has_viewers |= path.is_some() && matches!(scene.targets.get(entity), Ok(LookAt::Entity(_)));
+            let moved = path.and_then(|_| self.move_a_copy(entity, sources));
+            let has_jumped = match &moved {
+                Some(moved) => moved.playback.has_jumped(advances(world, entity)),
+                None => is_follower && sources.is_a_moved_body(entity),
+            };
+            let parent = parent.and_then(|parent| self.now.table.get(parent)).copied().unwrap_or(Anchor::WORLD);
+            let transform = moved.as_ref().map(|moved| &moved.transform).or(transform);
+            self.now.add(entity, parent, transform, is_follower.then_some(has_jumped));
+            next = self.waiting.pop();
+        }
+        has_viewers
+    }
+
+    fn move_a_copy(&self, follower: Entity, sources: Sources) -> Option<Moved> {
+        let scene = sources.scene;
+        let mut context = self.context(&scene.timetables, &scene.couplings, sources.world.read_change_tick());
+        context.spaces.sights = &self.last_round;
+        context.is_observed = false;
+        let engine = scene.couplings.of(follower).map(|coupling| coupling.engine);
+        let moved_engine = engine.and_then(|engine| self.move_a_copy(engine, sources));
+        let leader = moved_engine.as_ref().and_then(|moved| {
+            let (columns, _) = scene.followers.get(engine?).ok()?;
+            Some(Leader { playback: &moved.playback, ..leader_of(columns) })
+        });
+        let (columns, playback) = scene.followers.get(follower).ok()?;
+        let (playback, transform) = on_a_copy(columns, playback.last_changed(), |columns| {
+            // Between two ticks, an engine may be none of those that move.
+            let task = if sources.takes_part(follower) { Task::StepAndPlace } else { Task::Place };
+            context.run(task, columns, &mut Block::default(), &|_| leader, &mut Outbox::default());
+        });
+        Some(Moved { playback, transform })
+    }
+
+    /// Puts `entity` aside until `needed` has its space, and returns the entity to go on with.
+    fn descend(&mut self, entity: Entity, needed: Entity, world: &World) -> Entity {
+        self.waiting.depth_of.insert(entity, self.waiting.stack.len());
+        self.waiting.stack.push(entity);
+        let Some(&depth) = self.waiting.depth_of.get(&needed) else { return needed };
+
+        // A circle. It is cut at each follower that waits for its path rather than for its parent.
+        let circle = &self.waiting.stack[depth..];
+        let needs = circle.iter().zip(circle[1..].iter().chain([&needed]));
+        let waits_for_path =
+            |(entity, needed): &(&Entity, &Entity)| world.get::<ChildOf>(**entity) != Some(&ChildOf(**needed));
+        let earlier = self.stuck.len();
+        self.stuck.extend(needs.filter(waits_for_path).map(|(entity, _)| *entity));
+        if self.stuck.len() == earlier {
+            // One of parents alone is a fault of the game's hierarchy, and any answer will do.
+            self.now.add(needed, Anchor::WORLD, None, None);
+        }
+        while self.waiting.stack.len() > depth {
+            self.waiting.pop();
+        }
+        if self.stuck.len() == earlier { self.waiting.pop().unwrap_or(entity) } else { needed }
+    }
+}
+
+impl WaitingSpaces {
+    fn pop(&mut self) -> Option<Entity> {
+        self.stack.pop().inspect(|entity| _ = self.depth_of.remove(entity))
+    }
+}
+
+impl Sources<'_> {
+    fn takes_part(self, follower: Entity) -> bool {
+        match self.occasion {
+            Occasion::Tick => true,
+            Occasion::BetweenTicks { cast, .. } => cast.binary_search(&follower).is_ok(),
+        }
+    }
+
+    /// The path that will set a follower's transform in this step, if any.
+    fn path_of(self, follower: Entity) -> Option<Entity> {
+        let role =
+            self.scene.roles.get(follower).ok().filter(|role| !role.is_pose_only && self.takes_part(follower))?;
+        let engine = if role.is_behind { self.scene.couplings.of(follower)?.engine } else { follower };
+        let engine = self.scene.roles.get(engine).ok().filter(|engine| engine.follows)?;
+        let slot = self.scene.timetables.slot(engine.assignment.slot.index)?;
+        slot.timetable.is_some().then_some(slot.path)
+    }
+
+    /// Whether `follower` is a body that jumped in the last step. Its transform, and what rides on it, shows that only now.
+    fn is_a_moved_body(self, follower: Entity) -> bool {
+        let is_a_body = self.scene.roles.get(follower).is_ok_and(|role| role.is_pose_only);
+        is_a_body
+            && matches!(self.occasion, Occasion::Tick)
+            && self.world.get::<Playback>(follower).is_some_and(|playback| !playback.is_new())
+            && self.world.get::<FollowerPose>(follower).is_some_and(|pose| pose.has_jumped)
+    }
+}
+
+/// Whether each of a follower's laps starts where the last ended.
+pub(super) fn advances(world: &World, follower: Entity) -> bool {
+    let coupling = world.resource::<Couplings>().of(follower);
+    let engines = coupling.and_then(|coupling| world.get::<PathOrigin>(coupling.engine));
+    engines.or(world.get(follower)).is_some_and(|origin| origin.advance)
+}
