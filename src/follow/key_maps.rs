@@ -13,6 +13,8 @@ pub(crate) struct RetiredPaths {
     /// By their timetables' owners and signatures.
     paths: HashMap<[u64; 2], Path>,
     have_served: bool,
+    /// The timetables that followers have joined since the slots were last given out, and which are in none yet.
+    joined: Vec<Timetable>,
 }
 
 impl RetiredPaths {
@@ -28,9 +30,17 @@ impl RetiredPaths {
         self.have_served = true;
     }
 
+    /// Keeps the path of a timetable that a follower has just joined, which may be edited before it has a slot.
+    pub fn add_joined(&mut self, timetable: Timetable) {
+        self.joined.push(timetable);
+    }
+
     pub fn drop_expired(&mut self) {
         if std::mem::take(&mut self.have_served) {
             self.paths.clear();
+        }
+        for timetable in std::mem::take(&mut self.joined) {
+            self.add(&timetable, usize::MAX);
         }
     }
 

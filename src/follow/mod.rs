@@ -50,7 +50,7 @@ pub(crate) use entities::path_entity;
 pub(crate) use key_maps::{KeyMaps, RetiredPaths};
 pub(crate) use orders::Requests;
 pub(crate) use plan::{Stand, Step};
-pub(crate) use reports::{News, PendingEvent, Reporter};
+pub(crate) use reports::{Moment, News, PendingEvent, Reporter};
 pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work};
 pub(crate) use standing::{Belonging, Complaint};
 pub(crate) use train::{CarriageStep, Engine, Ground, PointOnPath};

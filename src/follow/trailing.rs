@@ -92,10 +92,13 @@ impl Playback {
     }
 
     pub(super) fn engine_state(&self, timetable: &Timetable) -> EngineState {
+        let lap = self.lap(timetable);
+        let goal = self.active_plan().and_then(|plan| plan.cursor.activity.goal());
+        let goes_round = self.state.is_wound || goal.is_some_and(|goal| goal.lap != lap);
         EngineState {
             total: self.total(timetable).furthest,
-            lap: self.lap(timetable),
-            repeat: if self.state.is_wound { Repeat::Loop } else { timetable.motion().repeat },
+            lap,
+            repeat: if goes_round { Repeat::Loop } else { timetable.motion().repeat },
             jumps: self.state.jumps,
             may_finish: !self.active_plan().is_some_and(|plan| plan.stays),
         }
@@ -111,6 +114,10 @@ impl Playback {
             && self.timetable().is_some_and(|timetable| trail.is_clear(self.total(timetable).furthest))
         {
             self.state.plan().trail = None;
+        }
+        let total = self.trail().and_then(Trail::entry).and(self.timetable()).map(|own| self.total(own).furthest);
+        if let Some((total, trail)) = total.zip(self.trail_mut()) {
+            trail.note_side(total);
         }
         self.state.trail_use = if self.trail().is_some() { TrailUse::Logged } else { TrailUse::Plain };
     }
@@ -168,7 +175,7 @@ impl Playback {
         let Some(trail) = self.trail_mut() else { return };
         if stays_on_this_path {
             trail.note(EngineState { total: from, ..to }, passage);
-            trail.stay_on_present_path(from);
+            trail.forget();
         }
         trail.note_travel(from, to, passage);
     }
@@ -180,7 +187,8 @@ impl Playback {
         let Some(entry) = trail.entry() else { return false };
         let length = timetable.length();
         let heading = (entry - from).signum();
-        if !trail.is_clear(from) || (to - from) * heading <= 1e-6 * length {
+        let waits_to_go_there = to == from && !self.state.duty.is_held() && self.is_reversed() == (heading < 0.0);
+        if !trail.is_clear(from) || !((to - from) * heading > 0.0 || waits_to_go_there) {
             return false;
         }
         let is_tracking = matches!(plan.cursor.activity, Activity::Tracking { .. });
@@ -192,10 +200,11 @@ impl Playback {
             None => (self.lap(timetable), if heading > 0.0 { length } else { 0.0 }),
         };
         let beyond = (lap as f64 * length + distance - entry) * heading;
-        // A train that goes to and fro hangs over the path's end at each turn, with or without a junction.
+        // A train that goes to and fro hangs over the path's end at each turn anyway, and a glide is no track to back onto.
+        let is_by_glide = trail.last_junction().glide.is_some();
         let goes_to_and_fro = is_tracking || (plan.plays() && timetable.is_ping_pong());
         let has_room = timetable.path().is_closed() || timetable.holds(distance + heading * trail.train_length);
-        beyond > LEAST_SHARE_BEYOND * trail.train_length && (has_room || goes_to_and_fro)
+        beyond > LEAST_SHARE_BEYOND * trail.train_length && (has_room || goes_to_and_fro || is_by_glide)
     }
 
     /// Ends the trail's present section where the engine really is, since it is about to leave its path.
@@ -275,7 +284,8 @@ impl Playback {
     pub(crate) fn forget_cleared_junction(&mut self) {
         let Some(total) = self.timetable().map(|timetable| self.total(timetable).furthest) else { return };
         let Some(trail) = self.trail_mut().filter(|trail| trail.is_clear(total)) else { return };
-        trail.stay_on_present_path(total);
+        trail.note_side(total);
+        trail.forget();
         self.state.trail_use = TrailUse::Logged;
     }
 

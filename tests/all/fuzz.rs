@@ -2,7 +2,10 @@
 //!
 //! `KEYPATH_FUZZ=1000000 cargo test --features cli fuzz` runs it for longer, from `KEYPATH_SEED`.
 
-use crate::support::*;
+use crate::{
+    saves::stages::{Fixture, Scenery},
+    support::*,
+};
 use fastrand::Rng;
 
 const SPLICES: &[&str] = &[
@@ -75,8 +78,9 @@ fn mutate(random: &mut Rng, seed: &str) -> Vec<u8> {
     bytes
 }
 
-fn exercise(path: &Path, motion: &Motion) {
-    let Ok(timetable) = Timetable::new(path, motion) else { return };
+/// False if the motion is refused.
+fn exercise(path: &Path, motion: &Motion) -> bool {
+    let Ok(timetable) = Timetable::new(path, motion) else { return false };
     for frame in frames(path, motion, 8) {
         let pose = timetable.pose(frame.time);
         assert!(
@@ -87,17 +91,23 @@ fn exercise(path: &Path, motion: &Motion) {
         );
         assert!(timetable.position(frame.time).is_finite() && pose.velocity.is_finite() && pose.rotation.is_finite());
     }
+    true
 }
 
-fn fuzz(seeds: &[String], read: impl Fn(&[u8], &mut Rng)) {
+/// `read` says whether the input was played. Some must be and some must not, or the run shows nothing.
+fn fuzz(seeds: &[String], read: impl Fn(&[u8], &mut Rng) -> bool) {
     let number = |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
-    for round in 0..number("KEYPATH_FUZZ", 1500) {
+    let rounds = number("KEYPATH_FUZZ", 1500);
+    let mut played = 0;
+    for round in 0..rounds {
         let mut random = Rng::with_seed(number("KEYPATH_SEED", 0) + round);
         let seed = random.choice(seeds).unwrap();
         let bytes = mutate(&mut random, seed);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&bytes, &mut random)));
         assert!(outcome.is_ok(), "round {round}: {}", String::from_utf8_lossy(&bytes));
+        played += u64::from(outcome.unwrap());
     }
+    assert!(played > rounds / 50 && played < rounds, "{played} of {rounds} inputs were played");
 }
 
 fn texts(folders: [&str; 2], ending: &str) -> Vec<String> {
@@ -105,13 +115,16 @@ fn texts(folders: [&str; 2], ending: &str) -> Vec<String> {
     files.map(|file| std::fs::read_to_string(file).unwrap()).collect()
 }
 
-fn read_path(name: &str, bytes: &[u8], random: &mut Rng) {
+fn read_path(name: &str, bytes: &[u8], random: &mut Rng) -> bool {
     match PathFile::from_bytes(name, bytes, &ImportOptions::default()).and_then(|file| file.build()) {
         Ok(path) => {
             let rules = [random::rules(random), vec![Rule::KeyTimes]].concat();
-            exercise(&path, &Motion::new(random.choice(rules).unwrap()).facing(Facing::Upright));
+            exercise(&path, &Motion::new(random.choice(rules).unwrap()).facing(Facing::Upright))
         }
-        Err(error) => assert_eq!(error.file(), Some(name)),
+        Err(error) => {
+            assert_eq!(error.file(), Some(name));
+            false
+        }
     }
 }
 
@@ -134,9 +147,28 @@ fn past_finds() {
 #[test]
 fn motion_files() {
     fuzz(&texts(["assets/motions", "tests/formats"], ".motion.ron"), |bytes, random| {
-        if let Ok(motion) = Motion::from_ron(&String::from_utf8_lossy(bytes)) {
-            exercise(&random::shape(random).build().unwrap(), &motion);
+        let motion = Motion::from_ron(&String::from_utf8_lossy(bytes));
+        motion.is_ok_and(|motion| exercise(&random::shape(random).build().unwrap(), &motion))
+    });
+}
+
+#[test]
+fn saved_states() {
+    let fixtures = std::fs::read_to_string(in_project("tests/formats-reflected/playbacks-3.txt")).unwrap();
+    let state_of = |line: &str| ron::from_str::<Fixture>(line).unwrap().members.swap_remove(0).ron;
+    let game = std::cell::RefCell::new(Game::new());
+    let scenery = Scenery::new(&mut game.borrow_mut());
+    fuzz(&fixtures.lines().map(state_of).collect::<Vec<_>>(), |bytes, _| {
+        let Ok(playback) = ron::from_str::<Playback>(&String::from_utf8_lossy(bytes)) else { return false };
+        let game = &mut *game.borrow_mut();
+        let engine = game.spawn((Follows(scenery.road), speed(50.0), playback));
+        let carriage = game.spawn(Behind::new(engine, 20.0));
+        game.step(0.1).step(2.0);
+        for member in [carriage, engine] {
+            assert!(game.at(member).is_finite() && game.rotation(member).is_finite());
+            game.entity(member).despawn();
         }
+        true
     });
 }
 

@@ -6,6 +6,7 @@ use crate::{
         entities::path_entity,
         key_maps::KeyMaps,
         plan::{Activity, Step},
+        reports::News,
         standing::Belonging,
         state::{Duty, Touched},
     },
@@ -118,6 +119,9 @@ impl Runner<'_> {
         self.left = of_the_frame;
         if timetable.is_some() {
             self.playback.state.clock.note(Continuity::Jumped);
+        }
+        if let Some(error) = self.untold_failure.take() {
+            self.tell(News::Failed(error));
         }
         need
     }

@@ -29,6 +29,7 @@ pub(crate) struct Runner<'a> {
     pub(super) left: f64,
     pub(super) elapsed: f64,
     pub(super) rounds: Rounds,
+    pub(super) untold_failure: Option<Box<Error>>,
 }
 
 /// Something that a slice met.
@@ -75,6 +76,7 @@ impl<'a> Runner<'a> {
             elapsed: 0.0,
             work: Work::default(),
             rounds: Rounds::default(),
+            untold_failure: None,
         }
     }
 
@@ -91,15 +93,15 @@ impl<'a> Runner<'a> {
         self.is_mute || self.is_skipping()
     }
 
-    /// Tells of something that has just happened, between two slices. Of skipped seconds only a failure is told.
+    /// Tells of something that has just happened, between two slices. Of skipped seconds only a failure is told, at their end.
     pub(super) fn tell(&mut self, news: News) {
-        let mut moment = Moment::past(self.playback.state.clock);
         if self.is_quiet() {
-            if matches!(news, News::Failed(_)) {
-                self.reporter.tell(news, moment);
+            if let News::Failed(error) = news {
+                self.untold_failure = Some(error);
             }
             return;
         }
+        let mut moment = Moment::past(self.playback.state.clock);
         if self.reporter.is_observed {
             moment.left = self.left;
             moment.recall = Recall::Whole { snapshot: self.playback.snapshot(None), spent: 0.0 };

@@ -106,6 +106,11 @@ impl Trail {
         self.section(section).map_or(&self.tip.junction, |section| &section.junction)
     }
 
+    /// How the engine got onto its present path.
+    pub fn last_junction(&self) -> &Junction {
+        &self.tip.junction
+    }
+
     pub fn place(&self, state: EngineState) -> EnginePlace {
         EnginePlace { state, first: self.tip.first, live: self.live_stretch(state.total, state.lap) }
     }
@@ -153,6 +158,11 @@ impl Trail {
         }
         let across = glide.offset_at(live.to.glided) - glide.offset_at(live.from.glided);
         drift.dot(across) / live.length
+    }
+
+    /// Notes which side of its entry the engine is on, at the total distance `total`. Calm steps do not.
+    pub fn note_side(&mut self, total: f64) {
+        self.tip.way = self.way_at(total);
     }
 
     /// Logs the engine's place.
@@ -238,12 +248,6 @@ impl Trail {
         if let Some(glide) = &mut self.tip.junction.glide {
             glide.elapsed = glide.duration;
         }
-    }
-
-    /// The same for an engine at the total distance `total`, which may have changed sides since it was last noted.
-    pub fn stay_on_present_path(&mut self, total: f64) {
-        self.tip.way = self.way_at(total);
-        self.forget();
     }
 
     /// Forgets all, and puts the carriages on the side of the path's start again.

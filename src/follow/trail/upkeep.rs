@@ -61,22 +61,26 @@ impl Trail {
         let too_far = self.stretches.partition_point(|stretch| stretch.odometer < horizon);
         let too_many = self.stretches.len().saturating_sub(MOST_STRETCHES);
         self.stretches.drain(..forgotten.max(too_far).max(too_many));
-        self.drop_idle_sections();
+        if !self.sections.is_empty() {
+            self.drop_idle_sections();
+        }
     }
 
     /// An engine that is re-routed while it stands leaves sections that it has not moved on.
     fn drop_idle_sections(&mut self) {
-        let stretches = &self.stretches;
-        let oldest = stretches.first().map(|stretch| stretch.section);
-        self.sections.retain(|section| {
-            let from = stretches.partition_point(|stretch| stretch.section < section.id);
-            let mut own = stretches[from..].iter().take_while(|stretch| stretch.section == section.id);
-            own.any(|stretch| stretch.length > 0.0 || section.junction.is_jump || oldest == Some(section.id))
-        });
+        let stretches = self.stretches.iter().enumerate();
+        let in_use = stretches.filter(|(index, stretch)| *index == 0 || !self.is_idle(stretch));
+        let in_use: Vec<u64> = in_use.map(|(_, stretch)| stretch.section).collect();
+        self.sections.retain(|section| in_use.binary_search(&section.id).is_ok());
         let sections = &self.sections;
         let live = self.tip.section;
         let is_kept = |id: u64| id == live || sections.binary_search_by_key(&id, |section| section.id).is_ok();
         self.stretches.retain(|stretch| is_kept(stretch.section));
+    }
+
+    /// Whether the engine has neither moved on `stretch` nor jumped to or on it.
+    pub fn is_idle(&self, stretch: &Stretch) -> bool {
+        stretch.length == 0.0 && stretch.from.lap == stretch.to.lap && !self.junction(stretch.section).is_jump
     }
 
     /// Whether the whole train is on the live stretch, when the engine's total distance is `total`.

@@ -52,7 +52,8 @@ impl Playback {
         self.submit(reporter);
         let engine = step.engine;
         let mut log = &engine.trail.log[..];
-        if self.is_new() && log.first().is_some_and(|entry| entry.passage == Passage::Started) {
+        let is_first_start = |entry: &LogEntry| entry.passage == Passage::Started && entry.place.state.jumps == 1;
+        if self.is_new() && log.first().is_some_and(is_first_start) {
             // A new train's first step only puts its carriages in place.
             log = &[];
         }
@@ -257,7 +258,7 @@ impl<'a> Carriage<'a, '_> {
             ground: self.step.ground,
         };
         let shown = if swing == 0.0 { place } else { view.locate(seams.gap) };
-        let speeds = engine.speeds_at(&shown, now, swing != 0.0);
+        let speeds = engine.speeds_at(&shown, seams.gap, now, swing != 0.0);
 
         self.own.slip = self.own.slip.and_then(|slip| slip.after(self.step.seconds));
         let on_trail = if view.stretch(shown.index).section == stretch.section {

@@ -88,13 +88,17 @@ impl<'a> Engine<'a> {
         self.trail.place(self.playback.engine_state(self.timetable))
     }
 
-    /// How fast a carriage at `place` goes while the engine is at `now`, and `swings` under an ease that doubles back.
-    pub(super) fn speeds_at(&self, place: &CarriagePlace, now: &EnginePlace, swings: bool) -> Speeds {
+    /// How fast a carriage at `place`, `gap` behind, goes while the engine is at `now`, and `swings` under an ease that doubles back.
+    pub(super) fn speeds_at(&self, place: &CarriagePlace, gap: f64, now: &EnginePlace, swings: bool) -> Speeds {
         let [speed, swing_speed] = if swings { [0.0, self.speed.into()] } else { [self.speed.into(), 0.0] };
         let glide_rate = if self.trail.is_gliding() { self.playback.plan_rate() } else { 0.0 };
         let growth = self.trail.growth(&now.live, speed, glide_rate);
         let swing_speed = swing_speed * now.live.way;
         let mut rates = place.rates(growth, Rates { total: speed, glided: glide_rate });
+        if gap < 0.0 {
+            rates.total += now.live.way * swing_speed;
+            return Speeds { along_trail: growth, rates };
+        }
         rates.total += place.slope.total * swing_speed;
         rates.glided += place.slope.glided * swing_speed;
         Speeds { along_trail: growth + swing_speed, rates }

@@ -80,13 +80,19 @@ impl Seams<'_> {
         let own_reach = back.max(2.0 * lead_of(self.gap) + 4.0 * self.ground.lane());
         let reach = own_reach.min(2.0 * self.engine.trail.train_length - back);
         let mut remainder: Option<Remainder> = None;
+        let mut next = self.view.stretch(place.index);
         for index in (0..place.index).rev() {
             let before = self.view.stretch(index);
+            // The next frame may drop such a stretch, which must make no difference.
+            if index > 0 && self.engine.trail.is_idle(before) {
+                continue;
+            }
+            let after = std::mem::replace(&mut next, before);
             let beyond = place.odometer - before.odometer;
             if beyond >= reach {
                 break;
             }
-            let Some(step) = self.step_between(before, self.view.stretch(index + 1)) else { continue };
+            let Some(step) = self.step_between(before, after) else { continue };
             let window = reach.min(2.0 * step.length());
             let share = beyond.max(0.0) / window;
             if share < 1.0 {

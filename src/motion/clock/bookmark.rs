@@ -114,7 +114,10 @@ impl Bookmark {
         let (length, wanted) = (new.path().length(), self.distance_on(new));
         let is_there = (new.distance(same_share_of_time) - wanted).abs() <= 1e-6 * length
             && (self.kept.is_none() || new.doubles_back());
-        if is_there { same_share_of_time } else { new.time_at(wanted) }
+        if is_there {
+            return same_share_of_time;
+        }
+        new.time_near(wanted, same_share_of_time).unwrap_or_else(|| new.time_at(wanted))
     }
 }
 

@@ -73,13 +73,16 @@ impl Clock {
     /// Goes there, and reports what it passes in order.
     pub fn drive(&mut self, course: Course, to: Destination, journal: &mut Journal) {
         let (end, slack, asked) = (course.end(), course.slack(), to.within(self.pass, course.end()));
-        let rising = asked > self.at;
+        // The end of one lap and the start of the next have one total, and only a stated pass tells them apart.
+        let is_across_the_seam =
+            asked == self.at && to.pass.is_some_and(|pass| pass != self.pass && pass == to.pass(course));
+        let rising = if is_across_the_seam { to.pass(course) > self.pass } else { asked > self.at };
         // The pass never changes against the direction of travel, whatever an edit has done to the place.
         let pass = if rising { to.pass(course).max(self.pass) } else { to.pass(course).min(self.pass) };
         let at = to.point(course, pass);
         let is_held =
             (pass, at) == (self.pass, self.at) && (self.phase != Phase::Moving || (asked - at).abs() <= slack);
-        if asked == self.at || is_held {
+        if (asked == self.at && !is_across_the_seam) || is_held {
             return;
         }
         journal.left = (asked - self.at).abs();

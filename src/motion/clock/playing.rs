@@ -71,6 +71,9 @@ impl Clock {
             self.pass_holds_already_kept(course, until.point(course, self.at, rising), rising, journal);
         }
         let ([low, high], mut until, mut sets_off) = (course.edges(), until, self.phase == Phase::Fresh);
+        if let Until::End { goes_round } = &mut until {
+            *goes_round &= if rising { high - self.at } else { self.at - low } <= slack;
+        }
         loop {
             let (rising, span, remaining) = (forwards != self.is_returning(repeat), high - low, journal.left);
             let left = |last: i64| (if forwards { last.saturating_sub(self.pass) } else { self.pass }).max(0) as u64;

@@ -77,6 +77,19 @@ impl Timetable {
         !self.0.only_forwards
     }
 
+    /// Of the times at which an ease that doubles back is at `distance`, the nearest to `guess`.
+    pub(crate) fn time_near(&self, distance: f64, guess: f64) -> Option<f64> {
+        let pieces = if self.doubles_back() { &self.0.by_time.pieces[..] } else { &[] };
+        let crossing = |piece: &Piece| {
+            let is_beyond = |share: f64| piece.distance + f64::from(piece.value(share as f32).w) >= distance;
+            let ends_beyond = is_beyond(1.0);
+            let share =
+                (is_beyond(0.0) != ends_beyond).then(|| bisect(0.0, 1.0, |share| is_beyond(share) == ends_beyond))?;
+            Some(piece.start + (piece.end - piece.start) * share)
+        };
+        pieces.iter().filter_map(crossing).min_by(|one, other| (one - guess).abs().total_cmp(&(other - guess).abs()))
+    }
+
     /// The furthest that it has been along the path by `time`.
     pub(crate) fn furthest(&self, time: f64) -> f64 {
         let records = self.0.records.get_or_init(|| {

@@ -9,12 +9,13 @@ use super::{
     couplings::carriages_of,
     halts::{forget_timetables, settle},
     outbox::Pending,
-    placing_again::place_these,
+    placing_again::{place_meanwhile, place_these},
     sending::{Complaints, list_complaints, trigger, write_messages},
     serving::Span,
 };
 use crate::{
-    follow::{News, PendingEvent, Playback, Requests, Work},
+    follow::{Moment, News, PendingEvent, Playback, Requests, Work},
+    motion::{clock::Clock, steering::INSTANT},
     plugin::events::ObservedKinds,
 };
 use bevy::{
@@ -122,10 +123,9 @@ impl Delivery {
             world.run_schedule(Rebuild::Paths);
             for follower in take(&mut self.waiting) {
                 // An order that has come from elsewhere meanwhile must not act in the seconds that are left.
-                if world.get::<Playback>(follower).is_some_and(Playback::has_requests) {
-                    continue;
+                if !has_requests(world, follower) {
+                    self.carry_on(world, follower, false);
                 }
-                self.carry_on(world, follower, false);
             }
         }
         write_messages(world, &take(&mut self.sent));
@@ -140,36 +140,30 @@ impl Delivery {
         if !self.observed.include(news) {
             return false;
         }
-        let left = moment.left + self.retakes.get(follower).map_or(0.0, |retake| retake.unspent);
-        let may_obey =
-            moment.can_be_recalled() && self.retakes.get(follower).is_none_or(|retake| retake.may_obey(left));
-        let earlier = if may_obey { take_requests(world, *follower) } else { None };
-        let before = world.get::<Playback>(*follower).map(Playback::clock).filter(|_| may_obey);
+        let retake = self.retakes.get(follower);
+        let left = moment.left + retake.map_or(0.0, |retake| retake.unspent);
+        let may_obey = moment.can_be_recalled() && retake.is_none_or(|retake| retake.may_obey(left));
+        // What others have asked of the follower is put aside, to tell it from what its own observers ask.
+        let before = if may_obey { take_requests(world, *follower) } else { None };
         for event in instant {
             self.trigger(world, event);
         }
-        let own = before.and_then(|_| take_requests(world, *follower));
-        let Some(mut playback) = world.get_mut::<Playback>(*follower).filter(|_| earlier.is_some() || own.is_some())
-        else {
+        let Some(before) = before else { return false };
+        let Some(after) = take_requests(world, *follower) else { return false };
+
+        // A state that the game has put in since the step is not to be undone.
+        let was_replaced = before.clock.is_unstarted() && !before.restarts();
+        if after.requests.is_none() || was_replaced {
+            repeat_requests(world, *follower, before.requests.into_iter().chain(after.requests));
             return false;
-        };
-        // The game may have put in another state since the step, which is not to be undone.
-        let was_replaced =
-            before.is_some_and(|clock| clock.is_unstarted()) && !earlier.as_ref().is_some_and(Requests::restarts);
-        let own = match own {
-            Some(own) if !was_replaced => own,
-            own => {
-                earlier.into_iter().chain(own).for_each(|requests| playback.repeat_requests(requests));
-                return false;
-            }
-        };
-        if own.restarts() || before == Some(playback.clock()) {
-            playback.rewind(moment);
         }
-        playback.repeat_requests(own.in_mid_step());
+        if after.restarts() || after.clock == before.clock {
+            rewind(world, *follower, moment, after.restarts());
+        }
+        repeat_requests(world, *follower, after.requests.map(Requests::in_mid_step));
         let retake = self.retakes.entry(*follower).or_default();
         retake.note_order(left);
-        retake.for_next_step.extend(earlier);
+        retake.for_next_step.extend(before.requests);
         true
     }
 
@@ -196,7 +190,8 @@ impl Delivery {
                 self.waiting.extend(may_wait.then_some(follower));
                 return;
             }
-            if retake.unspent <= 0.0 {
+            // An order that it could not obey waits for the next step, and so does the follower.
+            if retake.unspent <= 0.0 || has_requests(world, follower) {
                 return;
             }
             horizon = if seconds > 0.0 { 2.0 * seconds } else { f64::INFINITY };
@@ -231,10 +226,8 @@ impl Delivery {
         place_these(world, leaders);
         forget_timetables(world);
         for (follower, retake) in self.retakes.drain() {
-            let later = take_requests(world, follower);
-            if let Some(mut playback) = world.get_mut::<Playback>(follower) {
-                retake.for_next_step.into_iter().chain(later).for_each(|requests| playback.repeat_requests(requests));
-            }
+            let later = take_requests(world, follower).and_then(|taken| taken.requests);
+            repeat_requests(world, follower, retake.for_next_step.into_iter().chain(later));
         }
     }
 }
@@ -242,21 +235,60 @@ impl Delivery {
 impl Retake {
     /// Whether an order may still act when `left` seconds of the frame are to go.
     fn may_obey(&self, left: f64) -> bool {
-        !self.work.is_spent() && (left < self.instant || self.orders_in_instant < MOST_ORDERS_IN_AN_INSTANT)
+        !self.work.is_spent() && (self.is_later(left) || self.orders_in_instant < MOST_ORDERS_IN_AN_INSTANT)
+    }
+
+    /// Whether that is after the instant of the last order, by more than rounding.
+    fn is_later(&self, left: f64) -> bool {
+        left < self.instant * (1.0 - 1e-12) - INSTANT
     }
 
     fn note_order(&mut self, left: f64) {
-        self.orders_in_instant = if left < self.instant { 1 } else { self.orders_in_instant + 1 };
+        self.orders_in_instant = if self.is_later(left) { 1 } else { self.orders_in_instant + 1 };
         self.instant = left;
         self.unspent = left;
         self.work.add_an_order();
     }
 }
 
-/// Takes off a follower the controls that have been used on it since its step, if any.
-fn take_requests(world: &mut World, follower: Entity) -> Option<Requests> {
+/// The controls that had been used on a follower since its step, and its clock as they left it.
+struct Taken {
+    requests: Option<Requests>,
+    clock: Clock,
+}
+
+impl Taken {
+    fn restarts(&self) -> bool {
+        self.requests.as_ref().is_some_and(Requests::restarts)
+    }
+}
+
+fn take_requests(world: &mut World, follower: Entity) -> Option<Taken> {
     let mut playback = world.get_mut::<Playback>(follower)?;
-    playback.has_requests().then(|| playback.take_requests())
+    let requests = playback.has_requests().then(|| playback.take_requests());
+    Some(Taken { requests, clock: playback.clock() })
+}
+
+fn repeat_requests(world: &mut World, follower: Entity, all: impl IntoIterator<Item = Requests>) {
+    for requests in all {
+        if let Some(mut playback) = world.get_mut::<Playback>(follower) {
+            playback.repeat_requests(requests);
+        }
+    }
+}
+
+fn has_requests(world: &World, follower: Entity) -> bool {
+    world.get::<Playback>(follower).is_some_and(Playback::has_requests)
+}
+
+/// A follower that `restarts` may set off from its `Transform`, so that is put back too.
+fn rewind(world: &mut World, follower: Entity, moment: &Moment, restarts: bool) {
+    if let Some(mut playback) = world.get_mut::<Playback>(follower) {
+        playback.rewind(moment);
+    }
+    if restarts {
+        place_meanwhile(world, follower);
+    }
 }
 
 /// Keys at one place come in one instant, which there is no going back into.

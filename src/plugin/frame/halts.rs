@@ -14,6 +14,7 @@ use crate::{
     plugin::{
         components::{Diverted, Follows},
         placing::Space,
+        timetables::Timetables,
     },
     portable::{compose, short_turn},
 };
@@ -74,8 +75,12 @@ pub(super) fn settle(
         Some(outcome)
     });
     let is_diverted = was_sent_home || playback.waypoint_path().is_some() || world.get::<Diverted>(follower).is_some();
+    let joined = playback.timetable().filter(|_| playback.own_path().is_some()).cloned();
     *world.get_mut::<Playback>(follower)? = playback;
     let outcome = outcome.flatten()?;
+    if let Some(timetable) = joined.filter(|_| outcome.has_changed_paths || was_sent_home) {
+        world.resource_mut::<Timetables>().retired.add_joined(timetable);
+    }
     if is_diverted || outcome.has_changed_paths {
         align(world, follower);
     }

@@ -39,6 +39,15 @@ pub(super) fn place_these(world: &mut World, mut leaders: Vec<Entity>) {
     }
 }
 
+/// Places one follower alone, at an instant within the frame.
+pub(super) fn place_meanwhile(world: &mut World, follower: Entity) {
+    with_anchors(world, |world, anchors| anchor_paths(world, anchors, &[follower]));
+    move_cast(
+        world,
+        Cast { leaders: &[follower], leaders_task: Task::Place, carriages: &[], carriages_task: Task::Place },
+    );
+}
+
 fn with_anchors<T>(world: &mut World, work: impl FnOnce(&World, &mut Anchors) -> T) -> T {
     world.resource_scope(|world, mut survey: Mut<Survey>| work(world, &mut survey.now))
 }
@@ -46,7 +55,8 @@ fn with_anchors<T>(world: &mut World, work: impl FnOnce(&World, &mut Anchors) ->
 /// Gives a space to each path that these followers, or their carriages, have only just come onto.
 fn anchor_paths(world: &World, anchors: &mut Anchors, leaders: &[Entity]) {
     for playback in leaders.iter().filter_map(|&leader| world.get::<Playback>(leader)) {
-        for path in playback.paths_left().map(|left| left.entity).chain(playback.own_path()) {
+        let paths = playback.paths_left().map(|left| left.entity).chain(playback.own_path());
+        for path in paths.filter(|&path| world.entities().contains_spawned(path)) {
             let ancestors =
                 std::iter::successors(Some(path), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent));
             let missing: Vec<Entity> =

@@ -257,7 +257,11 @@ impl Survey {
         let mut last = Entity::PLACEHOLDER;
         // `for_each` goes through a query's tables much faster than a loop does.
         entities.for_each(|entity| {
-            if entity != last && entity != Entity::PLACEHOLDER && self.now.table.row(entity).is_none() {
+            // A file may name any entity, and the table takes room by the greatest index.
+            if entity != last
+                && self.now.table.row(entity).is_none()
+                && sources.world.entities().contains_spawned(entity)
+            {
                 has_viewers |= self.resolve(entity, sources);
             }
             last = entity;

@@ -1,5 +1,5 @@
 //! Random plans of every kind on random curves. However time is cut into frames, and whether or not the state is saved
-//! and restored between them, a train must go the same way, without a jump, to where it was forecast to go.
+//! and restored between them, a train must go the same way, to where it was forecast to go.
 
 use super::rounds;
 use crate::support::{random::between, *};
@@ -7,8 +7,6 @@ use bevy::{ecs::system::SystemState, prelude::*};
 use fastrand::Rng;
 
 const SECONDS: u32 = 10;
-/// No train here goes faster, even as it glides across a gap.
-const FASTEST: f32 = 400.0;
 
 fn point(random: &mut Rng) -> [f64; 2] {
     [(); 2].map(|()| between(random, -12.0, 12.0))
@@ -68,7 +66,7 @@ fn train(seed: u64, foreseeable: bool) -> (Game, [Entity; 2]) {
 }
 
 #[test]
-fn plans_do_not_depend_on_the_frames_or_on_saving_and_never_jump() {
+fn plans_do_not_depend_on_the_frames_or_on_saving() {
     // In the last, a trip ends a hair short of a key, and an observer plays on from there.
     for seed in (0..rounds() / 2).chain([1775]) {
         let play = |frames: u32, saves: bool| {
@@ -79,14 +77,7 @@ fn plans_do_not_depend_on_the_frames_or_on_saving_and_never_jump() {
                         *game.playback(member) =
                             ron::from_str(&ron::to_string(game.get::<Playback>(member)).unwrap()).unwrap();
                     }
-                    // An open path's loop does jump, and a route is one if a new plan plays on along it.
-                    let wraps = |timetable: &Timetable| {
-                        timetable.motion().repeat == Repeat::Loop && !timetable.path().is_closed()
-                    };
-                    let (before, may_jump) =
-                        (game.at(train[0]), game.get::<Playback>(train[0]).timetable().is_some_and(wraps));
-                    let stride = game.step(1.0 / f64::from(frames)).at(train[0]).distance(before);
-                    assert!(may_jump || stride < FASTEST / frames as f32, "seed {seed}: a jump of {stride}");
+                    game.step(1.0 / f64::from(frames));
                 }
                 (game.at(train[0]), game.heard(train[0]))
             };

@@ -1,6 +1,6 @@
 //! States that a release saved load whole, and carry on as they did in that release.
 
-mod stages;
+pub mod stages;
 
 use crate::support::*;
 use bevy::{
@@ -9,7 +9,7 @@ use bevy::{
     world_serialization::serde::WorldDeserializer,
 };
 use serde::de::DeserializeSeed;
-use stages::{FRAMES_AFTER, Fixture, Member, Scenery, stages};
+use stages::{FRAMES_AFTER, Fixture, Member, Scenery, Stage, stages};
 
 fn text_of(file: &str) -> String {
     std::fs::read_to_string(in_project("tests/formats-reflected").join(file)).unwrap()
@@ -65,14 +65,64 @@ fn carries_on(fixture: &Fixture, load: fn(&Member) -> Playback) {
 }
 
 #[test]
-fn every_kind_of_step_that_was_saved_in_version_2_carries_on() {
-    let fixtures: Vec<Fixture> = text_of("playbacks-2.txt").lines().map(|line| ron::from_str(line).unwrap()).collect();
-    assert_eq!(fixtures.len(), 23);
-    for fixture in &fixtures {
-        for load in [from_text, from_binary, from_text_and_through_binary] {
-            carries_on(fixture, load);
+fn every_kind_of_step_that_a_release_saved_carries_on() {
+    for file in ["playbacks-2.txt", "playbacks-3.txt"] {
+        let fixtures: Vec<Fixture> = text_of(file).lines().map(|line| ron::from_str(line).unwrap()).collect();
+        assert_eq!(fixtures.len(), 23);
+        for fixture in &fixtures {
+            for load in [from_text, from_binary, from_text_and_through_binary] {
+                carries_on(fixture, load);
+            }
         }
     }
+}
+
+/// Plays a stage up to the moment at which it is saved, and returns its train.
+fn play_stage(game: &mut Game, scenery: Scenery, stage: &Stage) -> Vec<Entity> {
+    let engine = game.spawn((Follows(scenery.road), stage.motion(), stage.playback.clone()));
+    let carriage = stage.gap.map(|gap| game.spawn(Behind::new(engine, gap)));
+    game.step(0.0).steps(10, stage.seconds / 10.0);
+    (stage.last_order)(&mut game.playback(engine));
+    [engine].into_iter().chain(carriage).collect()
+}
+
+#[test]
+#[ignore = "writes the fixtures of the present version, which must not change once that is released"]
+fn write_fixtures() {
+    let mut text = String::new();
+    for index in 0..stages(Scenery::new(&mut Game::new())).len() {
+        let mut game = Game::new();
+        game.hear_plans();
+        let scenery = Scenery::new(&mut game);
+        let stage = stages(scenery).swap_remove(index);
+        let train = play_stage(&mut game, scenery, &stage);
+        let path = game.world().get::<Follows>(train[0]).map(|follows| follows.0);
+        let follows = scenery.entities().iter().position(|&entity| Some(entity) == path);
+        let member = |&entity: &Entity| {
+            game.heard(entity);
+            let playback = game.get::<Playback>(entity);
+            Member {
+                ron: ron::to_string(playback).unwrap(),
+                binary: postcard::to_allocvec(playback).unwrap().iter().map(|byte| format!("{byte:02x}")).collect(),
+                place: game.at(entity).into(),
+                places_after: Vec::new(),
+                heard_after: String::new(),
+            }
+        };
+        let mut members: Vec<Member> = train.iter().map(member).collect();
+        for seconds in FRAMES_AFTER {
+            game.step(seconds);
+            members
+                .iter_mut()
+                .zip(&train)
+                .for_each(|(member, &entity)| member.places_after.push(game.at(entity).into()));
+        }
+        members.iter_mut().zip(&train).for_each(|(member, &entity)| member.heard_after = game.heard(entity));
+        let fixture =
+            Fixture { name: stage.name.into(), scenery: scenery.entities().map(Entity::to_bits), follows, members };
+        text += &(ron::to_string(&fixture).unwrap() + "\n");
+    }
+    std::fs::write(in_project("tests/formats-reflected/playbacks-3.txt"), text).unwrap();
 }
 
 #[test]
@@ -88,11 +138,7 @@ fn every_kind_of_step_carries_on_bit_for_bit_through_text_and_binary() {
             game.hear_plans();
             let scenery = Scenery::new(&mut game);
             let stage = stages(scenery).swap_remove(index);
-            let engine = game.spawn((Follows(scenery.road), stage.motion(), stage.playback));
-            let carriage = stage.gap.map(|gap| game.spawn(Behind::new(engine, gap)));
-            let train: Vec<Entity> = [engine].into_iter().chain(carriage).collect();
-            game.step(0.0).steps(10, stage.seconds / 10.0);
-            (stage.last_order)(&mut game.playback(engine));
+            let train = play_stage(&mut game, scenery, &stage);
             let mut record = Vec::new();
             for seconds in FRAMES_AFTER {
                 for &member in &train {
