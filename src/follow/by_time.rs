@@ -11,7 +11,7 @@ use super::{
 };
 use crate::motion::{
     Timetable,
-    clock::{Clock, Continuity, Course, Happening, Until},
+    clock::{Clock, Continuity, Course, Happening, Heading, Until},
 };
 
 impl Playback {
@@ -66,8 +66,9 @@ impl Playback {
         if !is_new && self.state.status == Status::Steady {
             return false;
         }
+        let heading = Heading::Playing { forwards: !self.state.backwards };
         if is_new
-            && let Some(edit) = self.take_up_by_time(timetable, !self.state.backwards, key_maps)
+            && let Some(edit) = self.take_up_by_time(timetable, heading, key_maps)
             && edit.slip(self.distance()).is_some_and(|slip| edit.is_far(slip))
         {
             self.state.clock.note(Continuity::Jumped);
@@ -99,11 +100,11 @@ impl Playback {
         self.check_invariants();
     }
 
-    /// Puts the follower on `timetable` with a clock that holds a time, and plays `forwards` or not.
+    /// Puts the follower on `timetable` with a clock that holds a time.
     pub(super) fn take_up_by_time<'a>(
         &mut self,
         timetable: &'a Timetable,
-        forwards: bool,
+        heading: Heading,
         key_maps: &'a mut KeyMaps,
     ) -> Option<Edit<'a>> {
         let state = &mut self.state;
@@ -111,7 +112,7 @@ impl Playback {
         let edit =
             if state.is_on(timetable) { None } else { state.replace_timetable(timetable, self.keeps_place, key_maps) };
         if let Some(edit) = &edit {
-            state.carry_by_time(edit, forwards);
+            state.carry_by_time(edit, heading);
         }
         state.fit_time(timetable);
         edit

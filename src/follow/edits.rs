@@ -4,7 +4,7 @@ use super::{key_maps::KeyMaps, state::State};
 use crate::{
     motion::{
         Timetable,
-        clock::{Bookmark, Clock, Course, Destination},
+        clock::{Bookmark, Clock, Course, Destination, Heading},
     },
     path::{KeyMap, Path},
 };
@@ -90,14 +90,14 @@ impl State {
         Some(Edit { new: timetable, before, old_path, map })
     }
 
-    /// Carries over a clock that holds a time, and plays `forwards` or not.
-    pub fn carry_by_time(&mut self, edit: &Edit, forwards: bool) {
+    /// Carries over a clock that holds a time.
+    pub fn carry_by_time(&mut self, edit: &Edit, heading: Heading) {
         if edit.before.took_no_time() && edit.new.duration() > 0.0 {
             self.clock = Clock::default();
             return;
         }
         self.with_exceptions(|clock, exceptions| {
-            clock.carry_by_time(&edit.before, edit.new, edit.map, forwards, exceptions)
+            clock.carry_by_time(&edit.before, edit.new, edit.map, heading, exceptions)
         });
     }
 

@@ -72,9 +72,7 @@ impl Playback {
     /// It drops its plan, and starts any that it was [made with](Self::with_plan) afresh. A smooth change of speed
     /// is completed at once, unless that plan has made it.
     pub fn restart(&mut self) {
-        if let Some(home) = self.state.plan_mut_if_any().and_then(|plan| plan.home.as_mut()) {
-            home.stand = None;
-        }
+        self.forget_stand();
         self.start_again();
         self.play();
     }
@@ -100,6 +98,7 @@ pub(crate) struct Requests {
     speed: Option<f64>,
     /// A restart, with the seconds to skip after it.
     restart: Option<f64>,
+    forgets_stand: bool,
     seek: Option<Seek>,
     orders: Vec<Order>,
     was_at_rest: bool,
@@ -131,6 +130,7 @@ impl Playback {
             paused: touched.contains(Touched::PAUSE).then_some(self.paused),
             speed: touched.contains(Touched::SPEED).then_some(self.speed),
             restart: touched.contains(Touched::RESTART).then_some(0.0),
+            forgets_stand: touched.contains(Touched::STAND),
             seek: self.state.rare.as_mut().and_then(|rare| rare.seek.take()),
             ..Requests::default()
         };
@@ -143,6 +143,9 @@ impl Playback {
     }
 
     pub(crate) fn repeat_requests(&mut self, requests: Requests) {
+        if requests.forgets_stand {
+            self.forget_stand();
+        }
         if let Some(skip) = requests.restart {
             self.start_again();
             if let Some(plan) = self.state.plan_mut_if_any() {
@@ -249,6 +252,13 @@ impl Playback {
         plan.orders.retain(|order| !matches!(order, Order::ChangeSpeed(_)));
         plan.ramp = None;
         self.write_speed(speed);
+    }
+
+    fn forget_stand(&mut self) {
+        if let Some(home) = self.state.plan_mut_if_any().and_then(|plan| plan.home.as_mut()) {
+            home.stand = None;
+        }
+        self.state.touched.insert(Touched::STAND);
     }
 
     fn start_again(&mut self) {

@@ -86,7 +86,10 @@ pub(super) struct Touched(u8);
 impl Touched {
     pub const PAUSE: Self = Self(1);
     pub const SPEED: Self = Self(2);
+    /// By `restart` or by `set_elapsed`.
     pub const RESTART: Self = Self(4);
+    /// By `restart` alone, after which an opening plan sets off from wherever the follower then stands.
+    pub const STAND: Self = Self(8);
 
     #[inline(always)]
     pub fn insert(&mut self, control: Self) {

@@ -18,6 +18,7 @@ mod rounded;
 mod runs;
 mod spline;
 mod tap;
+mod turn_profile;
 mod turn_to;
 mod values;
 
@@ -36,7 +37,7 @@ pub(crate) use bspline::Knots;
 pub(crate) use builders::{key_builders, mark_builders};
 pub(crate) use cubic::segments_with;
 #[cfg(feature = "editor")]
-pub(crate) use tap::{Course, Profile};
+pub(crate) use turn_profile::{Course, Profile};
 
 use crate::{Path, Result};
 use bevy::reflect::{Reflect, std_traits::ReflectDefault};

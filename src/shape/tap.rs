@@ -3,13 +3,15 @@
 use super::{
     IntoPoint, Knots, is_default,
     marks::{PathMark, measure_with_marks},
-    point, turn_to,
+    point,
+    turn_profile::{Course, Profile},
+    turn_to,
 };
 use crate::{
     Mark, Path,
     error::{Result, brief, require},
     limits,
-    path::{Polynomial, Segment, Turn},
+    path::{Polynomial, Segment},
 };
 use bevy::{math::DVec2, reflect::Reflect};
 use serde::{Deserialize, Serialize};
@@ -71,20 +73,6 @@ pub enum TapPiece {
         #[serde(default, skip_serializing_if = "is_default")]
         end_radius: Option<f64>,
     },
-}
-
-/// A turn's radius as a B-spline over the share of its angle.
-pub(crate) struct Profile {
-    pub sweep: f64,
-    pub knots: Knots,
-    pub radii: Vec<f64>,
-}
-
-/// A place and a direction in radians.
-#[derive(Clone, Copy)]
-pub(crate) struct Course {
-    pub position: DVec2,
-    pub heading: f64,
 }
 
 impl TapPiece {
@@ -165,34 +153,6 @@ fn checked_knots(degree: usize, radii: usize, given: &[f64]) -> Result<Knots> {
         "knots must be finite and never fall; inner knots lie between 0 and 1"
     );
     Ok(Knots::clamped(degree, joints.into_iter().map(|joint| (joint - first) / width)))
-}
-
-impl Profile {
-    /// The radius at a share of the turn.
-    #[cfg(feature = "editor")]
-    pub fn radius(&self, share: f64) -> f64 {
-        let first = self.knots.span_at(share);
-        self.knots.blossom(first, &mut self.radii[first..=first + self.knots.degree].to_vec(), |_| share)
-    }
-
-    fn span_count(&self) -> usize {
-        self.radii.len() + (self.sweep.abs() / Turn::WIDEST) as usize
-    }
-
-    /// The spans, one after another from `course`.
-    pub(super) fn turns(&self, course: Course) -> impl Iterator<Item = Turn> {
-        let stretches = self.knots.spans().flat_map(|(first, from, to)| {
-            let cuts = ((to - from) * self.sweep.abs() / Turn::WIDEST).ceil().max(1.0);
-            let at = move |cut: usize| from + (to - from) * cut as f64 / cuts;
-            (0..cuts as usize).map(move |cut| (first, at(cut), at(cut + 1)))
-        });
-        stretches.scan(course.position, move |position, (first, from, to)| {
-            let radius = self.knots.centred_polynomial(first, &self.radii, from, to);
-            let turn = Turn::new(*position, course.heading + self.sweep * from, self.sweep * (to - from), radius);
-            *position += turn.displacement(1.0).truncate();
-            Some(turn)
-        })
-    }
 }
 
 impl Tap {

@@ -4,7 +4,7 @@
 
 use super::{
     Knots,
-    tap::{Course, Profile},
+    turn_profile::{Course, Profile},
 };
 use crate::{
     error::{Error, Result, brief},

@@ -7,12 +7,13 @@ use crate::{
         key_maps::KeyMaps,
         plan::{Activity, PlayedTo},
         playback::Playback,
+        seek::Seek,
         state::{Mover, Status},
         trail::Passage,
     },
     motion::{
         Timetable,
-        clock::{Continuity, Course, Destination},
+        clock::{Continuity, Course, Destination, Heading},
         steering::Deviation,
     },
 };
@@ -75,9 +76,16 @@ impl Playback {
         let edit = if matches!(self.state.mover, Mover::Plan { .. }) {
             self.take_up_by_distance(timetable, key_maps)
         } else {
-            let was_returning = was_ping_pong && pass & 1 == 1;
-            let forwards = if self.is_led() { self.speed() >= 0.0 } else { rising != was_returning };
-            self.take_up_by_time(timetable, forwards, key_maps)
+            let heading = if self.is_led() {
+                self.state.backwards = self.speed() < 0.0;
+                Heading::Playing { forwards: !self.state.backwards }
+            } else if self.state.plan().stays {
+                Heading::OnATrip { rising }
+            } else {
+                let was_returning = was_ping_pong && pass & 1 == 1;
+                Heading::Playing { forwards: rising != was_returning }
+            };
+            self.take_up_by_time(timetable, heading, key_maps)
         };
         let Some(edit) = edit.filter(|edit| !edit.leaves_the_clock_alone() || edit.old_path.is_some()) else {
             return false;
@@ -119,7 +127,7 @@ impl Playback {
         self.state.rare().exceptions.clear();
     }
 
-    /// Has a step that makes for a place worked out again. An edit does not make it miss that place.
+    /// Has a step that makes for a place worked out again. An edit does not make it miss a key that it plays to.
     fn reconsider_step(&mut self, edit: &Edit, old_lap: i64, rising: bool) {
         let is_same_path = edit.map.is_some();
         let plan = self.state.plan();
@@ -133,7 +141,8 @@ impl Playback {
         if !(is_same_path && was_ahead) || plan.played_to.place {
             return;
         }
-        let Some(Ok(place)) = plan.place().map(|place| place.locate(edit.new)) else { return };
+        let key = plan.place().filter(|place| matches!(place, Seek::Key(_) | Seek::KeyIndex(_)));
+        let Some(Ok(place)) = key.map(|key| key.locate(edit.new)) else { return };
         let [come, leave] = place.times;
         let at = self.state.clock.at;
         if (rising && leave < at) || (!rising && come > at) {

@@ -28,6 +28,24 @@ pub(crate) struct Bookmark {
     pub kept: Option<f64>,
 }
 
+/// Which way a clock's time runs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Heading {
+    /// As the sign of the speed says, and so against that on a ping-pong's way back.
+    Playing { forwards: bool },
+    /// A trip goes its own way, whatever the pass.
+    OnATrip { rising: bool },
+}
+
+impl Heading {
+    fn is_rising(self, is_returning: bool) -> bool {
+        match self {
+            Self::Playing { forwards } => forwards != is_returning,
+            Self::OnATrip { rising } => rising,
+        }
+    }
+}
+
 /// A follower that stands on a key.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Rest {
@@ -122,17 +140,17 @@ impl Bookmark {
 }
 
 impl Clock {
-    /// Takes a clock that plays `forwards` or not to another timetable. `map` pairs the keys, if any are the same.
+    /// Takes a clock that holds a time to another timetable. `map` pairs the keys, if any are the same.
     pub fn carry_by_time(
         &mut self,
         from: &Bookmark,
         to: &Timetable,
         map: Option<&KeyMap>,
-        forwards: bool,
+        heading: Heading,
         exceptions: &mut Exceptions,
     ) {
         let (course, repeat) = (Course::by_time(to), to.motion().repeat);
-        let was_rising = forwards != (from.is_ping_pong && self.pass & 1 == 1);
+        let was_rising = heading.is_rising(from.is_ping_pong && self.pass & 1 == 1);
         if from.is_ping_pong != to.is_ping_pong() {
             self.pass = 0;
         }
@@ -150,7 +168,7 @@ impl Clock {
             return self.fit_passes(course);
         }
         self.fit_passes(course);
-        let rising = forwards != self.is_returning(repeat);
+        let rising = heading.is_rising(self.is_returning(repeat));
         self.at = from.time_on(to, map, rising).max(0.0).min(course.end());
         let Some(map) = map.filter(|_| rising == was_rising) else { return exceptions.clear() };
 
@@ -166,6 +184,13 @@ impl Clock {
         }
         let after = course.divide(self.at, rising, self.phase == Phase::Fresh);
         *exceptions = exceptions.after_edit(map, [before, after], course.keys(), rising);
+        // Nor has it waited out any of the hold of a key that it has yet to report.
+        if exceptions.owed.contains(&last_met) {
+            let [near, far] = course.stay(last_met, rising);
+            if (near.min(far)..=near.max(far)).contains(&self.at) {
+                self.at = near;
+            }
+        }
     }
 
     /// Takes a driven clock that last went the way of `rising` to `place` on the course of another timetable.

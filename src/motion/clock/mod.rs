@@ -13,7 +13,7 @@ mod playing;
 
 mod bookmark;
 
-pub(crate) use bookmark::Bookmark;
+pub(crate) use bookmark::{Bookmark, Heading};
 pub(crate) use course::Course;
 pub(crate) use driving::Destination;
 pub(crate) use exceptions::Exceptions;

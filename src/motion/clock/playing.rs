@@ -153,7 +153,11 @@ impl Clock {
     /// Goes back to the first key that an edit carried it past before it had waited there.
     fn return_to_a_missed_hold(&mut self, course: Course, rising: bool, exceptions: &mut Exceptions) {
         let holds = |&&key: &&usize| {
-            key < course.keys() && matches!(course.timetable.times_at_place_of(key), [come, go] if go > come)
+            // A trip that sets off from the key has put the clock at the end of its hold.
+            let is_left = || matches!(course.stay(key, rising), [near, far] if far == self.at && near != far);
+            key < course.keys()
+                && matches!(course.timetable.times_at_place_of(key), [come, go] if go > come)
+                && !is_left()
         };
         let missed = if rising { exceptions.owed.iter().find(holds) } else { exceptions.owed.iter().rfind(holds) };
         let Some(&key) = missed.filter(|_| exceptions.rising == rising) else { return };

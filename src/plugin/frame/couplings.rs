@@ -11,7 +11,7 @@ use crate::{
     },
 };
 use bevy::{
-    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled, query::QueryData},
     prelude::*,
 };
 
@@ -43,33 +43,45 @@ pub(crate) struct Couplings {
     pub circles: Vec<Entity>,
 }
 
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct CoupledCarriage {
+    entity: Entity,
+    behind: Ref<'static, Behind>,
+    last: &'static mut LastCoupling,
+    playback: &'static mut Playback,
+    placement: Option<&'static Placement>,
+}
+
 /// Works the couplings out again if any `Behind` has changed, and tells the carriages and engines concerned.
 pub(crate) fn couple_trains(
     mut couplings: ResMut<Couplings>,
-    behinds: Query<(Entity, Ref<Behind>)>,
-    mut carriages: Query<(Entity, &mut LastCoupling, Option<&Placement>), With<Behind>>,
-    mut playbacks: Query<&mut Playback, Allow<Disabled>>,
+    mut carriages: Query<CoupledCarriage>,
+    mut engines: Query<&mut Playback, (Without<Behind>, Allow<Disabled>)>,
 ) {
-    let stamps = behinds.iter().map(|(entity, behind)| mix(entity.to_bits(), behind.last_changed().get().into()));
-    let stamp = stamps.fold(0, u64::wrapping_add);
-    if couplings.stamp == stamp {
+    let mut stamp: u64 = 0;
+    let mut has_newcomers = false;
+    carriages.iter_mut().for_each(|carriage| {
+        stamp = stamp.wrapping_add(mix(carriage.entity.to_bits(), carriage.behind.last_changed().get().into()));
+        // A rollback can make a carriage new again.
+        has_newcomers |= carriage.playback.is_changed() && carriage.playback.is_new();
+    });
+    if couplings.stamp == stamp && !has_newcomers {
         return;
     }
     couplings.stamp = stamp;
-    couplings.link(behinds.iter().map(|(entity, behind)| (entity, *behind)));
+    couplings.link(carriages.iter().map(|carriage| (carriage.entity, *carriage.behind)));
     couplings.train_lengths.clear();
-    for (carriage, mut last, placement) in &mut carriages {
-        let Some(Coupling { engine, gap }) = couplings.of(carriage) else { continue };
-        couplings.make_room(engine, gap, placement.map_or(0.0, Placement::lane));
+    for mut carriage in &mut carriages {
+        let Some(Coupling { engine, gap }) = couplings.of(carriage.entity) else { continue };
+        couplings.make_room(engine, gap, carriage.placement.map_or(0.0, Placement::lane));
         let now = LastCoupling { engine: Some(engine), gap };
-        let before = std::mem::replace(&mut *last, now);
-        if before.engine.is_some_and(|old| old != engine)
-            && let Ok(mut playback) = playbacks.get_mut(carriage)
-        {
-            playback.bypass_change_detection().change_trains();
+        let before = std::mem::replace(&mut *carriage.last, now);
+        if before.engine.is_some_and(|old| old != engine) {
+            carriage.playback.bypass_change_detection().change_trains();
         }
-        if before != now
-            && let Ok(mut playback) = playbacks.get_mut(engine)
+        if (before != now || carriage.playback.is_new())
+            && let Ok(mut playback) = engines.get_mut(engine)
         {
             playback.bypass_change_detection().expect_a_carriage();
         }

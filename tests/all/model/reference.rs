@@ -188,7 +188,12 @@ impl Follower {
                 };
                 self.waiting = Some((id, before, hold - before));
             }
-            None => (self.x, self.waiting) = (new.start() + share * new.length(), None),
+            None => {
+                self.x = new.start() + share * new.length();
+                // One that stood on a key, and has not been moved off it, still does.
+                let is_on = |id: u32| new.keys.iter().any(|key| key.id == id && (key.x - self.x).abs() < 1e-12);
+                self.waiting = self.waiting.filter(|&(id, ..)| is_on(id));
+            }
         }
         // A new key behind it is not met, unless one before that is still to be.
         let mut in_order: Vec<&Key> = new.keys.iter().collect();
