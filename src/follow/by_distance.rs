@@ -6,7 +6,7 @@ use super::{
     playback::Playback,
     reports::{Moment, News, Reporter},
     state::{Duty, Mover, Status, Touched},
-    trail::Passage,
+    trail::{Passage, TrainSize},
 };
 use crate::{
     error::Error,
@@ -55,7 +55,7 @@ impl Playback {
         &mut self,
         timetable: &Timetable,
         step: DrivenStep,
-        train_length: Option<f64>,
+        train_size: Option<TrainSize>,
         key_maps: &mut KeyMaps,
         reporter: &mut Reporter,
     ) -> bool {
@@ -70,8 +70,8 @@ impl Playback {
         let is_new = !self.state.is_on(timetable);
         let jumps = !matches!(self.state.mover, Mover::Game { .. }) || self.is_new();
         self.submit(reporter);
-        if train_length.is_some() || is_disturbed || jumps {
-            self.open_log(train_length);
+        if train_size.is_some() || is_disturbed || jumps {
+            self.open_log(train_size);
         }
         if jumps {
             self.jump_by_distance(course, to, key_maps);

@@ -53,4 +53,5 @@ pub(crate) use plan::{Stand, Step};
 pub(crate) use reports::{Moment, News, PendingEvent, Reporter};
 pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work};
 pub(crate) use standing::{Belonging, Complaint};
+pub(crate) use trail::TrainSize;
 pub(crate) use train::{CarriageStep, Engine, Ground, PointOnPath};

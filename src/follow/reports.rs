@@ -27,7 +27,7 @@ pub(crate) enum News {
         name: Option<Arc<str>>,
     },
     Failed(Box<Error>),
-    /// The plan has steps after a `forever`. This is listed, and is no event.
+    /// The plan has steps after a `forever` or a `track`. This is listed, and is no event.
     DeadSteps,
     /// This is logged, and is no event.
     IgnoredSeek(Box<Error>),

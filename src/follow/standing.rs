@@ -294,6 +294,6 @@ impl Playback {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Complaint<'a> {
     Failed(&'a str),
-    /// Steps come after a `forever`.
+    /// Steps come after a `forever` or a `track`.
     DeadSteps,
 }

@@ -23,11 +23,12 @@ struct Ran {
 }
 
 fn run(playback: &mut Playback, timetable: &Timetable, seconds: f64, train_length: Option<f64>) -> Ran {
+    let train_size = train_length.map(|length| super::TrainSize { length, is_engine_in_front: true });
     let mut events = Vec::new();
     playback.begin_frame();
     let reporter = Reporter { follower: Entity::PLACEHOLDER, events: &mut events, is_observed: true };
     let retired = RetiredPaths::default();
-    let halt = Runner::new(playback, reporter, train_length).advance(
+    let halt = Runner::new(playback, reporter, train_size).advance(
         Readiness::Ready(timetable),
         seconds,
         &mut KeyMaps::new(&retired),

@@ -6,7 +6,7 @@ use super::{
     plan::Activity,
     playback::Playback,
     state::TrailUse,
-    trail::{EngineState, Junction, Passage, Remap, Section, Trail},
+    trail::{EngineState, Junction, Passage, Remap, Section, Trail, TrainSize},
 };
 use crate::{
     motion::{
@@ -95,21 +95,26 @@ impl Playback {
         let lap = self.lap(timetable);
         let goal = self.active_plan().and_then(|plan| plan.cursor.activity.goal());
         let goes_round = self.state.is_wound || goal.is_some_and(|goal| goal.lap != lap);
-        EngineState {
-            total: self.total(timetable).furthest,
-            lap,
-            repeat: if goes_round { Repeat::Loop } else { timetable.motion().repeat },
-            jumps: self.state.jumps,
-            may_finish: !self.active_plan().is_some_and(|plan| plan.stays),
-        }
+        let is_on_a_trip = self.active_plan().is_some_and(|plan| plan.stays);
+        let repeat = if goes_round {
+            Repeat::Loop
+        } else if is_on_a_trip && lap == 0 && self.waypoint_path().is_some() {
+            // Carriages that are pushed back past the first waypoint must not turn up at the last.
+            Repeat::Once
+        } else {
+            timetable.motion().repeat
+        };
+        let total = self.total(timetable).furthest;
+        EngineState { total, lap, repeat, jumps: self.state.jumps, may_finish: !is_on_a_trip }
     }
 
-    /// Gets the trail ready for a full step. Without a `train_length` the follower has no carriages, and keeps its
+    /// Gets the trail ready for a full step. Without a `train_size` the follower has no carriages, and keeps its
     /// trail only for as long as the last of them would have needed it.
-    pub(super) fn open_log(&mut self, train_length: Option<f64>) {
-        if let Some(length) = train_length {
+    pub(super) fn open_log(&mut self, train_size: Option<TrainSize>) {
+        if let Some(size) = train_size {
             let trail = self.state.plan().trail.get_or_insert_with(|| Box::new(Trail::NONE));
-            trail.train_length = length;
+            trail.train_length = size.length;
+            trail.is_engine_in_front = size.is_engine_in_front;
         } else if let Some(trail) = self.trail()
             && self.timetable().is_some_and(|timetable| trail.is_clear(self.total(timetable).furthest))
         {

@@ -11,7 +11,7 @@ pub(crate) struct Script {
     steps: Plan,
     /// The index to go back to after the last step.
     pub repeat_from: Option<usize>,
-    /// Whether steps were left out since they came after a `forever`.
+    /// Whether steps came after a `forever` or a `track`, neither of which ends.
     pub has_dead_steps: bool,
 }
 
@@ -20,7 +20,7 @@ impl Script {
         if plan.steps().iter().any(|step| matches!(step, Step::Forever(_))) {
             Self::flatten(Vec::new(), &plan)
         } else {
-            Self { steps: plan, repeat_from: None, has_dead_steps: false }
+            Self { has_dead_steps: goes_on_after_tracking(plan.steps()), steps: plan, repeat_from: None }
         }
     }
 
@@ -43,6 +43,7 @@ impl Script {
                 rest = later;
             }
         }
+        has_dead_steps |= goes_on_after_tracking(&steps);
         Self { steps: Plan::of(steps), repeat_from, has_dead_steps }
     }
 
@@ -53,6 +54,10 @@ impl Script {
     pub fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
         self.steps.map_entities(mapper);
     }
+}
+
+fn goes_on_after_tracking(steps: &[Step]) -> bool {
+    steps.iter().rev().skip(1).any(|step| matches!(step, Step::Track(_)))
 }
 
 #[cfg(test)]
@@ -80,6 +85,14 @@ mod tests {
             assert_eq!(script.steps(), waits(&[1.0]).steps());
             assert!(script.has_dead_steps);
         }
+    }
+
+    #[test]
+    fn steps_after_tracking_are_noted() {
+        let tracks = || waits(&[1.0]).track(bevy::prelude::Entity::PLACEHOLDER);
+        assert!(!Script::new(tracks()).has_dead_steps);
+        assert!(Script::new(tracks().stop()).has_dead_steps);
+        assert!(Script::new(tracks()).continued(1, &waits(&[2.0])).has_dead_steps);
     }
 
     #[test]

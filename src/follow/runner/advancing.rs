@@ -56,7 +56,7 @@ impl Runner<'_> {
     pub fn advance(&mut self, readiness: Readiness<&Timetable>, seconds: f64, key_maps: &mut KeyMaps) -> Option<Halt> {
         self.playback.state.forget_calm();
         self.playback.state.touched = Touched::default();
-        self.playback.open_log(self.train_length);
+        self.playback.open_log(self.train_size);
         self.left = seconds;
         let need = self.carry_out(readiness, key_maps);
         self.target = None;

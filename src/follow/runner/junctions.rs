@@ -72,6 +72,9 @@ impl Runner<'_> {
             trail.forget();
         }
         let Closing { glide, is_jump } = glides.trail;
+        if had_a_place && glide.is_none() && !is_jump && trail.retrace(timetable.path(), total) {
+            return playback.log_place(timetable, Passage::Retraced);
+        }
         let junction = Junction { glide, is_key_new: entrance.is_key_new, is_jump };
         let keeps_way = !had_a_place && glide.is_none();
         trail.enter(junction, total, lap, if preview.is_reversed() && !keeps_way { -1.0 } else { 1.0 });

@@ -7,6 +7,7 @@ use crate::{
         plan::PlanState,
         playback::Playback,
         reports::{Moment, News, Recall, Reporter},
+        trail::TrainSize,
     },
     motion::clock::{Clock, Happening},
 };
@@ -16,8 +17,8 @@ use bevy::math::DVec3;
 pub(crate) struct Runner<'a> {
     pub playback: &'a mut Playback,
     pub reporter: Reporter<'a>,
-    /// How much trail the follower's carriages take up, if it has any.
-    pub train_length: Option<f64>,
+    /// `None` if the follower has no carriages.
+    pub train_size: Option<TrainSize>,
     /// Whether the timetable was chosen by the follower's state rather than by its `Follows`.
     pub is_on_own_path: bool,
     /// Whether nobody wants the events, as in a forecast.
@@ -64,11 +65,11 @@ impl Spent {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(playback: &'a mut Playback, reporter: Reporter<'a>, train_length: Option<f64>) -> Self {
+    pub fn new(playback: &'a mut Playback, reporter: Reporter<'a>, train_size: Option<TrainSize>) -> Self {
         Self {
             playback,
             reporter,
-            train_length,
+            train_size,
             is_on_own_path: false,
             is_mute: false,
             target: None,

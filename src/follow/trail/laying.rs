@@ -19,6 +19,8 @@ pub(crate) struct Trail {
     pub(super) sections: Vec<Section>,
     /// How much of the trail the train takes up.
     pub train_length: f64,
+    #[serde(skip)]
+    pub is_engine_in_front: bool,
     /// Whether the next step must log where it begins, since a carriage is new or is somewhere else than it was.
     pub must_log_start: bool,
     /// Where the engine has turned, jumped or changed what it does in this frame. Its present place comes after those.
@@ -67,6 +69,7 @@ impl Trail {
         stretches: Vec::new(),
         sections: Vec::new(),
         train_length: 0.0,
+        is_engine_in_front: false,
         must_log_start: false,
         log: Vec::new(),
         may_be_retaken: false,

@@ -13,8 +13,12 @@ mod laying;
 
 mod upkeep;
 
+mod retracing;
+
 #[cfg(test)]
 mod tests;
+
+pub(crate) use parts::TrainSize;
 
 pub(super) use laying::{Trail, TrailMark};
 pub(super) use parts::{EnginePlace, EngineState, Junction, LogEntry, Passage, Section, Stretch, TrailPoint};

@@ -7,6 +7,15 @@ use crate::{
 };
 use serde::{Deserialize, Serialize};
 
+/// What a trail must know of the carriages that follow it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TrainSize {
+    /// How much of the trail the carriages take up.
+    pub length: f64,
+    /// Whether every carriage has a positive gap.
+    pub is_engine_in_front: bool,
+}
+
 /// A point that the engine has been at.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TrailPoint {
@@ -95,6 +104,8 @@ pub(crate) enum Passage {
     Skipped,
     /// A path has changed under the train.
     Edited,
+    /// The engine has backed out of a junction, so the trail's stretches have new ids.
+    Retraced,
     Started,
 }
 

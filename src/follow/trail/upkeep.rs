@@ -55,7 +55,7 @@ impl Trail {
     pub fn begin_frame(&mut self) {
         self.log.clear();
         self.may_be_retaken = false;
-        let horizon = self.tip.odometer - TRAIN_LENGTHS_KEPT * self.train_length;
+        let horizon = self.horizon();
         let first = self.tip.first;
         let forgotten = self.stretches.partition_point(|stretch| stretch.id < first);
         let too_far = self.stretches.partition_point(|stretch| stretch.odometer < horizon);
@@ -64,6 +64,11 @@ impl Trail {
         if !self.sections.is_empty() {
             self.drop_idle_sections();
         }
+    }
+
+    /// Stretches that end before this reading of the odometer are not kept.
+    pub(super) fn horizon(&self) -> f64 {
+        self.tip.odometer - TRAIN_LENGTHS_KEPT * self.train_length
     }
 
     /// An engine that is re-routed while it stands leaves sections that it has not moved on.

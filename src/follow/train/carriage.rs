@@ -13,7 +13,7 @@ use crate::{
         reports::{Moment, News, Reporter},
         standing::narrowed,
         state::{CarriageState, Mover, Status},
-        trail::{CarriagePlace, EnginePlace, LogEntry, Passage, Stretch, TrailView, lead_of},
+        trail::{CarriagePlace, EnginePlace, Junction, LogEntry, Passage, Stretch, TrailView, lead_of},
     },
     motion::{
         clock::{Clock, Continuity, Destination, Phase},
@@ -82,8 +82,16 @@ impl<'a> Carriage<'a, '_> {
         let state = &self.playback.state;
         let is_coupled = matches!(state.mover, Mover::Engine { .. }) && !self.playback.is_new();
         let is_in_step = is_coupled && state.jumps == entry.place.state.jumps;
-        let own_index = self.own.stretch.map_or(Some(place.index), |id| view.index_of(id));
+        // The engine may have forgotten its last junction while the carriage took quick steps.
+        let is_on_the_only_stretch = view.laid.is_empty() && state.is_on(track.course.timetable);
+        let own_index = match self.own.stretch {
+            Some(id) if !is_on_the_only_stretch => view.index_of(id),
+            _ => Some(place.index),
+        };
         match own_index.filter(|_| is_in_step) {
+            _ if is_in_step && entry.passage == Passage::Retraced => {
+                self.cross(track, destination, &Junction::default())
+            }
             Some(index) => {
                 let index = self.take_up_edits(entry, view, index, &place, key_maps)?;
                 self.walk(entry, view, index, place.index)?;
@@ -183,7 +191,7 @@ impl<'a> Carriage<'a, '_> {
             }
         }
         let track = engine.track(next, &entry.place)?;
-        self.cross(track, track.destination(next.from, 0.0), next.section);
+        self.cross(track, track.destination(next.from, 0.0), engine.trail.junction(next.section));
         Some(())
     }
 
@@ -195,14 +203,13 @@ impl<'a> Carriage<'a, '_> {
         self.drive(track, start, entry.passage);
         if before.section != stretch.section {
             let track = engine.track(before, &entry.place)?;
-            self.cross(track, track.destination(before.to, 0.0), stretch.section);
+            self.cross(track, track.destination(before.to, 0.0), engine.trail.junction(stretch.section));
         }
         Some(())
     }
 
-    /// Crosses the junction by which the engine came onto the section with this id, either way, to land at `to`.
-    fn cross(&mut self, track: Track, to: Destination, section: u64) {
-        let junction = self.step.engine.trail.junction(section);
+    /// Crosses `junction` either way, to land at `to`.
+    fn cross(&mut self, track: Track, to: Destination, junction: &Junction) {
         let state = &mut self.playback.state;
         state.timetable = Some(track.course.timetable.clone());
         state.forget_calm();

@@ -106,7 +106,7 @@ impl Forecast<'_, '_> {
     fn play_leader(&self, outlook: &mut Outlook, span: Span) {
         let scenery = &self.sources.scenery;
         let follower = outlook.leader_entity();
-        let train_length = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_length(follower));
+        let train_size = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_size(follower));
         let mut reporter = Reporter { follower, events: &mut Vec::new(), is_observed: false };
         let leader = &mut outlook.leader;
         leader.begin_frame();
@@ -118,14 +118,14 @@ impl Forecast<'_, '_> {
                     leader.drive(
                         timetable,
                         step,
-                        train_length,
+                        train_size,
                         &mut KeyMaps::new(&scenery.timetables.retired),
                         &mut reporter,
                     );
                 }
             }
             _ => {
-                let mut runner = Runner::new(leader, reporter, train_length);
+                let mut runner = Runner::new(leader, reporter, train_size);
                 runner.is_mute = true;
                 self.among(outlook.depth, |surroundings| surroundings.serve(&mut runner, &mut outlook.readiness, span));
             }

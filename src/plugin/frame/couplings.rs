@@ -1,7 +1,7 @@
 //! Which engine each carriage is behind in the end, and how far.
 
 use crate::{
-    follow::Playback,
+    follow::{Playback, TrainSize},
     hash::mix,
     limits,
     plugin::{
@@ -36,7 +36,7 @@ enum Link {
 #[derive(Resource, Default)]
 pub(crate) struct Couplings {
     links: EntityTable<Link>,
-    train_lengths: EntityTable<f64>,
+    train_sizes: EntityTable<TrainSize>,
     /// A hash of the carriages that the links were made from.
     stamp: u64,
     /// One carriage of each circle.
@@ -71,7 +71,7 @@ pub(crate) fn couple_trains(
     }
     couplings.stamp = stamp;
     couplings.link(carriages.iter().map(|carriage| (carriage.entity, *carriage.behind)));
-    couplings.train_lengths.clear();
+    couplings.train_sizes.clear();
     for mut carriage in &mut carriages {
         let Some(Coupling { engine, gap }) = couplings.of(carriage.entity) else { continue };
         couplings.make_room(engine, gap, carriage.placement.map_or(0.0, Placement::lane));
@@ -137,15 +137,17 @@ impl Couplings {
             return;
         }
         let length = gap.max(-2.0 * gap) + 4.0 * lane;
-        let row = self.train_lengths.row(engine).unwrap_or_else(|| self.train_lengths.push(engine, 0.0));
-        let longest = &mut self.train_lengths.rows[row].1;
-        *longest = longest.max(length);
+        let empty = TrainSize { length: 0.0, is_engine_in_front: true };
+        let row = self.train_sizes.row(engine).unwrap_or_else(|| self.train_sizes.push(engine, empty));
+        let size = &mut self.train_sizes.rows[row].1;
+        size.length = size.length.max(length);
+        size.is_engine_in_front &= gap > 0.0;
     }
 
-    /// How much of an engine's trail its carriages take up, if it has any.
+    /// `None` if `engine` has no carriages.
     #[inline]
-    pub fn train_length(&self, engine: Entity) -> Option<f64> {
-        self.train_lengths.get(engine).copied()
+    pub fn train_size(&self, engine: Entity) -> Option<TrainSize> {
+        self.train_sizes.get(engine).copied()
     }
 
     #[inline]

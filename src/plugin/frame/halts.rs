@@ -63,7 +63,7 @@ pub(super) fn settle(
         scenery.settings.get(follower).ok().filter(|settings| !settings.is_behind && !settings.is_driven)?;
         let mut readiness = scenery.readiness(follower, &playback);
         let reporter = Reporter { follower, events, is_observed: scenery.survey.is_observed };
-        let mut runner = Runner::new(&mut playback, reporter, scenery.couplings.train_length(follower));
+        let mut runner = Runner::new(&mut playback, reporter, scenery.couplings.train_size(follower));
         runner.work = *work;
         let surroundings = Surroundings {
             scenery,

@@ -143,8 +143,8 @@ fn describe(follower: Entity, complaint: Complaint) -> Error {
     Error::new(match complaint {
         Complaint::Failed(fault) => format!("the plan of {follower} has failed: {fault}"),
         Complaint::DeadSteps => format!(
-            "the plan of {follower} has steps after a `forever`, which it will never take; put them before it or in \
-             its round, or end it with `set_plan`"
+            "the plan of {follower} has steps after a `forever` or a `track`, which it will never take; put them \
+             before that, or give them by `set_plan` when it is to end"
         ),
     })
 }

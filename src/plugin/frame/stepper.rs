@@ -72,7 +72,7 @@ impl Stepper<'_> {
         if playback.coast(timetable, seconds) {
             return Stepped::of(playback, timetable);
         }
-        if !playback.needs_runner(Some(timetable)) && self.couplings.train_length(entity).is_none() {
+        if !playback.needs_runner(Some(timetable)) && self.couplings.train_size(entity).is_none() {
             let earlier = self.outbox.events.len();
             let reporter =
                 &mut Reporter { follower: entity, events: &mut self.outbox.events, is_observed: self.is_observed };
@@ -115,7 +115,7 @@ impl Stepper<'_> {
         let jumps = playback.jumps();
         let is_new = matches!(readiness, Readiness::Ready(timetable) if !playback.is_on(timetable));
         let reporter = Reporter { follower, events: &mut self.outbox.events, is_observed: self.is_observed };
-        let mut runner = Runner::new(playback, reporter, self.couplings.train_length(follower));
+        let mut runner = Runner::new(playback, reporter, self.couplings.train_size(follower));
         if let Some(halt) = runner.advance(readiness, seconds, &mut self.key_maps) {
             self.outbox.halts.push(Halted { follower, halt });
         }
@@ -150,7 +150,7 @@ impl Stepper<'_> {
         let reporter =
             &mut Reporter { follower: entity, events: &mut self.outbox.events, is_observed: self.is_observed };
         let is_disturbed =
-            playback.drive(timetable, step, self.couplings.train_length(entity), &mut self.key_maps, reporter);
+            playback.drive(timetable, step, self.couplings.train_size(entity), &mut self.key_maps, reporter);
         if is_disturbed || self.outbox.events.len() > earlier {
             *changed = self.now;
         }

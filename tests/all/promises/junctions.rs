@@ -143,3 +143,53 @@ fn a_carriage_added_to_a_train_under_way_hears_the_same_at_any_frame_rate() {
         assert_eq!(game.steps(frames, 0.5 / frames as f64).heard(carriage), "2");
     }
 }
+
+#[test]
+fn a_train_backs_out_of_its_sidings_the_way_that_it_came() {
+    for (frames, repeat) in [(1, Repeat::Once), (7, Repeat::Loop), (300, Repeat::Once)] {
+        let mut game = game_with_plans();
+        let main = game.spawn(along_x(&[0.0, 70.0, 100.0, 300.0]));
+        // The loop is shorter than the train, which thus stands on three paths as it passes.
+        let spur = game.spawn(polyline(&[[100.0, 0.0], [100.0, 10.0], [100.0, 40.0]]));
+        let siding = game.spawn(polyline(&[[100.0, 10.0], [200.0, 10.0]]));
+        let way_in = Plan::new().go_to(Seek::KeyIndex(2)).join(spur).go_to(Seek::KeyIndex(1)).join(siding);
+        let plan = way_in.go_to(Seek::Distance(60.0)).go_to(Seek::KeyIndex(0)).wait(1.0);
+        let plan = plan.join(spur).go_to(Seek::KeyIndex(0)).join(main).go_to(Seek::Distance(50.0));
+        let engine = game.spawn((Follows(main), speed(100.0).repeating(repeat), planned(plan)));
+        let carriages = [5.0, 25.0].map(|gap| game.spawn((Behind::new(engine, gap), FollowerPose::default())));
+        game.step(0.0).steps(frames, 3.0 / frames as f64);
+        is_at(game.at(carriages[0]), [100.0, 5.0, 0.0]);
+        is_at(game.at(carriages[1]), [85.0, 0.0, 0.0]);
+        game.heard(carriages[1]);
+        game.steps(frames, 0.35 / frames as f64);
+        is_at(game.at(carriages[0]), [100.0, 0.0, 0.0]);
+        is_at(game.at(carriages[1]), [80.0, 0.0, 0.0]);
+        for _ in 0..frames {
+            assert!(!game.step(1.0 / frames as f64).get::<FollowerPose>(carriages[1]).has_jumped);
+        }
+        is_at(game.at(carriages[0]), [45.0, 0.0, 0.0]);
+        is_at(game.at(carriages[1]), [25.0, 0.0, 0.0]);
+        assert_eq!(game.heard(carriages[1]), "1");
+    }
+}
+
+#[test]
+fn a_carriage_hears_every_key_after_a_path_that_it_has_left_is_despawned() {
+    let mut game = game_with_plans();
+    let (first, second) = (game.spawn(along_x(&[0.0, 100.0])), game.spawn(along_x(&[100.0, 300.0, 400.0, 900.0])));
+    let engine = game.spawn((Follows(first), speed(100.0), planned(Plan::new().play_to_end().join(second))));
+    let carriage = game.spawn(Behind::new(engine, 20.0));
+    game.steps(150, FRAME).heard(carriage);
+    game.entity(first).despawn();
+    assert_eq!(game.steps(150, FRAME).heard(carriage), "1 2");
+}
+
+#[test]
+fn carriages_that_are_pushed_back_past_the_first_waypoint_do_not_turn_up_at_the_last() {
+    let mut game = game_with_plans();
+    let plan = Plan::new().go_through([[60.0, 0.0]]).go_to(Seek::KeyIndex(0));
+    let engine = game.spawn((Transform::default(), speed(60.0).repeating(Repeat::Loop), planned(plan)));
+    let carriage = game.spawn(Behind::new(engine, 20.0));
+    assert!(longest_step(game.step(0.0), carriage, 150) < 1.001);
+    is_at(game.at(carriage), [-20.0, 0.0, 0.0]);
+}
