@@ -66,6 +66,6 @@ impl<'a> KeyMaps<'a> {
             return KeyMap::UNCHANGED;
         }
         let pair = || (KeyMap::between(old, new), [old.clone(), new.clone()]);
-        &self.known.entry([old, new].map(|path| path.marks().as_ptr().addr())).or_insert_with(pair).0
+        &self.known.entry([old, new].map(Path::address)).or_insert_with(pair).0
     }
 }

@@ -46,11 +46,11 @@ pub use seek::Seek;
 
 pub(crate) use by_distance::DrivenStep;
 pub(crate) use caches::{Assignment, Imprint, SlotId, step_after};
-pub(crate) use entities::path_entity;
+pub(crate) use entities::{SavedEntity, path_entity};
 pub(crate) use key_maps::{KeyMaps, RetiredPaths};
 pub(crate) use orders::Requests;
 pub(crate) use plan::{Stand, Step};
-pub(crate) use reports::{Moment, News, PendingEvent, Reporter};
+pub(crate) use reports::{Audience, Moment, News, PendingEvent, Reporter};
 pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work};
 pub(crate) use standing::{Belonging, Complaint};
 pub(crate) use trail::TrainSize;

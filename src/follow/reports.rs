@@ -43,6 +43,33 @@ impl News {
     }
 }
 
+/// Which kinds of event any observer listens to. For the others no snapshot is taken and nothing is triggered.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Audience {
+    pub keys: bool,
+    pub laps: bool,
+    pub finishes: bool,
+    pub arrivals: bool,
+    pub failures: bool,
+}
+
+impl Audience {
+    pub fn is_empty(self) -> bool {
+        self == Self::default()
+    }
+
+    pub fn hears(self, news: &News) -> bool {
+        match news {
+            News::Key { .. } => self.keys,
+            News::Laps { .. } => self.laps,
+            News::Finished => self.finishes,
+            News::Arrived { .. } => self.arrivals,
+            News::Failed(_) => self.failures,
+            News::DeadSteps | News::IgnoredSeek(_) => false,
+        }
+    }
+}
+
 /// An event that is still to be sent.
 pub(crate) struct PendingEvent {
     pub follower: Entity,
@@ -118,8 +145,7 @@ impl Moment {
 pub(crate) struct Reporter<'a> {
     pub follower: Entity,
     pub events: &'a mut Vec<PendingEvent>,
-    /// Whether any observer may hear of them. Otherwise no snapshots are taken.
-    pub is_observed: bool,
+    pub audience: Audience,
 }
 
 impl Reporter<'_> {

@@ -258,7 +258,11 @@ impl Playback {
 
     /// The greatest distance a second at which the follower can go along its path in this step of its plan.
     pub(crate) fn top_speed(&self) -> f64 {
-        let (Some(timetable), Some(plan)) = (self.timetable(), self.state.plan_if_any()) else { return 0.0 };
+        let Some(timetable) = self.timetable() else { return 0.0 };
+        let Some(plan) = self.state.plan_if_any() else {
+            let is_at_rest = self.paused || self.state.clock.has_finished_going(self.speed() > 0.0);
+            return if is_at_rest || self.is_led() { 0.0 } else { timetable.top_speed() * self.speed().abs() };
+        };
         let pace = match plan.cursor.activity {
             _ if self.paused || (self.is_finished() && !plan.is_busy()) => 0.0,
             Activity::Idle if plan.stays => 0.0,

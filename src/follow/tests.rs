@@ -26,7 +26,11 @@ fn run(playback: &mut Playback, timetable: &Timetable, seconds: f64, train_lengt
     let train_size = train_length.map(|length| super::TrainSize { length, is_engine_in_front: true });
     let mut events = Vec::new();
     playback.begin_frame();
-    let reporter = Reporter { follower: Entity::PLACEHOLDER, events: &mut events, is_observed: true };
+    let reporter = Reporter {
+        follower: Entity::PLACEHOLDER,
+        events: &mut events,
+        audience: Audience { keys: true, laps: true, finishes: true, arrivals: true, failures: true },
+    };
     let retired = RetiredPaths::default();
     let halt = Runner::new(playback, reporter, train_size).advance(
         Readiness::Ready(timetable),
@@ -162,7 +166,8 @@ fn a_carriage_goes_by_each_turn_of_its_engine() {
     for seconds in [0.0, 9.0] {
         run(&mut engine, &timetable, seconds, Some(5.0));
         let step = CarriageStep { engine: &Engine::new(&engine).unwrap(), gap: 5.0, seconds, ground: &Level };
-        let reporter = &mut Reporter { follower: Entity::PLACEHOLDER, events: &mut events, is_observed: false };
+        let reporter =
+            &mut Reporter { follower: Entity::PLACEHOLDER, events: &mut events, audience: Audience::default() };
         carriage.follow(step, &mut KeyMaps::new(&RetiredPaths::default()), reporter);
     }
     assert_eq!(told(&events), "0 1 2 2 1 1");

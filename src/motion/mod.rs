@@ -7,6 +7,8 @@ mod facing;
 
 mod settings;
 
+mod fingerprint;
+
 mod timetable;
 
 pub(crate) mod clock;

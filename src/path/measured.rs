@@ -223,6 +223,12 @@ impl Path {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// The same for all handles to one built path, and for no other while that lives.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     #[inline]
     pub(crate) fn segments(&self) -> &[Segment] {
         &self.0.segments

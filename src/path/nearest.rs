@@ -1,6 +1,6 @@
 //! Bounds, and the nearest point of a whole path.
 
-use super::{KeyMap, Path, Segment, Spot, bisect};
+use super::{KeyMap, Path, Segment, Spot};
 use bevy::math::DVec3;
 
 /// A local search looks this many times as far along the path as the point is from it. That takes it round the inside
@@ -10,6 +10,8 @@ const REACH: f64 = 3.0;
 const SAMPLES: i32 = 12;
 /// It moves on at most this often.
 const MOST_LOOKS: usize = 64;
+/// It finds the nearest point to within this share of the path's length, and far closer where the path is smooth.
+const PRECISION: f64 = 1e-9;
 
 /// The point of a path that is nearest to some other point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,25 +79,65 @@ impl Path {
 
     /// The distance of the nearest point to `point` on the branch that `from` is on. It runs on over a closed path's seam.
     pub(crate) fn nearest_from(&self, point: DVec3, from: f64) -> f64 {
-        let (gap, length) = (|distance: f64| self.position(distance).distance(point), self.length());
-        let confine = |distance: f64| if self.is_closed() { distance } else { distance.clamp(0.0, length) };
-        let (mut best, mut step) = ((confine(from), gap(from)), 0.0);
+        self.nearest_from_by(point, from, |distance| self.position(distance).distance(point), 0.0)
+    }
+
+    /// The same, with a quick `gap` from the place at a distance to `point`, which is right to within `error`. That only
+    /// chooses the stretch on which the exact place is then found.
+    #[inline]
+    pub(crate) fn nearest_from_by(&self, point: DVec3, from: f64, gap: impl Fn(f64) -> f64, error: f64) -> f64 {
+        let confine = |distance: f64| if self.is_closed() { distance } else { distance.clamp(0.0, self.length()) };
+        let longest_reach = if self.is_closed() { 0.5 * self.length() } else { self.length() };
+        let mut best = confine(from);
+        let mut least_gap = gap(best);
+        let mut step = 0.0;
         for _ in 0..MOST_LOOKS {
-            let centre = best.0;
-            step = (REACH * best.1).min(if self.is_closed() { 0.5 * length } else { length }) / f64::from(SAMPLES);
-            for distance in
-                (1..=SAMPLES).flat_map(|count| [count, -count]).map(|count| centre + f64::from(count) * step)
-            {
-                let other = (confine(distance), gap(distance));
-                best = if other.1 < best.1 * (1.0 - 1e-12) { other } else { best };
+            let centre = best;
+            step = (REACH * least_gap).min(longest_reach) / f64::from(SAMPLES);
+            for count in 1..=SAMPLES {
+                for distance in [count, -count].map(|count| confine(centre + f64::from(count) * step)) {
+                    let other_gap = gap(distance);
+                    if other_gap < least_gap * (1.0 - 1e-12) - error {
+                        best = distance;
+                        least_gap = other_gap;
+                    }
+                }
             }
-            if best.0 == centre {
+            if best == centre {
                 break;
             }
         }
-        let is_past = |distance: f64| self.tangent(distance).dot(self.position(distance) - point) >= 0.0;
-        let foot = bisect(confine(best.0 - step), confine(best.0 + step), is_past);
-        if gap(foot) < best.1 { foot } else { best.0 }
+        let reach = step + 2.0 * error;
+        self.foot_between(point, [confine(best - reach), confine(best + reach)], best)
+    }
+
+    /// The distance at which the path passes `point`, by Newton's method from `guess`. It is no further from `point`
+    /// than `guess` is.
+    fn foot_between(&self, point: DVec3, [mut low, mut high]: [f64; 2], guess: f64) -> f64 {
+        let precision = PRECISION * self.length();
+        let mut distance = guess;
+        let mut first_gap = None;
+        for _ in 0..MOST_LOOKS {
+            let spot = self.spot(distance);
+            let segment = &self.segments()[spot.segment];
+            let tangent = segment.tangent(spot.t);
+            let away = self.position_of(spot) - point;
+            let first_gap = *first_gap.get_or_insert(away.length_squared());
+            let beyond = tangent.dot(away);
+            *(if beyond < 0.0 { &mut low } else { &mut high }) = distance;
+
+            let slope = 1.0 + segment.turning(spot.t).cross(tangent).dot(away);
+            let next = distance - beyond / slope;
+            let is_next_sound = slope > 0.0 && low <= next && next <= high;
+            if (is_next_sound && (next - distance).abs() <= precision) || high - low <= precision {
+                let is_nearer = away.length_squared() <= first_gap * (1.0 + 1e-12);
+                let foot = if is_next_sound { next } else { distance };
+                return if is_nearer { foot } else { guess };
+            }
+            let is_inside = is_next_sound && low < next && next < high;
+            distance = if is_inside { next } else { 0.5 * (low + high) };
+        }
+        guess
     }
 
     /// Where the place at `distance` on `old` is on this version of it. `map` pairs the keys, if any are the same.

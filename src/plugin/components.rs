@@ -1,5 +1,6 @@
 //! What makes an entity a follower.
 
+use super::entity_list::EntityList;
 use crate::follow::{Plan, Playback};
 use bevy::{
     ecs::{
@@ -26,7 +27,7 @@ pub struct Follows(#[entities] pub Entity);
 #[derive(Component, Debug, Default, PartialEq, Eq, Reflect)]
 #[relationship_target(relationship = Follows)]
 #[type_path = "bevy_keypath::plugin::follower"]
-pub struct Followers(Vec<Entity>);
+pub struct Followers(EntityList);
 
 /// Keeps this entity a fixed distance behind a follower, as a carriage is behind an engine.
 ///
@@ -65,7 +66,7 @@ impl Behind {
 #[derive(Component, Debug, Default, PartialEq, Eq, Reflect)]
 #[relationship_target(relationship = Behind)]
 #[type_path = "bevy_keypath::plugin::follower"]
-pub struct Trailers(Vec<Entity>);
+pub struct Trailers(EntityList);
 
 /// Puts a follower at this distance along its path, in place of the clock. Events fire for what it passes.
 ///

@@ -14,6 +14,15 @@ impl<T> Default for EntityTable<T> {
     }
 }
 
+impl EntityTable<()> {
+    /// Adds `entity` unless it is there.
+    pub fn add(&mut self, entity: Entity) {
+        if entity != Entity::PLACEHOLDER && self.row(entity).is_none() {
+            self.push(entity, ());
+        }
+    }
+}
+
 impl<T> EntityTable<T> {
     pub fn clear(&mut self) {
         self.rows.clear();

@@ -1,6 +1,6 @@
 //! What followers report. Each event is both triggered on the follower and written as a message.
 
-use crate::error::Error;
+use crate::{error::Error, follow::Audience};
 use bevy::prelude::*;
 use std::sync::Arc;
 
@@ -67,31 +67,16 @@ pub struct PlanFailed {
     pub error: Error,
 }
 
-/// Which kinds of event any observer listens to. Triggering costs a cache miss even when none does, which a crowd would feel.
-#[derive(Clone, Copy)]
-pub(super) struct ObservedKinds {
-    pub keys: bool,
-    pub laps: bool,
-    pub finishes: bool,
-    pub arrivals: bool,
-    pub failures: bool,
-}
-
-impl ObservedKinds {
-    pub fn of(world: &World) -> Self {
-        fn is_observed<E: Event>(world: &World) -> bool {
-            world.event_key::<E>().is_some_and(|kind| world.observers().try_get_observers(kind).is_some())
-        }
-        Self {
-            keys: is_observed::<KeyReached>(world),
-            laps: is_observed::<LapCompleted>(world),
-            finishes: is_observed::<Finished>(world),
-            arrivals: is_observed::<Arrived>(world),
-            failures: is_observed::<PlanFailed>(world),
-        }
+/// Which kinds of event any observer listens to.
+pub(super) fn audience(world: &World) -> Audience {
+    fn is_observed<E: Event>(world: &World) -> bool {
+        world.event_key::<E>().is_some_and(|kind| world.observers().try_get_observers(kind).is_some())
     }
-
-    pub fn any(self) -> bool {
-        self.keys || self.laps || self.finishes || self.arrivals || self.failures
+    Audience {
+        keys: is_observed::<KeyReached>(world),
+        laps: is_observed::<LapCompleted>(world),
+        finishes: is_observed::<Finished>(world),
+        arrivals: is_observed::<Arrived>(world),
+        failures: is_observed::<PlanFailed>(world),
     }
 }

@@ -5,8 +5,11 @@
 
 // Each module imports only from those above it.
 mod builds;
+mod entity_list;
 mod entity_table;
 mod errors;
+
+mod shadow;
 
 mod components;
 mod events;

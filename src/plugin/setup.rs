@@ -6,7 +6,7 @@ use super::{
     errors::KeypathErrors,
     events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed},
     files,
-    frame::{self, Rebuild},
+    frame::{self, Routine},
     paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
     timetables::{self, MotionHandle, Timetables},
@@ -76,6 +76,7 @@ impl Plugin for KeypathPlugin {
         app.insert_resource(BackgroundAbove(self.background_above))
             .init_resource::<KeypathErrors>()
             .init_resource::<files::Revisions>()
+            .init_resource::<paths::Doubts>()
             .init_resource::<Timetables>()
             .add_message::<KeyReached>()
             .add_message::<LapCompleted>()
@@ -85,7 +86,7 @@ impl Plugin for KeypathPlugin {
         let has_own_ticks = self.schedule != PostUpdate.intern();
         frame::init_resources(app, has_own_ticks);
         add_stages(app, self.schedule);
-        add_rebuild(app, Rebuild::Paths, build_paths());
+        add_routine(app, Routine::BuildNewPaths, build_paths());
 
         // It is in no stage, so no run condition and no slow tick can make it miss one of Bevy's asset messages.
         let watch = files::watch.run_if(resource_exists::<files::Loads>);
@@ -98,7 +99,7 @@ impl Plugin for KeypathPlugin {
                 frame::tend_trails::<true>,
                 frame::couple_trains,
             );
-            add_rebuild(app, Rebuild::BetweenTicks, before_a_step.chain());
+            add_routine(app, Routine::BetweenTicks, before_a_step.chain());
             let show = frame::move_between_ticks
                 .after(files::watch)
                 .after(AnimationSystems)
@@ -119,29 +120,29 @@ impl Plugin for KeypathPlugin {
 
 fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     use KeypathSystems::{BuildPaths, BuildTimetables, Move, SendEvents};
-    let stages = (BuildPaths, BuildTimetables, Move, SendEvents).chain();
-    // It takes the whole world only to read the transforms of disabled entities.
-    let survey = frame::survey.ambiguous_with_all();
-    app.configure_sets(
-        schedule,
-        stages.after(AssetEventSystems).after(AnimationSystems).before(TransformSystems::Propagate),
-    )
-    .add_systems(
-        schedule,
-        (
-            (frame::tend_diversions::<false>, build_paths()).chain().in_set(BuildPaths),
-            (timetables::provide, frame::tend_trails::<false>).chain().in_set(BuildTimetables),
-            (frame::couple_trains, survey, frame::move_followers, frame::settle_halts).chain().in_set(Move),
-            frame::send_events.in_set(SendEvents),
-        ),
+    add_routine(app, Routine::BuildPaths, (frame::tend_diversions::<false>, build_paths()).chain());
+    add_routine(app, Routine::BuildTimetables, (timetables::provide, frame::tend_trails::<false>).chain());
+    let step = (frame::couple_trains, frame::survey, frame::move_followers, frame::settle_halts);
+    add_routine(app, Routine::Move, step.chain());
+
+    let run = |routine: Routine| move |world: &mut World| world.run_schedule(routine);
+    let systems = (
+        run(Routine::BuildPaths).in_set(BuildPaths),
+        run(Routine::BuildTimetables).in_set(BuildTimetables),
+        run(Routine::Move).in_set(Move),
+        frame::deliver.run_if(frame::has_something_to_send).in_set(SendEvents),
     );
+    let stages = (BuildPaths, BuildTimetables, Move, SendEvents).chain();
+    let stages = stages.after(AssetEventSystems).after(AnimationSystems).before(TransformSystems::Propagate);
+    // They take the whole world, but touch only paths and followers.
+    app.configure_sets(schedule, stages).add_systems(schedule, systems.ambiguous_with_all());
 }
 
 fn build_paths() -> ScheduleConfigs<ScheduleSystem> {
     ((paths::apply_files, paths::apply_routes).chain().run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
 }
 
-fn add_rebuild(app: &mut App, label: Rebuild, systems: ScheduleConfigs<ScheduleSystem>) {
+fn add_routine(app: &mut App, label: Routine, systems: ScheduleConfigs<ScheduleSystem>) {
     let mut schedule = Schedule::new(label);
     // Each is a chain, which threads would only slow down.
     schedule.add_systems(systems).set_executor(SingleThreadedExecutor::new());

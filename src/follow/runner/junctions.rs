@@ -6,7 +6,7 @@ use crate::{
         entities::SavedEntity,
         plan::{Activity, PlayedTo, Stand, Step},
         playback::Playback,
-        reports::Reporter,
+        reports::{Audience, Reporter},
         state::{Mover, Status, TrailUse},
         trail::{Junction, Passage},
     },
@@ -90,7 +90,8 @@ impl Runner<'_> {
         let speed = copy.speed();
         // With a glide, a trip that is at its goal already goes no further, just as the real one will not.
         copy.state.plan().glide = Glide::new(Deviation::default(), 1.0);
-        let reporter = Reporter { follower: self.reporter.follower, events: &mut Vec::new(), is_observed: false };
+        let reporter =
+            Reporter { follower: self.reporter.follower, events: &mut Vec::new(), audience: Audience::default() };
         let mut runner = Runner::new(&mut copy, reporter, None);
         runner.is_mute = true;
         runner.work = self.work;

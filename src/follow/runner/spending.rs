@@ -98,11 +98,16 @@ impl Runner<'_> {
         if met.is_empty() || self.is_quiet() {
             return;
         }
-        let snapshot = self.reporter.is_observed.then(|| self.playback.snapshot(Some(start.clone())));
+        let mut snapshot = None;
         for Met { happening, clock, spent } in met {
-            let left = (self.left - start.slice.until(spent).seconds).max(0.0);
-            let recall = snapshot.clone().map_or(Recall::Impossible, |snapshot| Recall::Whole { snapshot, spent });
-            self.reporter.tell(News::of(happening, timetable), Moment { clock, left, recall });
+            let news = News::of(happening, timetable);
+            let mut moment = Moment::past(clock);
+            moment.left = (self.left - start.slice.until(spent).seconds).max(0.0);
+            if self.reporter.audience.hears(&news) {
+                let snapshot = snapshot.get_or_insert_with(|| self.playback.snapshot(Some(start.clone())));
+                moment.recall = Recall::Whole { snapshot: snapshot.clone(), spent };
+            }
+            self.reporter.tell(news, moment);
         }
     }
 

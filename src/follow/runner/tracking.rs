@@ -22,7 +22,7 @@ impl Playback {
         };
         // How far ahead the point of the path is that is level with the target.
         let level = match lead {
-            Some(lead) => path.nearest_from(target, here + lead) - here,
+            Some(lead) => timetable.nearest_from(target, here + lead) - here,
             None => {
                 let to_go = path.nearest(target).distance - here;
                 to_go + path.short_way(to_go) * path.length()

@@ -68,7 +68,9 @@ impl Trail {
         let is_on_track = junction.glide.is_none() && !junction.is_jump && before.from.glided == before.to.glided;
 
         let laps = (before.to.total - total) / path.length();
-        let is_same_lap = path.is_closed() || laps.round() == before.to.lap as f64;
+        // Laps are counted afresh, and an open path has none before its first for carriages to be in.
+        let has_room = before.to.lap == 0 || total >= self.train_length;
+        let is_same_lap = path.is_closed() || (laps.round() == before.to.lap as f64 && has_room);
         let is_there = is_same_lap && (laps - laps.round()).abs() <= SAME_PLACE;
         let is_same_path = self.section(before.section)?.path.is(path);
         (is_back && is_one_junction && is_on_track && is_there && is_same_path).then_some(index)

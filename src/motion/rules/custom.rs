@@ -41,6 +41,14 @@ impl CustomRule {
     pub(super) fn is_by_place(&self) -> bool {
         matches!(self.0, Function::OfPlace(_))
     }
+
+    /// The same for equal rules.
+    pub(crate) fn address(&self) -> usize {
+        match &self.0 {
+            Function::OfPlace(function) => Arc::as_ptr(function).addr(),
+            Function::OfTime(function) => Arc::as_ptr(function).addr(),
+        }
+    }
 }
 
 impl PartialEq for CustomRule {

@@ -2,7 +2,7 @@
 
 use super::{
     holdless::SharedTime,
-    pieces::{Piece, SLIGHTEST_JUMP},
+    pieces::{Piece, SLIGHTEST_JUMP, TOLERANCE},
     table::Timetable,
 };
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
     motion::rules::Visit,
     path::{Path, bisect},
 };
-use bevy::math::{Quat, Vec2, Vec3A};
+use bevy::math::{DVec3, Quat, Vec2, Vec3A};
 use std::sync::Arc;
 
 impl Timetable {
@@ -30,6 +30,19 @@ impl Timetable {
     #[inline(always)]
     pub(crate) fn piece_near(&self, at: f64, is_distance: bool) -> Option<&Piece> {
         if is_distance { self.by_distance()?.near(at) } else { self.0.by_time.near(at) }
+    }
+
+    /// [`Path::nearest_from`], which the table by distance makes quick.
+    pub(crate) fn nearest_from(&self, point: DVec3, from: f64) -> f64 {
+        let Some(table) = self.by_distance() else { return self.path().nearest_from(point, from) };
+        let rough_point = point.as_vec3a();
+        let gap = |distance: f64| {
+            let distance = self.confine(distance);
+            let piece = table.find(distance);
+            f64::from(Vec3A::from_vec4(piece.value(piece.share(distance))).distance(rough_point))
+        };
+        let error = 2.0 * TOLERANCE * self.length() + 4e-7 * point.abs().max_element();
+        self.path().nearest_from_by(point, from, gap, error)
     }
 
     pub(crate) fn is_ping_pong(&self) -> bool {

@@ -4,10 +4,12 @@ use super::pose::{Forecast, Outlook};
 use crate::{follow::Playback, plugin::placing::FollowerPose, shape::IntoPoint};
 use bevy::{math::DVec3, prelude::*};
 
-/// The search never moves on by fewer seconds than this, so it may miss a meeting that is possible for no longer.
+/// The search may miss a meeting that is possible for fewer seconds than this.
 const SHORTEST_STRIDE: f64 = 1e-3;
 /// A meeting is timed to this many seconds.
 const PRECISION: f64 = 1e-7;
+/// After this many steps of Newton's method, a meeting is found by halving.
+const MOST_GUESSES: usize = 8;
 /// After this many looks the answer is that there is none.
 const MOST_LOOKS: usize = 50_000;
 
@@ -21,14 +23,51 @@ pub struct Interception {
     pub pose: FollowerPose,
 }
 
+#[derive(Clone, Copy)]
+struct Shot {
+    from: DVec3,
+    speed: f64,
+    /// Whether it takes the follower's z.
+    is_2d: bool,
+}
+
+/// The follower and the shot at one instant.
 #[derive(Clone)]
 struct Look {
     outlook: Outlook,
     pose: FollowerPose,
     /// How much further from the gun the follower is than the shot has flown.
     lead: f64,
+    /// How fast that lead is falling.
+    closing: f64,
     /// A bound on the follower's speed in the world, until its plan takes another step.
     fastest: f64,
+}
+
+impl Look {
+    /// Whether the lead is nothing, as nearly as a pose can tell.
+    fn is_a_hit(&self) -> bool {
+        let rounding = f64::from(f32::EPSILON * self.pose.position.abs().max_element());
+        self.lead.abs() <= PRECISION * self.closing.abs() + rounding
+    }
+
+    /// When the lead would come to nothing if all went on as it does now.
+    fn guess(&self) -> f64 {
+        self.outlook.seconds + self.lead / self.closing
+    }
+
+    /// The seconds to move on by, in which at most one meeting can lie, unless the follower jumps or begins something new.
+    fn stride(&self, shot: Shot) -> f64 {
+        if self.lead > 0.0 && shot.speed > self.fastest {
+            // The lead can only fall, so there is no harm in going too far.
+            return self.lead / self.closing;
+        }
+        (self.lead.abs() / (shot.speed + self.fastest)).max(SHORTEST_STRIDE)
+    }
+
+    fn interception(&self) -> Interception {
+        Interception { seconds: self.outlook.seconds, pose: self.pose }
+    }
 }
 
 impl Forecast<'_, '_> {
@@ -36,48 +75,74 @@ impl Forecast<'_, '_> {
     ///
     /// It is `None` if there is none `within` so many seconds. A 2D point takes the follower's z.
     pub fn intercept(&self, follower: Entity, from: impl IntoPoint, speed: f64, within: f64) -> Option<Interception> {
-        let (is_2d, from) = (from.is_2d(), from.into_point());
-        let look = |outlook: Outlook, seconds: f64| {
-            let mut outlook = self.play(outlook, seconds);
-            let (pose, probe) = self.see(&mut outlook)?;
-            let way = (pose.position.as_dvec3() - from) * if is_2d { DVec3::new(1.0, 1.0, 0.0) } else { DVec3::ONE };
-            let fastest = outlook.leader.top_speed() * probe.space.stretch() + f64::from(pose.velocity.length());
-            Some(Look { lead: way.length() - speed * seconds, outlook, pose, fastest })
-        };
-        let mut near =
-            look(self.outlook(follower).filter(|_| from.is_finite() && (0.0..f64::INFINITY).contains(&speed))?, 0.0)?;
+        let shot = Shot { is_2d: from.is_2d(), from: from.into_point(), speed };
+        if !(shot.from.is_finite() && (0.0..f64::INFINITY).contains(&speed)) {
+            return None;
+        }
+        let last = if within.is_nan() { 0.0 } else { within.min(1e15) };
+        let mut near = self.look(shot, self.outlook(follower)?, 0.0)?;
         let mut longest = f64::INFINITY;
         for _ in 0..MOST_LOOKS {
-            let now = near.outlook.seconds;
-            if near.lead == 0.0 || now >= within.min(1e15) || within.is_nan() {
-                return (near.lead == 0.0).then_some(Interception { seconds: now, pose: near.pose });
+            if near.is_a_hit() {
+                return Some(near.interception());
             }
-            // The lead cannot come to nothing sooner than this, unless the follower jumps or begins something new.
-            let stride = (near.lead.abs() / (speed + near.fastest))
-                .min(longest)
-                .max(SHORTEST_STRIDE)
-                .min(within.min(1e15) - now);
-            let far = look(near.outlook.clone(), now + stride)?;
+            let now = near.outlook.seconds;
+            if now >= last {
+                return None;
+            }
+            let stride = near.stride(shot).min(longest.max(SHORTEST_STRIDE)).min(last - now);
+            let far = self.look(shot, near.outlook.clone(), now + stride)?;
             if stride > SHORTEST_STRIDE && !goes_on_as_it_was(&near, &far) {
                 longest = 0.5 * stride;
                 continue;
             }
             longest *= 2.0;
-            if (near.lead > 0.0) != (far.lead > 0.0) {
-                let [mut before, mut after] = [near, far.clone()];
-                while after.outlook.seconds - before.outlook.seconds > PRECISION.max(1e-14 * now) {
-                    let middle = look(before.outlook.clone(), 0.5 * (before.outlook.seconds + after.outlook.seconds))?;
-                    if (middle.lead > 0.0) == (before.lead > 0.0) { before = middle } else { after = middle }
-                }
-                // A follower that jumps past the shot has not met it.
-                let rounding = 1e-5 * f64::from(after.pose.position.abs().max_element());
-                if (after.lead - before.lead).abs() <= 100.0 * PRECISION * (speed + after.fastest) + rounding {
-                    return Some(Interception { seconds: after.outlook.seconds, pose: after.pose });
-                }
+            let has_crossed = (near.lead > 0.0) != (far.lead > 0.0) && !far.is_a_hit();
+            if has_crossed && let Some(hit) = self.meeting_between(shot, near, far.clone()) {
+                return Some(hit);
             }
             near = far;
         }
         None
+    }
+
+    /// Plays `outlook` on to `seconds`.
+    fn look(&self, shot: Shot, mut outlook: Outlook, seconds: f64) -> Option<Look> {
+        self.play(&mut outlook, seconds);
+        let (pose, stretch) = self.see(&mut outlook)?;
+        let way = pose.position.as_dvec3() - shot.from;
+        let way = if shot.is_2d { way.with_z(0.0) } else { way };
+        let velocity = pose.velocity.as_dvec3();
+        Some(Look {
+            lead: way.length() - shot.speed * seconds,
+            closing: shot.speed - way.normalize_or_zero().dot(velocity),
+            fastest: outlook.leader.top_speed() * stretch + velocity.length(),
+            outlook,
+            pose,
+        })
+    }
+
+    /// The meeting between two looks whose leads differ in sign, unless the follower only jumps past the shot.
+    fn meeting_between(&self, shot: Shot, mut before: Look, mut after: Look) -> Option<Interception> {
+        let mut guess = after.guess();
+        for count in 0.. {
+            let [early, late] = [before.outlook.seconds, after.outlook.seconds];
+            if late - early <= PRECISION.max(1e-14 * early) {
+                break;
+            }
+            let is_guess_sound = count < MOST_GUESSES && early < guess && guess < late;
+            let seconds = if is_guess_sound { guess } else { 0.5 * (early + late) };
+            let middle = self.look(shot, before.outlook.clone(), seconds)?;
+            if middle.is_a_hit() {
+                return Some(middle.interception());
+            }
+            guess = middle.guess();
+            if (middle.lead > 0.0) == (before.lead > 0.0) { before = middle } else { after = middle }
+        }
+        let rounding = 1e-5 * f64::from(after.pose.position.abs().max_element());
+        let is_unbroken =
+            (after.lead - before.lead).abs() <= 100.0 * PRECISION * (shot.speed + after.fastest) + rounding;
+        is_unbroken.then(|| after.interception())
     }
 }
 

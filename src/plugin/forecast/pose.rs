@@ -5,7 +5,7 @@ use crate::{
     motion::Timetable,
     plugin::{
         frame::{Coupling, Scenery, Span, Surroundings},
-        placing::{CarriageGround, FollowerPose, PathOrigin, Probe, Space},
+        placing::{CarriageGround, FollowerPose, PathOrigin, Space},
     },
     portable::compose,
 };
@@ -75,8 +75,9 @@ impl Forecast<'_, '_> {
     }
 
     fn pose_at_depth(&self, follower: Entity, seconds: f64, depth: u8) -> Option<FollowerPose> {
-        let now = Outlook { depth, ..self.outlook(follower).filter(|_| seconds.is_finite())? };
-        self.see(&mut self.play(now, seconds.max(0.0))).map(|(pose, _)| pose)
+        let mut outlook = Outlook { depth, ..self.outlook(follower).filter(|_| seconds.is_finite())? };
+        self.play(&mut outlook, seconds.max(0.0));
+        self.see(&mut outlook).map(|(pose, _)| pose)
     }
 
     pub(super) fn outlook(&self, follower: Entity) -> Option<Outlook> {
@@ -86,7 +87,7 @@ impl Forecast<'_, '_> {
             None => None,
         };
         let leader_entity = carriage.as_ref().map_or(follower, |carriage| carriage.coupling.engine);
-        let mut leader = playbacks.get(leader_entity).ok()?.clone();
+        let mut leader = playbacks.get(leader_entity).ok()?.clone().without_key_events();
         if carriage.is_some() {
             scenery.tend_trail(leader_entity, &mut leader);
         }
@@ -94,20 +95,19 @@ impl Forecast<'_, '_> {
         Some(Outlook { follower, leader, readiness, carriage, seconds: 0.0, depth: 0 })
     }
 
-    /// The same, `seconds` from the last step.
-    pub(super) fn play(&self, mut outlook: Outlook, seconds: f64) -> Outlook {
+    /// Plays `outlook` on until `seconds` from the last step.
+    pub(super) fn play(&self, outlook: &mut Outlook, seconds: f64) {
         let span = Span { seconds: seconds - outlook.seconds, end: seconds };
         outlook.seconds = seconds;
-        self.play_leader(&mut outlook, span);
-        self.play_carriage(&mut outlook, span);
-        outlook
+        self.play_leader(outlook, span);
+        self.play_carriage(outlook, span);
     }
 
     fn play_leader(&self, outlook: &mut Outlook, span: Span) {
         let scenery = &self.sources.scenery;
         let follower = outlook.leader_entity();
         let train_size = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_size(follower));
-        let mut reporter = Reporter { follower, events: &mut Vec::new(), is_observed: false };
+        let mut reporter = Reporter { follower, events: &mut Vec::new(), audience: default() };
         let leader = &mut outlook.leader;
         leader.begin_frame();
         match &outlook.readiness {
@@ -124,6 +124,12 @@ impl Forecast<'_, '_> {
                     );
                 }
             }
+            Readiness::Ready(timetable) if train_size.is_none() && !leader.needs_runner(Some(timetable)) => {
+                leader.get_ready_to_play(timetable, &mut KeyMaps::new(&scenery.timetables.retired), &mut reporter);
+                if leader.play_calmly(timetable, span.seconds).is_none() {
+                    leader.play_in_full(timetable, span.seconds, &mut reporter);
+                }
+            }
             _ => {
                 let mut runner = Runner::new(leader, reporter, train_size);
                 runner.is_mute = true;
@@ -133,6 +139,9 @@ impl Forecast<'_, '_> {
     }
 
     fn play_carriage(&self, outlook: &mut Outlook, span: Span) {
+        if outlook.carriage.is_none() {
+            return;
+        }
         let scenery = &self.sources.scenery;
         let origin = self.origin_of(outlook);
         let Some((carriage, engine)) = outlook.carriage.as_mut().zip(Engine::new(&outlook.leader)) else { return };
@@ -143,7 +152,7 @@ impl Forecast<'_, '_> {
             earlier: None,
         };
         let step = CarriageStep { engine: &engine, gap: carriage.coupling.gap, seconds: span.seconds, ground: &ground };
-        let reporter = &mut Reporter { follower: outlook.follower, events: &mut Vec::new(), is_observed: false };
+        let reporter = &mut Reporter { follower: outlook.follower, events: &mut Vec::new(), audience: default() };
         carriage.playback.follow(step, &mut KeyMaps::new(&scenery.timetables.retired), reporter);
     }
 
@@ -153,17 +162,17 @@ impl Forecast<'_, '_> {
         own(outlook.leader_entity()).or_else(|| own(outlook.follower))
     }
 
-    /// The follower's pose, and what that was found by.
-    pub(super) fn see(&self, outlook: &mut Outlook) -> Option<(FollowerPose, Probe)> {
+    /// The follower's pose, and how many times longer a length on its path may be in the world.
+    pub(super) fn see(&self, outlook: &mut Outlook) -> Option<(FollowerPose, f64)> {
         if outlook.leader.is_new() || !matches!(outlook.readiness, Readiness::Ready(_)) {
             return None;
         }
         let origin = self.origin_of(outlook);
         let own = outlook.carriage.as_mut().map_or(&mut outlook.leader, |carriage| &mut carriage.playback);
-        let probe = self
+        let mut probe = self
             .among(outlook.depth, |surroundings| surroundings.probe(outlook.follower, own.own_path(), outlook.seconds));
-        let probe = Probe { origin, ..probe };
-        Some((probe.pose(own)?, probe))
+        probe.origin = origin;
+        Some((probe.pose(own)?, probe.space.stretch()))
     }
 
     fn among<T>(&self, depth: u8, work: impl FnOnce(Surroundings) -> T) -> T {

@@ -4,9 +4,10 @@ use super::{
     couplings::{Coupling, Couplings},
     outbox::Outbox,
     stepper::{Follower, Seconds, Stepper},
+    targets::Targets,
 };
 use crate::{
-    follow::{Engine, KeyMaps, Playback},
+    follow::{Audience, Engine, KeyMaps, Playback},
     motion::Timetable,
     plugin::{
         placing::{BLOCK, Block, Columns, ExtraSlots, NOWHERE, PathOrigin, Spaces, Stepped, place},
@@ -41,11 +42,13 @@ pub(super) enum Task {
 #[derive(Clone, Copy)]
 pub(super) struct StepContext<'a> {
     pub seconds: Seconds,
-    pub is_observed: bool,
+    pub audience: Audience,
     pub now: Tick,
     pub timetables: &'a Timetables,
     pub spaces: Spaces<'a>,
     pub couplings: &'a Couplings,
+    /// `None` for a step that the survey itself takes.
+    pub targets: Option<Targets<'a>>,
     /// Followers that are stepped but not placed.
     pub stuck: &'a EntityHashSet,
 }
@@ -72,8 +75,9 @@ impl<'a> StepContext<'a> {
             seconds: self.seconds,
             per_second: if self.seconds.game > 0.0 { self.seconds.game.recip() } else { 0.0 },
             now: self.now,
-            is_observed: self.is_observed,
+            audience: self.audience,
             couplings: self.couplings,
+            targets: self.targets,
             key_maps: KeyMaps::new(&self.timetables.retired),
             outbox,
         };
@@ -89,8 +93,9 @@ impl<'a> StepContext<'a> {
                 (Task::Place, _) => self.leave_as_they_are(&columns, block, &mut extras),
                 _ if !columns.follows => step_the_pathless(&mut columns, block, stepper),
                 (_, None) => {
-                    self.step_leaders(&mut columns, block, stepper, |stepper, follower, timetable, _| {
-                        stepper.play(follower, timetable)
+                    let origins = columns.origins;
+                    self.step_leaders(&mut columns, block, stepper, |stepper, follower, timetable, index| {
+                        stepper.play(follower, timetable, || origins?.get(index))
                     });
                 }
                 (_, Some(driven)) => {

@@ -2,11 +2,11 @@
 
 use super::{
     batch::Task,
-    cached::Rebuild,
+    cached::Routine,
     couplings::carriages_of,
     crowd::{Cast, move_cast},
     delivery::deliver,
-    halts::settle_all,
+    halts::settle_halts,
     outbox::Pending,
     stepper::Seconds,
     survey::{Occasion, survey_for},
@@ -39,7 +39,7 @@ pub(crate) fn move_between_ticks(world: &mut World, followers: &mut QueryState<A
     if on_real_time.is_empty() && newcomers.is_empty() {
         return;
     }
-    world.run_schedule(Rebuild::BetweenTicks);
+    world.run_schedule(Routine::BetweenTicks);
     if !newcomers.is_empty() {
         show(world, &newcomers);
     }
@@ -49,7 +49,7 @@ pub(crate) fn move_between_ticks(world: &mut World, followers: &mut QueryState<A
         world.resource_mut::<Pending>().begin_step();
         let carriages = carriages_of(world, &on_real_time);
         step(world, &on_real_time, &carriages, Seconds { game: 0.0, real: real.as_secs_f64() });
-        settle_all(world);
+        settle_halts(world);
         deliver(world);
     }
 }

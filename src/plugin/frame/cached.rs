@@ -8,11 +8,15 @@ use bevy::{
     prelude::*,
 };
 
-/// The plugin's building systems, for when they are needed outside its stages.
+/// The plugin's own schedules. Each stage runs one from a single system, since Bevy's threaded executor takes longer to
+/// start a system than most of these take to run.
 #[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Rebuild {
+pub(crate) enum Routine {
+    BuildPaths,
+    BuildTimetables,
+    Move,
     /// Builds the paths that observers have just spawned.
-    Paths,
+    BuildNewPaths,
     /// All that comes before a step between two ticks.
     BetweenTicks,
 }

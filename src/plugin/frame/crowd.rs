@@ -29,6 +29,8 @@ use bevy::{
 const LEAST_BATCH: usize = 8_192;
 /// A follower with a timetable to itself waits for memory, and takes about this many times as long.
 const COST_OF_A_TIMETABLE: usize = 8;
+/// And one that needs the runner, about this many.
+const COST_OF_A_RUN: usize = 40;
 
 /// Every follower, and all that moving one takes.
 #[derive(SystemParam)]
@@ -120,6 +122,8 @@ fn move_all<F: ArchetypeFilter>(
     spare_outboxes: &mut Vec<Outbox>,
 ) {
     let count = followers.iter().len();
+    // The last step is the best guess at this one.
+    let runs = std::mem::take(&mut outbox.runs);
     if count == 0 {
         return;
     }
@@ -131,7 +135,7 @@ fn move_all<F: ArchetypeFilter>(
         }
         return;
     };
-    let cost = count + COST_OF_A_TIMETABLE * count.min(context.timetables.slots.len());
+    let cost = count + COST_OF_A_TIMETABLE * count.min(context.timetables.slots.len()) + COST_OF_A_RUN * runs;
     let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
         for mut table in tables.map(Table::new) {
             context.run(Task::StepAndPlace, table.columns(), block, find_leader, outbox);

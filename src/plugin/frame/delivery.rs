@@ -5,7 +5,7 @@
 //! before its cause. Carriages' events are sent last, once it is settled where their engines have gone.
 
 use super::{
-    cached::Rebuild,
+    cached::Routine,
     couplings::carriages_of,
     halts::{forget_timetables, settle},
     outbox::Pending,
@@ -14,9 +14,9 @@ use super::{
     serving::Span,
 };
 use crate::{
-    follow::{Moment, News, PendingEvent, Playback, Requests, Work},
+    follow::{Audience, Moment, News, PendingEvent, Playback, Requests, Work},
     motion::{clock::Clock, steering::INSTANT},
-    plugin::events::ObservedKinds,
+    plugin::events::audience,
 };
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
@@ -42,7 +42,7 @@ struct Retake {
 }
 
 struct Delivery {
-    observed: ObservedKinds,
+    audience: Audience,
     /// The events that have really happened, in order.
     sent: Vec<PendingEvent>,
     retakes: EntityHashMap<Retake>,
@@ -50,20 +50,18 @@ struct Delivery {
     waiting: Vec<Entity>,
 }
 
-pub(crate) fn send_events(mut commands: Commands, pending: Res<Pending>, complaints: Res<Complaints>) {
-    if pending.has_events() || !complaints.is_empty() {
-        commands.queue(deliver);
-    }
+pub(crate) fn has_something_to_send(pending: Res<Pending>, complaints: Res<Complaints>) -> bool {
+    pending.has_events() || !complaints.is_empty()
 }
 
-pub(super) fn deliver(world: &mut World) {
-    let observed = ObservedKinds::of(world);
-    let mut delivery = Delivery { observed, sent: Vec::new(), retakes: default(), waiting: Vec::new() };
+pub(crate) fn deliver(world: &mut World) {
+    let mut delivery =
+        Delivery { audience: audience(world), sent: Vec::new(), retakes: default(), waiting: Vec::new() };
     let mut pending = world.resource_mut::<Pending>();
     let mut overdue = take(&mut pending.overdue);
     let mut of_leaders = take(&mut pending.of_leaders.events);
     delivery.send_as_they_are(world, &mut overdue);
-    if observed.any() {
+    if !delivery.audience.is_empty() {
         delivery.send_and_obey(world, &mut of_leaders);
     } else {
         delivery.send_as_they_are(world, &mut of_leaders);
@@ -81,7 +79,7 @@ pub(super) fn deliver(world: &mut World) {
 impl Delivery {
     /// Sends events that no order can undo.
     fn send_as_they_are(&mut self, world: &mut World, events: &mut Vec<PendingEvent>) {
-        if self.observed.any() {
+        if !self.audience.is_empty() {
             for event in events.iter() {
                 self.trigger(world, event);
             }
@@ -91,10 +89,10 @@ impl Delivery {
     }
 
     fn trigger(&mut self, world: &mut World, event: &PendingEvent) {
-        if self.observed.include(&event.news) {
+        if self.audience.hears(&event.news) {
             trigger(world, event);
             // An observer may have added the first of another kind.
-            self.observed = ObservedKinds::of(world);
+            self.audience = audience(world);
         }
     }
 
@@ -120,7 +118,7 @@ impl Delivery {
         write_messages(world, &events[written..]);
         events.clear();
         while !self.waiting.is_empty() {
-            world.run_schedule(Rebuild::Paths);
+            world.run_schedule(Routine::BuildNewPaths);
             for follower in take(&mut self.waiting) {
                 // An order that has come from elsewhere meanwhile must not act in the seconds that are left.
                 if !has_requests(world, follower) {
@@ -137,7 +135,7 @@ impl Delivery {
     /// Triggers one follower's events of one instant. True if an observer gave it an order, and it is now at that instant.
     fn hear(&mut self, world: &mut World, instant: &[PendingEvent]) -> bool {
         let PendingEvent { follower, moment, news } = &instant[0];
-        if !self.observed.include(news) {
+        if !self.audience.hears(news) {
             return false;
         }
         let retake = self.retakes.get(follower);

@@ -1,9 +1,12 @@
 //! Keeping a follower's `Follows` in step with the path that its plan has taken it to.
 
 use crate::{
-    follow::{Belonging, Playback},
+    follow::{Assignment, Belonging, Playback},
     path::Path,
-    plugin::components::{Diverted, Follows, Trailers, WaypointPath, WaypointsOf},
+    plugin::{
+        components::{Diverted, Follows, Trailers, WaypointPath, WaypointsOf},
+        timetables::Timetables,
+    },
 };
 use bevy::{ecs::query::QueryData, prelude::*};
 
@@ -11,6 +14,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 pub(crate) struct DivertedFollower {
     entity: Entity,
     playback: &'static Playback,
+    assignment: &'static Assignment,
     diverted: &'static Diverted,
     follows: Option<&'static Follows>,
     waypoint_path: Option<&'static WaypointPath>,
@@ -30,10 +34,11 @@ pub(crate) fn tend_diversions<const ONLY_ON_REAL_TIME: bool>(
     mut commands: Commands,
     followers: Query<DivertedFollower>,
     paths: Query<&Path>,
+    timetables: Res<Timetables>,
 ) {
     let followers = followers.iter().filter(|follower| !ONLY_ON_REAL_TIME || follower.playback.is_on_real_time());
     let mut chores: Vec<(Entity, Chore)> =
-        followers.filter_map(|follower| Some((follower.entity, follower.chore(&paths)?))).collect();
+        followers.filter_map(|follower| Some((follower.entity, follower.chore(&paths, &timetables)?))).collect();
     // The order of despawning decides later entities' ids, and a query's order differs between platforms.
     chores.sort_unstable_by_key(|(follower, _)| follower.index_u32());
     for (follower, chore) in chores {
@@ -46,13 +51,18 @@ pub(crate) fn tend_diversions<const ONLY_ON_REAL_TIME: bool>(
 }
 
 impl DivertedFollowerItem<'_, '_> {
-    fn chore(&self, paths: &Query<&Path>) -> Option<Chore> {
+    fn chore(&self, paths: &Query<&Path>, timetables: &Timetables) -> Option<Chore> {
         if self.diverted.is_overruled_by(self.follows) {
             return Some(Chore::GiveWay);
         }
         // Carriages still stand on the last waypoints.
         if self.playback.is_done_with_its_waypoints() && !self.has_carriages {
             return Some(Chore::LeaveWaypoints);
+        }
+        // Most followers play the timetable of the path that they follow, which takes no look into their plans to see.
+        let slot = timetables.slot(self.assignment.slot.index).filter(|slot| Some(slot.path) == self.diverted.0);
+        if slot.and_then(|slot| slot.timetable.as_ref()).is_some_and(|timetable| self.playback.is_on(timetable)) {
+            return None;
         }
         let is_aligned = match (self.playback.belonging(), self.waypoint_path) {
             (Belonging::Waypoints(made), Some(own)) => paths.get(own.entity()).is_ok_and(|path| path.is(made)),

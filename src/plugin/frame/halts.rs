@@ -2,9 +2,10 @@
 
 use super::{
     cached::with_state,
+    couplings::Couplings,
     diversions::{align, give_way},
     outbox::{Halted, Pending},
-    placing_again::{MOST_ANCESTORS, place_these},
+    placing_again::{ancestry, place_these},
     serving::Span,
     surroundings::{Scenery, Surroundings},
     survey::Survey,
@@ -18,30 +19,55 @@ use crate::{
     },
     portable::{compose, short_turn},
 };
-use bevy::{ecs::system::SystemState, prelude::*};
+use bevy::{
+    ecs::{entity::EntityHashSet, system::SystemState},
+    prelude::*,
+};
 use std::mem::take;
 
 /// Finishes the steps that broke off in the crowd's step.
-pub(crate) fn settle_halts(mut commands: Commands, pending: Res<Pending>) {
-    if !pending.of_leaders.halts.is_empty() {
-        commands.queue(settle_all);
-    }
-}
-
-pub(super) fn settle_all(world: &mut World) {
+pub(crate) fn settle_halts(world: &mut World) {
     let halts = take(&mut world.resource_mut::<Pending>().of_leaders.halts);
+    if halts.is_empty() {
+        return;
+    }
     // Those that track come last, since their targets may be among the others.
-    let (trackers, others): (Vec<Halted>, Vec<Halted>) =
+    let (mut trackers, others): (Vec<Halted>, Vec<Halted>) =
         halts.into_iter().partition(|halted| halted.halt.need == Need::Target);
-    for halts in [others, trackers].into_iter().filter(|halts| !halts.is_empty()) {
-        let mut events = take(&mut world.resource_mut::<Pending>().of_leaders.events);
-        for Halted { follower, halt } in &halts {
-            settle(world, *follower, Span { seconds: halt.left, end: 0.0 }, &mut Work::default(), &mut events);
-        }
-        world.resource_mut::<Pending>().of_leaders.events = events;
-        place_these(world, halts.iter().map(|halted| halted.follower).collect());
+    settle_these(world, &others);
+    while !trackers.is_empty() {
+        let halted: EntityHashSet = trackers.iter().map(|tracker| tracker.follower).collect();
+        let (waiting, ready): (Vec<Halted>, Vec<Halted>) =
+            trackers.into_iter().partition(|tracker| waits_for_one_of(world, tracker.follower, &halted));
+        // Those that track each other cannot all come last.
+        let (now, later) = if ready.is_empty() { (waiting, ready) } else { (ready, waiting) };
+        settle_these(world, &now);
+        trackers = later;
     }
     forget_timetables(world);
+}
+
+/// Whether the target or the path of `tracker` rides on another of the `halted` followers.
+fn waits_for_one_of(world: &World, tracker: Entity, halted: &EntityHashSet) -> bool {
+    let Some(playback) = world.get::<Playback>(tracker) else { return false };
+    let couplings = world.resource::<Couplings>();
+    let needed = playback.tracked_target().into_iter().chain(playback.own_path());
+    let mut leaders = needed
+        .flat_map(|entity| ancestry(world, entity))
+        .map(|entity| couplings.of(entity).map_or(entity, |coupling| coupling.engine));
+    leaders.any(|leader| leader != tracker && halted.contains(&leader))
+}
+
+fn settle_these(world: &mut World, halts: &[Halted]) {
+    if halts.is_empty() {
+        return;
+    }
+    let mut events = take(&mut world.resource_mut::<Pending>().of_leaders.events);
+    for Halted { follower, halt } in halts {
+        settle(world, *follower, Span { seconds: halt.left, end: 0.0 }, &mut Work::default(), &mut events);
+    }
+    world.resource_mut::<Pending>().of_leaders.events = events;
+    place_these(world, halts.iter().map(|halted| halted.follower).collect());
 }
 
 /// Spends `span` on a follower's plan. If that waits for a path, this returns the seconds left.
@@ -62,7 +88,7 @@ pub(super) fn settle(
         // An observer may have disabled the follower, or handed it to an engine or to the game.
         scenery.settings.get(follower).ok().filter(|settings| !settings.is_behind && !settings.is_driven)?;
         let mut readiness = scenery.readiness(follower, &playback);
-        let reporter = Reporter { follower, events, is_observed: scenery.survey.is_observed };
+        let reporter = Reporter { follower, events, audience: scenery.survey.audience };
         let mut runner = Runner::new(&mut playback, reporter, scenery.couplings.train_size(follower));
         runner.work = *work;
         let surroundings = Surroundings {
@@ -98,9 +124,7 @@ fn with_scenery<T>(world: &mut World, work: impl FnOnce(&World, &Scenery) -> T) 
 
 /// The transforms of an entity's ancestors, the outermost first, and then its own.
 fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Transform> {
-    let ancestors = std::iter::successors(Some(entity), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent));
-    let transforms: Vec<Transform> =
-        ancestors.take(MOST_ANCESTORS).map_while(|entity| world.get::<Transform>(entity).copied()).collect();
+    let transforms: Vec<Transform> = ancestry(world, entity).map_while(|entity| world.get(entity).copied()).collect();
     transforms.into_iter().rev()
 }
 

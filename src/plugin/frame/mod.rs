@@ -5,6 +5,7 @@ mod cached;
 mod couplings;
 mod diversions;
 mod outbox;
+mod targets;
 
 mod stepper;
 
@@ -31,10 +32,10 @@ mod delivery;
 mod between_ticks;
 
 pub(super) use between_ticks::move_between_ticks;
-pub(super) use cached::Rebuild;
+pub(super) use cached::Routine;
 pub(super) use couplings::{Coupling, couple_trains};
 pub(super) use crowd::move_followers;
-pub(super) use delivery::send_events;
+pub(super) use delivery::{deliver, has_something_to_send};
 pub(super) use diversions::tend_diversions;
 pub(super) use halts::settle_halts;
 pub(super) use serving::Span;

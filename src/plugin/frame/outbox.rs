@@ -9,6 +9,10 @@ pub(crate) struct Outbox {
     pub events: Vec<PendingEvent>,
     pub halts: Vec<Halted>,
     pub checkpoints: Vec<Checkpoint>,
+    /// The entities that they track, for the next survey. One may be listed several times.
+    pub targets: Vec<Entity>,
+    /// How many of them needed the runner, which takes far longer than a quick step.
+    pub runs: usize,
 }
 
 /// A follower whose step has broken off.
@@ -37,6 +41,8 @@ impl Outbox {
         self.events.append(&mut other.events);
         self.halts.append(&mut other.halts);
         self.checkpoints.append(&mut other.checkpoints);
+        self.targets.append(&mut other.targets);
+        self.runs += std::mem::take(&mut other.runs);
     }
 
     /// Bevy visits tables in an order that differs between platforms.
@@ -54,6 +60,7 @@ impl Pending {
     pub fn begin_step(&mut self) {
         for outbox in [&mut self.of_leaders, &mut self.of_carriages] {
             outbox.checkpoints.clear();
+            outbox.targets.clear();
             for mut event in outbox.events.drain(..) {
                 event.moment.forget();
                 self.overdue.push(event);

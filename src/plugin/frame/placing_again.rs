@@ -16,7 +16,7 @@ use crate::{
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 /// A hierarchy deeper than this is taken to be a circle.
-pub(super) const MOST_ANCESTORS: usize = 4_096;
+const MOST_ANCESTORS: usize = 4_096;
 /// A follower's path may ride on a follower whose path rides on a follower, and so on, this deep.
 const MOST_WAVES: usize = 64;
 
@@ -48,6 +48,12 @@ pub(super) fn place_meanwhile(world: &mut World, follower: Entity) {
     );
 }
 
+/// An entity, its parent, and so on.
+pub(super) fn ancestry(world: &World, entity: Entity) -> impl Iterator<Item = Entity> {
+    std::iter::successors(Some(entity), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent))
+        .take(MOST_ANCESTORS)
+}
+
 fn with_anchors<T>(world: &mut World, work: impl FnOnce(&World, &mut Anchors) -> T) -> T {
     world.resource_scope(|world, mut survey: Mut<Survey>| work(world, &mut survey.now))
 }
@@ -57,10 +63,8 @@ fn anchor_paths(world: &World, anchors: &mut Anchors, leaders: &[Entity]) {
     for playback in leaders.iter().filter_map(|&leader| world.get::<Playback>(leader)) {
         let paths = playback.paths_left().map(|left| left.entity).chain(playback.own_path());
         for path in paths.filter(|&path| world.entities().contains_spawned(path)) {
-            let ancestors =
-                std::iter::successors(Some(path), |&entity| world.get::<ChildOf>(entity).map(ChildOf::parent));
             let missing: Vec<Entity> =
-                ancestors.take(MOST_ANCESTORS).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
+                ancestry(world, path).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
             for &entity in missing.iter().rev() {
                 anchor(world, anchors, entity, false);
             }

@@ -5,7 +5,7 @@ use crate::{
     follow::{Complaint, News, PendingEvent, Playback},
     plugin::{
         errors::{Culprit, KeypathErrors, publish},
-        events::{Arrived, Finished, KeyReached, LapCompleted, ObservedKinds, PlanFailed},
+        events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed},
     },
 };
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
@@ -62,19 +62,6 @@ impl Kind for PlanFailed {
     fn of(event: &PendingEvent) -> Option<Self> {
         let News::Failed(error) = &event.news else { return None };
         Some(Self { entity: event.follower, error: (**error).clone() })
-    }
-}
-
-impl ObservedKinds {
-    pub(super) fn include(self, news: &News) -> bool {
-        match news {
-            News::Key { .. } => self.keys,
-            News::Laps { .. } => self.laps,
-            News::Finished => self.finishes,
-            News::Arrived { .. } => self.arrivals,
-            News::Failed(_) => self.failures,
-            News::DeadSteps | News::IgnoredSeek(_) => false,
-        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Running a plan with the world at hand, through whatever it halts for. Real steps and forecasts both do this.
 
-use super::{entrances::Served, surroundings::Surroundings};
+use super::{entrances::Served, surroundings::Surroundings, targets::on_path};
 use crate::{
     error::{Error, Result},
     follow::{Halt, KeyMaps, Need, Readiness, Runner, Step},
     motion::Timetable,
+    plugin::placing::Space,
 };
 
 /// Some seconds of a follower's time.
@@ -63,13 +64,12 @@ impl Surroundings<'_> {
 
     fn find_target(&self, runner: &mut Runner, when: f64) -> Result<Served> {
         let playback = &*runner.playback;
-        let Some((target, timetable)) = playback.tracked_target().zip(playback.timetable()) else {
+        let Some(target) = playback.tracked_target().filter(|_| playback.timetable().is_some()) else {
             return Ok(Served::NotYet);
         };
-        let probe = self.probe(runner.reporter.follower, playback.own_path(), when);
-        let advance = probe.origin.unwrap_or_default().advance_by(timetable, playback.lap(timetable));
-        let place = self.place_of(target, when).map(|place| probe.point_on_path(place) - advance);
-        runner.target = place.filter(|place| place.is_finite());
+        let space = playback.own_path().and_then(|path| (self.space_at)(path, when)).unwrap_or(Space::WORLD);
+        let origin = self.scenery.settings.get(runner.reporter.follower).ok().and_then(|settings| settings.origin);
+        runner.target = self.place_of(target, when).and_then(|place| on_path(place, playback, &space, origin));
         match runner.target {
             Some(_) => Ok(Served::InPlace),
             None => Err(Error::new(format!(

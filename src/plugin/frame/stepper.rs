@@ -3,13 +3,14 @@
 use super::{
     couplings::Couplings,
     outbox::{Checkpoint, Halted, Outbox},
+    targets::Targets,
 };
 use crate::{
-    follow::{CarriageStep, DrivenStep, Engine, Ground, KeyMaps, Playback, Readiness, Reporter, Runner},
+    follow::{Audience, CarriageStep, DrivenStep, Engine, Ground, KeyMaps, Playback, Readiness, Reporter, Runner},
     motion::Timetable,
-    plugin::placing::Stepped,
+    plugin::placing::{PathOrigin, Stepped},
 };
-use bevy::{ecs::change_detection::Tick, prelude::*};
+use bevy::{ecs::change_detection::Tick, math::DVec3, prelude::*};
 
 /// How long a step is.
 #[derive(Clone, Copy, Default)]
@@ -39,8 +40,9 @@ pub(super) struct Stepper<'a> {
     /// One over the game's seconds, or 0.
     pub per_second: f64,
     pub now: Tick,
-    pub is_observed: bool,
+    pub audience: Audience,
     pub couplings: &'a Couplings,
+    pub targets: Option<Targets<'a>>,
     pub key_maps: KeyMaps<'a>,
     pub outbox: &'a mut Outbox,
 }
@@ -48,7 +50,12 @@ pub(super) struct Stepper<'a> {
 impl Stepper<'_> {
     /// Steps a follower by its own clock.
     #[inline(always)]
-    pub fn play(&mut self, follower: Follower, timetable: &Timetable) -> Stepped {
+    pub fn play<'o>(
+        &mut self,
+        follower: Follower,
+        timetable: &Timetable,
+        origin: impl FnOnce() -> Option<&'o PathOrigin>,
+    ) -> Stepped {
         let playback = &mut *follower.playback;
         if let Some(at) = playback.play_calmly(timetable, self.seconds.of(playback)) {
             return Stepped::at_time(at);
@@ -57,7 +64,7 @@ impl Stepper<'_> {
         if playback.rests_on(timetable) {
             return Stepped::resting(playback, timetable);
         }
-        self.play_in_full(*follower.entity, playback, follower.changed, timetable)
+        self.play_in_full(*follower.entity, playback, follower.changed, timetable, origin())
     }
 
     #[inline(never)]
@@ -67,6 +74,7 @@ impl Stepper<'_> {
         playback: &mut Playback,
         changed: &mut Tick,
         timetable: &Timetable,
+        origin: Option<&PathOrigin>,
     ) -> Stepped {
         let seconds = self.seconds.of(playback);
         if playback.coast(timetable, seconds) {
@@ -74,12 +82,11 @@ impl Stepper<'_> {
         }
         if !playback.needs_runner(Some(timetable)) && self.couplings.train_size(entity).is_none() {
             let earlier = self.outbox.events.len();
-            let reporter =
-                &mut Reporter { follower: entity, events: &mut self.outbox.events, is_observed: self.is_observed };
+            let reporter = &mut Reporter { follower: entity, events: &mut self.outbox.events, audience: self.audience };
             if playback.get_ready_to_play(timetable, &mut self.key_maps, reporter) {
                 *changed = self.now;
             }
-            if !(self.is_observed && playback.has_exceptions()) {
+            if self.audience.is_empty() || !playback.has_exceptions() {
                 playback.play_in_full(timetable, seconds, reporter);
                 if self.outbox.events.len() > earlier {
                     *changed = self.now;
@@ -87,15 +94,32 @@ impl Stepper<'_> {
                 return Stepped::of(playback, timetable);
             }
         }
-        self.run(entity, playback, changed, Readiness::Ready(timetable));
+        let target = self.find_target(playback, timetable, origin);
+        self.run(Follower { entity: &entity, playback, changed }, Readiness::Ready(timetable), target);
         Stepped::of(playback, timetable)
+    }
+
+    /// Where the target is of a follower that goes on tracking as it did, if the survey knows.
+    fn find_target(
+        &mut self,
+        playback: &Playback,
+        timetable: &Timetable,
+        origin: Option<&PathOrigin>,
+    ) -> Option<DVec3> {
+        let target = playback.tracked_target()?;
+        if self.outbox.targets.last() != Some(&target) {
+            self.outbox.targets.push(target);
+        }
+        let is_undisturbed = playback.is_on(timetable) && !playback.has_requests();
+        self.targets.filter(|_| is_undisturbed)?.find(target, playback, origin)
     }
 
     /// Steps a follower that has no timetable. It waits for one if it `has_path`, and otherwise lets go of its last.
     pub fn idle(&mut self, follower: Follower, has_path: bool) -> Stepped {
         let Follower { entity, playback, changed } = follower;
         if playback.needs_runner(None) {
-            self.run(*entity, playback, changed, if has_path { Readiness::Loading } else { Readiness::NoPath });
+            let readiness = if has_path { Readiness::Loading } else { Readiness::NoPath };
+            self.run(Follower { entity, playback, changed }, readiness, None);
             if playback.is_halted() || playback.is_off_its_path() {
                 return Stepped::ABSENT;
             }
@@ -108,14 +132,17 @@ impl Stepper<'_> {
         Stepped::ABSENT
     }
 
-    fn run(&mut self, follower: Entity, playback: &mut Playback, changed: &mut Tick, readiness: Readiness<&Timetable>) {
+    fn run(&mut self, follower: Follower, readiness: Readiness<&Timetable>, target: Option<DVec3>) {
+        let Follower { entity: &follower, playback, changed } = follower;
+        self.outbox.runs += 1;
         let earlier = self.outbox.events.len();
         let seconds = self.seconds.of(playback);
         let had_plan = playback.has_plan();
         let jumps = playback.jumps();
         let is_new = matches!(readiness, Readiness::Ready(timetable) if !playback.is_on(timetable));
-        let reporter = Reporter { follower, events: &mut self.outbox.events, is_observed: self.is_observed };
+        let reporter = Reporter { follower, events: &mut self.outbox.events, audience: self.audience };
         let mut runner = Runner::new(playback, reporter, self.couplings.train_size(follower));
+        runner.target = target;
         if let Some(halt) = runner.advance(readiness, seconds, &mut self.key_maps) {
             self.outbox.halts.push(Halted { follower, halt });
         }
@@ -147,8 +174,7 @@ impl Stepper<'_> {
     ) -> Stepped {
         let earlier = self.outbox.events.len();
         let step = DrivenStep { distance, per_second: self.per_second };
-        let reporter =
-            &mut Reporter { follower: entity, events: &mut self.outbox.events, is_observed: self.is_observed };
+        let reporter = &mut Reporter { follower: entity, events: &mut self.outbox.events, audience: self.audience };
         let is_disturbed =
             playback.drive(timetable, step, self.couplings.train_size(entity), &mut self.key_maps, reporter);
         if is_disturbed || self.outbox.events.len() > earlier {
@@ -166,8 +192,7 @@ impl Stepper<'_> {
         }
         let earlier = self.outbox.events.len();
         let step = CarriageStep { engine, gap, seconds: self.seconds.of(engine.playback), ground };
-        let reporter =
-            &mut Reporter { follower: *entity, events: &mut self.outbox.events, is_observed: self.is_observed };
+        let reporter = &mut Reporter { follower: *entity, events: &mut self.outbox.events, audience: self.audience };
         if playback.follow(step, &mut self.key_maps, reporter) || self.outbox.events.len() > earlier {
             *changed = self.now;
         }

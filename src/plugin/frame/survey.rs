@@ -7,18 +7,19 @@ use super::{
     batch::{Leader, StepContext, Task},
     cached::with_state,
     couplings::Couplings,
-    outbox::Outbox,
+    outbox::{Outbox, Pending},
     query::{FollowerColumns, leader_of, on_a_copy},
     stepper::Seconds,
+    targets::Targets,
 };
 use crate::{
     error::Error,
-    follow::{Assignment, Playback, step_after},
+    follow::{Assignment, Audience, Playback, step_after},
     path::Path,
     plugin::{
         components::{Behind, Follows, Trailers},
         errors::{Culprit, KeypathErrors, publish},
-        events::ObservedKinds,
+        events::audience,
         placing::{Anchor, Anchors, Block, FollowerPose, LookAt, PathOrigin, PoseOnly, Spaces},
         timetables::Timetables,
     },
@@ -61,8 +62,7 @@ pub(crate) struct Survey {
     /// Whether ticks are not frames, so that real time passes between them instead.
     has_own_ticks: bool,
     seconds: Seconds,
-    /// Whether any observer listens to followers.
-    pub is_observed: bool,
+    pub audience: Audience,
     pub now: Anchors,
     last_step: Anchors,
     last_round: Anchors,
@@ -74,6 +74,8 @@ pub(crate) struct Survey {
     step: Option<NonZeroU16>,
     /// Followers that carry their own path, and so cannot be placed on it.
     stuck: EntityHashSet,
+    /// Followers whose steps will halt, or whose paths ride on such a one.
+    undecided: EntityHashSet,
     waiting: WaitingSpaces,
 }
 
@@ -84,6 +86,7 @@ struct WaitingSpaces {
     depth_of: EntityHashMap<usize>,
 }
 
+type IsRootPath = (With<Path>, Without<ChildOf>, Without<Assignment>);
 type MayMove = Or<(With<ChildOf>, Changed<Transform>)>;
 
 #[derive(SystemParam)]
@@ -93,11 +96,13 @@ pub(crate) struct Scene<'w, 's> {
     timetables: Res<'w, Timetables>,
     couplings: Res<'w, Couplings>,
     paths_left: Res<'w, PathsLeft>,
+    pending: Res<'w, Pending>,
     lineage: Query<'w, 's, (&'static Transform, Option<&'static ChildOf>, Has<Assignment>)>,
     followers: Query<'w, 's, (<FollowerColumns as QueryData>::ReadOnly, Ref<'static, Playback>)>,
     roles: Query<'w, 's, Role>,
     parents: Query<'w, 's, &'static ChildOf, With<Assignment>>,
     targets: Query<'w, 's, &'static LookAt, With<Assignment>>,
+    root_paths: Query<'w, 's, (Entity, &'static Transform), IsRootPath>,
     moving_paths: Query<'w, 's, Entity, (With<Path>, MayMove)>,
     false_leaders: Query<'w, 's, Entity, (With<Trailers>, Without<Playback>)>,
 }
@@ -123,6 +128,8 @@ struct Sources<'a> {
 struct Moved {
     playback: Playback,
     transform: Transform,
+    /// Whether its step or its engine's has broken off.
+    is_halted: bool,
 }
 
 pub(crate) fn survey(world: &mut World) {
@@ -165,13 +172,18 @@ impl Survey {
         };
         StepContext {
             seconds: self.seconds,
-            is_observed: self.is_observed,
+            audience: self.audience,
             now,
             timetables,
             spaces,
             couplings,
+            targets: Some(self.targets()),
             stuck: &self.stuck,
         }
+    }
+
+    fn targets(&self) -> Targets<'_> {
+        Targets { anchors: &self.now, undecided: &self.undecided }
     }
 
     /// The spaces of the step before, with one over the time since, if that came right before this one.
@@ -200,6 +212,7 @@ impl Survey {
     fn refresh(&mut self, sources: Sources) {
         self.begin_step(sources);
         self.stuck.clear();
+        self.undecided.clear();
         self.last_round.clear();
         // Two followers may look at each other, so targets are taken from the round before, until they stay put.
         for round in 1..=MOST_ROUNDS {
@@ -210,8 +223,10 @@ impl Survey {
             std::mem::swap(&mut self.now, &mut self.last_round);
         }
         // A follower may join any path, and must then match its velocity. Until one does, the crowd need not mind it.
+        // Nor is anybody placed by a tracker's target.
         let are_plain = self.now.are_plain;
         self.resolve_all(sources.scene.moving_paths.iter(), sources);
+        self.resolve_all(sources.scene.pending.of_leaders.targets.iter().copied(), sources);
         self.now.are_plain = are_plain;
     }
 
@@ -237,13 +252,19 @@ impl Survey {
         let follows_on = !time.delta().is_zero()
             && self.time_of_last_step.is_some_and(|then| Some(then + time.delta()) == self.time);
         self.per_second = follows_on.then(|| time.delta_secs_f64().recip() as f32);
-        self.is_observed = ObservedKinds::of(sources.world).any();
+        self.audience = audience(sources.world);
     }
 
     /// True if any of the spaces depends on where a follower's target is.
     fn run_round(&mut self, sources: Sources) -> bool {
         let scene = sources.scene;
         self.now.clear();
+        // Most paths lie in the world's own space, and going through their tables is much quicker than looking each up.
+        scene.root_paths.iter().for_each(|(path, transform)| {
+            if *transform == Transform::IDENTITY {
+                self.now.table.push(path, Anchor { has_transform: true, ..Anchor::WORLD });
+            }
+        });
         // A carriage may be on a path that its engine has left, so those come first.
         let paths_left = scene.paths_left.0.iter().map(|left| left.path);
         let paths = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some()).map(|slot| slot.path);
@@ -291,6 +312,13 @@ impl Survey {
             }
             has_viewers |= path.is_some() && matches!(scene.targets.get(entity), Ok(LookAt::Entity(_)));
             let moved = path.and_then(|_| self.move_a_copy(entity, sources));
+            let is_undecided = match moved.as_ref().zip(path) {
+                Some((moved, path)) => moved.is_halted || self.targets().space_of(path).is_none(),
+                None => is_follower && sources.may_enter_a_path(entity),
+            };
+            if is_undecided {
+                self.undecided.insert(entity);
+            }
             let has_jumped = match &moved {
                 Some(moved) => moved.playback.has_jumped(advances(world, entity)),
                 None => is_follower && sources.is_a_moved_body(entity),
@@ -307,7 +335,8 @@ impl Survey {
         let scene = sources.scene;
         let mut context = self.context(&scene.timetables, &scene.couplings, sources.world.read_change_tick());
         context.spaces.sights = &self.last_round;
-        context.is_observed = false;
+        context.audience = Audience::default();
+        context.targets = None;
         let engine = scene.couplings.of(follower).map(|coupling| coupling.engine);
         let moved_engine = engine.and_then(|engine| self.move_a_copy(engine, sources));
         let leader = moved_engine.as_ref().and_then(|moved| {
@@ -320,7 +349,8 @@ impl Survey {
             let task = if sources.takes_part(follower) { Task::StepAndPlace } else { Task::Place };
             context.run(task, columns, &mut Block::default(), &|_| leader, &mut Outbox::default());
         });
-        Some(Moved { playback, transform })
+        let is_halted = playback.is_halted() || moved_engine.is_some_and(|engine| engine.is_halted);
+        Some(Moved { playback, transform, is_halted })
     }
 
     /// Puts `entity` aside until `needed` has its space, and returns the entity to go on with.
@@ -369,6 +399,12 @@ impl Sources<'_> {
         let engine = self.scene.roles.get(engine).ok().filter(|engine| engine.follows)?;
         let slot = self.scene.timetables.slot(engine.assignment.slot.index)?;
         slot.timetable.is_some().then_some(slot.path)
+    }
+
+    /// Whether a follower that no path moves as yet may be put on one in this step, with its engine or by itself.
+    fn may_enter_a_path(self, follower: Entity) -> bool {
+        let leader = self.scene.couplings.of(follower).map_or(follower, |coupling| coupling.engine);
+        self.world.get::<Playback>(leader).is_some_and(Playback::has_plan)
     }
 
     /// Whether `follower` is a body that jumped in the last step. Its transform, and what rides on it, shows that only now.

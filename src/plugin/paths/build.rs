@@ -2,16 +2,16 @@
 
 use super::{
     authored::shape_of,
+    doubts::{Authored, Doubts},
     keyframe::{Keyframe, MotionPath, PathMarks},
     source::Source,
 };
 use crate::{
-    error::{Error, Result},
+    error::Result,
     hash::mix,
     path::{KeyIds, Path},
     plugin::{
         builds::{BackgroundAbove, for_each_in_parallel, in_background, take_finished},
-        entity_table::EntityTable,
         errors::{Culprit, KeypathErrors, publish},
     },
     shape::{Key, Shape},
@@ -31,7 +31,7 @@ pub(crate) struct PathEntity {
     has_path: Has<Path>,
 }
 
-type Keys<'w, 's> = Query<'w, 's, (Entity, &'static ChildOf, Ref<'static, Keyframe>, Ref<'static, Transform>)>;
+type Keys<'w, 's> = Query<'w, 's, (Ref<'static, Keyframe>, Ref<'static, Transform>)>;
 
 struct Build {
     entity: Entity,
@@ -58,34 +58,18 @@ fn tick<T>(component: &Ref<T>) -> u64 {
     u64::from(component.last_changed().get())
 }
 
-/// For each parent, a hash of which enabled keys it has and when they last changed.
-fn stamp_keys(keys: &Keys, stamps: &mut EntityTable<u64>) {
-    stamps.clear();
-    let mut add = |(parent, stamp): (Entity, u64)| {
-        if parent != Entity::PLACEHOLDER {
-            let row = stamps.row(parent).unwrap_or_else(|| stamps.push(parent, 0));
-            stamps.rows[row].1 = stamps.rows[row].1.wrapping_add(stamp);
-        }
-    };
-    // A path's keys mostly lie side by side, so they are summed in runs.
-    let last =
-        keys.iter().fold((Entity::PLACEHOLDER, 0), |run: (Entity, u64), (key, child_of, keyframe, transform)| {
-            let stamp = mix(mix(0, key.to_bits()), tick(&keyframe) << 32 | tick(&transform));
-            if child_of.parent() == run.0 {
-                return (run.0, run.1.wrapping_add(stamp));
-            }
-            add(run);
-            (child_of.parent(), stamp)
-        });
-    add(last);
-}
-
 impl PathEntityItem<'_, '_> {
-    fn stamp(&self, key_stamps: &EntityTable<u64>) -> u64 {
+    /// A hash of which components and enabled keys it has, and when they last changed.
+    fn stamp(&self, keys: &Keys) -> u64 {
         match (&self.shape, &self.motion_path) {
             (Some(shape), _) => mix(mix(1, tick(shape)), self.marks.as_ref().map_or(0, tick)),
             (None, Some(motion_path)) => {
-                let keys = key_stamps.get(self.entity).copied().unwrap_or(0);
+                let of_key = |key: Entity| {
+                    let (keyframe, transform) = keys.get(key).ok()?;
+                    Some(mix(key.to_bits(), tick(&keyframe) << 32 | tick(&transform)))
+                };
+                let children = self.children.as_deref().into_iter().flat_map(Children::iter);
+                let keys = children.filter_map(of_key).fold(0, mix);
                 let own = tick(motion_path) << 32 | self.children.as_ref().map_or(0, tick);
                 mix(mix(keys, own), self.marks.as_ref().map_or(0, tick))
             }
@@ -94,11 +78,15 @@ impl PathEntityItem<'_, '_> {
     }
 
     /// Reads its shape again, and returns the build that it needs, if any.
-    fn reread(&mut self, keys: &Query<(&Keyframe, &Transform)>, commands: &mut Commands) -> Option<Build> {
+    fn reread(&mut self, keys: &Keys, commands: &mut Commands) -> Option<Build> {
         let mut key_ids = KeyIds { file: self.source.file.as_ref().map_or(0, |file| file.hash), keys: Vec::new() };
         let authored =
             (self.shape.as_deref(), self.motion_path.as_deref(), self.marks.as_deref(), self.children.as_deref());
-        let key = |child: Entity| keys.get(child).ok().inspect(|_| key_ids.keys.push(child.to_bits()));
+        let key = |child: Entity| {
+            let (keyframe, transform) = keys.get(child).ok()?;
+            key_ids.keys.push(child.to_bits());
+            Some((keyframe.into_inner(), transform.into_inner()))
+        };
         let Some(shape) = shape_of(authored, key) else {
             // One that the game has put there stays. One that came from keys, on this entity or its original, goes.
             let (built, is_keyed) = (self.source.built.take(), self.motion_path.is_some());
@@ -140,53 +128,58 @@ impl PathEntityItem<'_, '_> {
         }
     }
 
-    fn fault(&self) -> Option<(Culprit, Error)> {
-        self.source.fault.as_deref().map(|fault| (Culprit::Path(self.entity), fault.clone()))
+    /// Takes up a finished background build, and returns any build that is due.
+    fn tend(&mut self, keys: &Keys, commands: &mut Commands) -> Option<Build> {
+        if let Some(result) = take_finished(&mut self.source.bypass_change_detection().task) {
+            self.finish(result, commands);
+        } else if let Some(built) = self.source.built.as_ref().filter(|_| !self.has_path) {
+            commands.entity(self.entity).try_insert(built.clone());
+        }
+        // A running build is left to finish, or a long drag would never show.
+        if self.source.task.is_some() {
+            return None;
+        }
+        let stamp = self.stamp(keys);
+        if std::mem::replace(&mut self.source.stamp, stamp) == stamp {
+            return None;
+        }
+        self.reread(keys, commands)
     }
 }
 
 pub(crate) fn build(
     mut commands: Commands,
     mut paths: Query<PathEntity>,
-    (all_keys, keys): (Keys, Query<(&Keyframe, &Transform)>),
+    keys: Keys,
+    authored: Authored,
+    mut doubts: ResMut<Doubts>,
     mut errors: ResMut<KeypathErrors>,
     background_above: Res<BackgroundAbove>,
-    mut key_stamps: Local<EntityTable<u64>>,
 ) {
-    stamp_keys(&all_keys, &mut key_stamps);
-    let (mut builds, mut faults) = (Vec::new(), Vec::new());
-    for mut path in &mut paths {
-        let finished = take_finished(&mut path.source.bypass_change_detection().task);
-        let stamp = path.stamp(&key_stamps);
-        // A running build is left to finish, or a long drag would never show.
-        let is_stale = path.source.stamp != stamp && path.source.task.is_none();
-        if let Some(result) = finished {
-            path.finish(result, &mut commands);
-        } else if let Some(built) = path.source.built.as_ref().filter(|_| !path.has_path) {
-            commands.entity(path.entity).try_insert(built.clone());
-        }
-        if is_stale {
-            path.source.stamp = stamp;
-            match path.reread(&keys, &mut commands) {
-                Some(mut build) if build.shape.size() > background_above.0 => {
-                    path.source.task = Some(in_background(move || build.run()));
-                }
-                Some(build) => {
-                    builds.push(build);
-                    continue;
-                }
-                None => {}
+    let mut doubtful: Vec<Entity> = doubts.find(&authored).collect();
+    let mut builds = Vec::new();
+    for &entity in &doubtful {
+        let Ok(mut path) = paths.get_mut(entity) else { continue };
+        match path.tend(&keys, &mut commands) {
+            Some(mut build) if build.shape.size() > background_above.0 => {
+                path.source.task = Some(in_background(move || build.run()));
             }
+            build => builds.extend(build),
         }
-        faults.extend(path.fault());
     }
-
     for_each_in_parallel(&mut builds, |build| build.result = Some(build.run()));
     for Build { entity, result, .. } in builds {
         if let (Ok(mut path), Some(result)) = (paths.get_mut(entity), result) {
             path.finish(result, &mut commands);
-            faults.extend(path.fault());
         }
     }
+
+    let mut faults = Vec::new();
+    doubtful.retain(|&entity| {
+        let Ok(PathEntityReadOnlyItem { source, has_path, .. }) = paths.get(entity) else { return false };
+        faults.extend(source.fault.as_deref().map(|fault| (Culprit::Path(entity), fault.clone())));
+        source.fault.is_some() || source.task.is_some() || (source.built.is_some() && !has_path)
+    });
+    doubts.unsettled = doubtful;
     publish(&mut errors, Culprit::Path(Entity::PLACEHOLDER), faults);
 }

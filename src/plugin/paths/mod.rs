@@ -2,6 +2,7 @@
 
 mod authored;
 mod build;
+mod doubts;
 mod handle;
 mod keyframe;
 mod route_handle;
@@ -14,6 +15,7 @@ pub use route_handle::RouteHandle;
 #[cfg(feature = "editor")]
 pub(crate) use authored::{set_shape, shape_of};
 pub(super) use build::build;
+pub(super) use doubts::Doubts;
 pub(super) use handle::apply_files;
 pub(super) use route_handle::apply_routes;
 pub(crate) use source::Source;

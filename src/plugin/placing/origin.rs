@@ -1,5 +1,6 @@
 //! [`PathOrigin`]: one follower's own copy of a shared path.
 
+use super::space::Space;
 use crate::{hash::mix, motion::Timetable, portable::compose, shape::IntoPoint};
 use bevy::{math::DVec3, prelude::*};
 
@@ -100,6 +101,11 @@ impl PathOrigin {
     /// From the path entity's space to the pattern's own.
     pub(crate) fn undo_vector(&self, vector: DVec3) -> DVec3 {
         (self.rotation.as_dquat().conjugate() * vector) * self.signs().as_dvec3()
+    }
+
+    /// From a point of the world to the pattern's own space, when the path entity's is `space`.
+    pub(crate) fn undo_point(&self, space: &Space, point: DVec3) -> DVec3 {
+        self.undo_vector(space.vector_from_world(point - space.origin) - self.translation.as_dvec3())
     }
 
     pub(super) fn stamp(&self) -> u64 {

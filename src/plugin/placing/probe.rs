@@ -119,7 +119,6 @@ impl Probe {
 
     /// The same for a point.
     pub fn point_on_path(&self, point: DVec3) -> DVec3 {
-        let origin = self.origin.unwrap_or_default();
-        origin.undo_vector(self.space.vector_from_world(point - self.space.origin) - origin.translation.as_dvec3())
+        self.origin.unwrap_or_default().undo_point(&self.space, point)
     }
 }

@@ -299,7 +299,11 @@ impl Anchors {
     /// Where `target` is, unless it is missing or `viewer` carries it.
     pub fn sight(&self, target: Entity, viewer: Entity) -> Option<DVec3> {
         let anchor = self.table.get(target).filter(|anchor| anchor.has_transform)?;
-        let mut carriers = std::iter::successors(anchor.carrier, |&carrier| self.table.get(carrier)?.outer_carrier);
-        carriers.all(|carrier| carrier != viewer).then(|| self.spaces[anchor.space as usize].origin)
+        self.carriers(anchor).all(|carrier| carrier != viewer).then(|| self.spaces[anchor.space as usize].origin)
+    }
+
+    /// The followers among an entity and its ancestors.
+    pub fn carriers(&self, anchor: &Anchor) -> impl Iterator<Item = Entity> {
+        std::iter::successors(anchor.carrier, |&carrier| self.table.get(carrier)?.outer_carrier)
     }
 }

@@ -41,17 +41,14 @@ pub(crate) fn provide(
             assign(&mut assignment, wishes, playbacks.get(entity).ok(), timetables);
         }
     }
+    timetables.find_due(&ingredients);
     if !timetables.build(&ingredients) {
         find_stand_ins(&mut followers, &playbacks, timetables);
         timetables.build(&ingredients);
     }
     timetables.drop_unused();
 
-    let faults =
-        timetables.recipes.iter().enumerate().filter_map(|(index, recipe)| {
-            Some((Culprit::Timetable(index), recipe.as_ref()?.fault.as_deref()?.clone()))
-        });
-    publish(&mut errors, Culprit::Timetable(0), faults);
+    publish(&mut errors, Culprit::Timetable(0), timetables.take_stock());
 }
 
 /// Keeps the slots of the followers whose assignments hold, and lists the others.

@@ -1,12 +1,14 @@
 //! Keeping each slot's timetable in step with its path and its motion.
 
-use super::shared::{Built, MotionSource, Recipe, Slot, Timetables};
+use super::shared::{Built, MotionSource, Recipe, Seen, Slot, Timetables};
 use crate::{
+    error::Error,
     motion::{Motion, Timetable},
     path::Path,
     plugin::{
         builds::{BackgroundAbove, for_each_in_parallel, in_background, take_finished},
         components::WaypointsOf,
+        errors::Culprit,
         files::Revisions,
     },
 };
@@ -14,7 +16,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 
 #[derive(SystemParam)]
 pub(crate) struct Ingredients<'w, 's> {
-    paths: Query<'w, 's, (&'static Path, Has<WaypointsOf>)>,
+    paths: Query<'w, 's, (Entity, &'static Path, Has<WaypointsOf>)>,
     motions: Option<Res<'w, Assets<Motion>>>,
     revisions: Res<'w, Revisions>,
     background_above: Res<'w, BackgroundAbove>,
@@ -56,7 +58,7 @@ impl Recipe {
 
     /// What must be built, if the slot is not up to date. `retire` gets a timetable that is about to be replaced.
     fn job(&mut self, slot: &mut Slot, ingredients: &Ingredients, mut retire: impl FnMut(&Timetable)) -> Option<Job> {
-        let Ok((path, is_of_waypoints)) = ingredients.paths.get(slot.path) else {
+        let Ok((_, path, is_of_waypoints)) = ingredients.paths.get(slot.path) else {
             self.spare = slot.timetable.take().or(self.spare.take());
             (self.built_on, self.task, self.fault) = (None, None, None);
             return None;
@@ -106,12 +108,35 @@ impl Recipe {
 }
 
 impl Timetables {
+    /// Marks as due the slots whose path or motion file may have changed.
+    pub(super) fn find_due(&mut self, ingredients: &Ingredients) {
+        let Seen { paths, revision, changed_paths } = &mut self.seen;
+        changed_paths.clear();
+        let doubt = |(path, _): (Entity, usize)| changed_paths.add(path);
+        match ingredients.paths.contiguous_iter() {
+            Ok(tables) => {
+                let rows =
+                    tables.map(|(entities, curves, _)| entities.iter().copied().zip(curves.iter().map(Path::address)));
+                paths.compare(rows, doubt);
+            }
+            Err(_) => paths.compare([ingredients.paths.iter().map(|(path, curve, _)| (path, curve.address()))], doubt),
+        }
+        let has_new_files = std::mem::replace(revision, ingredients.revisions.latest) != *revision;
+        if has_new_files || !changed_paths.rows.is_empty() {
+            for slot in &mut self.slots {
+                slot.is_due |= has_new_files || changed_paths.row(slot.path).is_some();
+            }
+        }
+    }
+
     /// Builds what is due among the slots in use. True if every one of them has a timetable, or else no path.
     pub(super) fn build(&mut self, ingredients: &Ingredients) -> bool {
         let mut jobs: Vec<(usize, Job, Built)> = Vec::new();
         for index in 0..self.slots.len() {
-            let is_used = self.is_used(index);
-            let Some(recipe) = self.recipes[index].as_mut().filter(|_| is_used) else { continue };
+            if !(self.slots[index].is_due && self.is_used(index)) {
+                continue;
+            }
+            let Some(recipe) = &mut self.recipes[index] else { continue };
             let (most, slot) = (2 * self.slots.len(), &mut self.slots[index]);
             match recipe.job(slot, ingredients, |old| self.retired.add(old, most)) {
                 Some(job) if job.path.segments().len() > ingredients.background_above.0 => {
@@ -130,7 +155,21 @@ impl Timetables {
                 recipe.finish(&mut self.slots[index], built);
             }
         }
-        !(0..self.slots.len()).any(|index| self.is_used(index) && self.lacks_a_motion(index))
+        let is_stranded = |index: usize| self.slots[index].is_due && self.is_used(index) && self.lacks_a_motion(index);
+        !(0..self.slots.len()).any(is_stranded)
+    }
+
+    /// Leaves due only the slots that are not yet as they should be, and returns the faults among those.
+    pub(super) fn take_stock(&mut self) -> Vec<(Culprit, Error)> {
+        let mut faults = Vec::new();
+        for (index, slot) in self.slots.iter_mut().enumerate().filter(|(_, slot)| slot.is_due) {
+            slot.is_due = self.recipes[index].as_ref().is_some_and(|recipe| {
+                faults.extend(recipe.fault.as_deref().map(|fault| (Culprit::Timetable(index), fault.clone())));
+                let waits_for_a_file = matches!(recipe.motion, MotionSource::Asset(_, None));
+                recipe.fault.is_some() || recipe.task.is_some() || slot.timetable.is_none() || waits_for_a_file
+            });
+        }
+        faults
     }
 
     /// Whether it has a path but nothing to play, as its motion is loading, broken or still being solved.

@@ -3,12 +3,11 @@
 use crate::{
     error::Error,
     follow::{RetiredPaths, SlotId},
-    hash::mix,
-    motion::{Motion, Pace, Rule, Timetable},
+    motion::{Motion, Timetable},
     path::Path,
+    plugin::{entity_table::EntityTable, shadow::Shadow},
 };
 use bevy::{platform::collections::HashMap, prelude::*, tasks::Task};
-use std::mem::Discriminant;
 
 /// A motion, as a follower asks for it.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +26,7 @@ pub(super) enum MotionSource {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Fingerprint {
     Asset(AssetId<Motion>),
-    Value(Discriminant<Rule>, u64),
+    Value(u64),
 }
 
 /// What a step needs to know of a slot.
@@ -39,6 +38,8 @@ pub(crate) struct Slot {
     /// False if its path is one key and nothing more.
     is_playable: bool,
     is_used: bool,
+    /// Whether its recipe needs a look in this step. While it is built, has a fault or lacks a motion, it needs one in each.
+    pub(super) is_due: bool,
 }
 
 /// A timetable, and why it is not the one that was asked for.
@@ -55,6 +56,15 @@ pub(super) struct Recipe {
     pub fault: Option<Box<Error>>,
 }
 
+/// The paths and the motion files as they were at the last build.
+#[derive(Default)]
+pub(super) struct Seen {
+    /// Each path entity, with the address of its curve. A slot holds on to its own, so no other can take that address.
+    pub paths: Shadow<(Entity, usize)>,
+    pub revision: u64,
+    pub changed_paths: EntityTable<()>,
+}
+
 #[derive(Resource, Default)]
 pub(crate) struct Timetables {
     pub slots: Vec<Slot>,
@@ -63,6 +73,7 @@ pub(crate) struct Timetables {
     free: Vec<usize>,
     index: HashMap<(Entity, Fingerprint), Vec<usize>>,
     last_serial: u32,
+    pub(super) seen: Seen,
 }
 
 impl Wanted<'_> {
@@ -79,13 +90,10 @@ impl Wanted<'_> {
     }
 
     fn fingerprint(self) -> Fingerprint {
-        let motion = match self {
-            Self::Asset(asset) => return Fingerprint::Asset(asset),
-            Self::Value(motion) => motion,
-        };
-        let pace = motion.pace.map_or(0.0, |(Pace::Duration(value) | Pace::Speed(value))| value);
-        let numbers = [pace, motion.angle_offset, motion.bank].map(|number| (number + 0.0).to_bits());
-        Fingerprint::Value(std::mem::discriminant(&motion.rule), numbers.into_iter().fold(0, mix))
+        match self {
+            Self::Asset(asset) => Fingerprint::Asset(asset),
+            Self::Value(motion) => Fingerprint::Value(motion.fingerprint()),
+        }
     }
 }
 
@@ -101,7 +109,7 @@ impl MotionSource {
 impl Slot {
     /// One that stands outside the shared ones.
     pub fn of(timetable: Timetable, path: Entity) -> Self {
-        Self { timetable: Some(timetable), path, serial: 0, is_playable: true, is_used: true }
+        Self { timetable: Some(timetable), path, serial: 0, is_playable: true, is_used: true, is_due: false }
     }
 
     pub(super) fn set(&mut self, timetable: Option<Timetable>) {
@@ -149,7 +157,14 @@ impl Timetables {
         let index = self.slot_for(path, motion).unwrap_or_else(|| {
             let alike = self.index.entry((path, motion.fingerprint())).or_default();
             self.last_serial = self.last_serial.checked_add(1).unwrap_or(1);
-            let slot = Slot { timetable: None, path, serial: self.last_serial, is_playable: false, is_used: true };
+            let slot = Slot {
+                timetable: None,
+                path,
+                serial: self.last_serial,
+                is_playable: false,
+                is_used: true,
+                is_due: true,
+            };
             let motion = match motion {
                 Wanted::Asset(asset) => MotionSource::Asset(asset, None),
                 Wanted::Value(motion) => MotionSource::Value(Box::new(motion.clone())),
@@ -173,7 +188,7 @@ impl Timetables {
     pub(super) fn drop_unused(&mut self) {
         let most = 2 * self.slots.len();
         for (index, slot) in self.slots.iter_mut().enumerate() {
-            if std::mem::take(&mut slot.is_used) {
+            if std::mem::take(&mut slot.is_used) || slot.serial == 0 {
                 continue;
             }
             let Some(recipe) = self.recipes[index].take() else { continue };
@@ -185,6 +200,7 @@ impl Timetables {
             }
             slot.timetable.take().into_iter().for_each(|timetable| self.retired.add(&timetable, most));
             slot.serial = 0;
+            slot.is_due = false;
             self.free.push(index);
         }
     }
