@@ -1,15 +1,11 @@
 //! Whole frames of a headless `App`.
 
 use crate::{
-    ALLOCATOR, Ratio,
+    Ratio,
     crowds::{FOLLOWERS, With, crowd, floor, headless, tweening, units},
-    race, work,
+    is_wanted, race, work,
 };
-use bevy::{
-    ecs::schedule::SingleThreadedExecutor,
-    prelude::*,
-    tasks::{ComputeTaskPool, TaskPool},
-};
+use bevy::prelude::*;
 use bevy_keypath::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -60,48 +56,24 @@ fn milliseconds<const N: usize>(mut apps: [&mut App; N]) -> [f64; N] {
     race(21, runs.each_mut().map(|run| run as &mut dyn FnMut())).map(|seconds| seconds * 1e3 / RUN as f64)
 }
 
-/// Each row beside the floor. `ROWS=bare,trains` picks some.
+/// Each row beside the floor.
 pub fn run() -> Vec<Ratio> {
-    // On a small machine Bevy would leave computing one thread, and nothing would run in parallel.
-    ComputeTaskPool::get_or_init(TaskPool::default);
-    let (wanted, mut least) = (std::env::var("ROWS").ok(), floor(FOLLOWERS));
-    let is_wanted = |(name, _): &Row| wanted.as_ref().is_none_or(|wanted| wanted.split(',').any(|row| row == *name));
+    let mut least = floor(FOLLOWERS);
     let time = |(name, app): Row| {
         let [ours, least] = milliseconds([&mut app(), &mut least]);
         println!("frame, {name}: {ours:.2} ms; the floor: {least:.2} ms");
         (name, ours / least)
     };
-    rows().into_iter().filter(is_wanted).map(time).collect()
+    rows().into_iter().filter(|(name, _)| is_wanted(name)).map(time).collect()
 }
 
 /// What is not a steady frame's time.
 pub fn run_extremes() -> Vec<Ratio> {
-    ComputeTaskPool::get_or_init(TaskPool::default);
     let sprites = &mut crowd(10 * FOLLOWERS, Facing::Tangent2d, &[With::Parent, With::KeepingZ]);
     let [million, least] = milliseconds([sprites, &mut floor(10 * FOLLOWERS)]);
     println!("frame, 1,000,000 sprites: {million:.2} ms; the floor: {least:.2} ms");
-    allocations();
     rebuilds();
     vec![("million", million / least)]
-}
-
-/// Bevy's threaded executor allocates for every system that it runs, so the single-threaded one is used here.
-fn allocations() {
-    let per_frame = |mut app: App| {
-        for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
-            schedule.set_executor(SingleThreadedExecutor::new());
-        }
-        (0..900).for_each(|_| app.update());
-        let region = stats_alloc::Region::new(ALLOCATOR);
-        (0..300).for_each(|_| app.update());
-        (region.change().allocations + region.change().reallocations) as f64 / 300.0
-    };
-    let followers = |count: usize| crowd(count, Facing::Tangent2d, &[With::Parent, With::KeepingZ]);
-    let [empty, few, many, floor] =
-        [headless(), followers(10_000), followers(FOLLOWERS), floor(FOLLOWERS)].map(per_frame);
-    println!(
-        "allocations a frame: empty app {empty}, 10,000 followers {few}, 100,000 followers {many}, the floor {floor}"
-    );
 }
 
 fn rebuilds() {

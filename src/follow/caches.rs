@@ -2,7 +2,7 @@
 
 use crate::motion::Style;
 use bevy::prelude::*;
-use std::num::NonZeroU16;
+use std::num::{NonZeroU16, NonZeroU32};
 
 /// Names a shared timetable. Slots are used again, but serial numbers are not.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub(crate) struct Imprint {
     /// The style that it was placed in.
     pub style: Style,
     /// While it rests, a hash of all that its place depends on.
-    pub resting_place: Option<[u8; 5]>,
+    pub resting_place: Option<NonZeroU32>,
     /// The number of the step in which its pose was last found, and whether it had none in the step before that.
     posed_in: Option<NonZeroU16>,
     has_resumed: bool,

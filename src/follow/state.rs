@@ -181,8 +181,14 @@ impl State {
     }
 
     /// Makes the box if there is none yet.
+    #[inline]
     pub fn plan(&mut self) -> &mut PlanState {
-        self.rare().plan.get_or_insert_default()
+        // Out of line, or every call would make room on the stack for a whole new state.
+        #[cold]
+        fn boxed<T: Default>() -> Box<T> {
+            Box::default()
+        }
+        self.rare.get_or_insert_with(boxed).plan.get_or_insert_with(boxed)
     }
 
     pub fn plan_if_any(&self) -> Option<&PlanState> {
@@ -265,18 +271,21 @@ impl State {
     /// A clock that an edit has carried back over the seam keeps its pass, but the follower is on the other side.
     #[inline(always)]
     pub fn driven_distance(&self, timetable: &Timetable) -> f64 {
-        let (swing, may_overhang) = match self.mover {
-            Mover::Engine { may_overhang, .. } => (self.carriage().map_or(0.0, |own| own.swing), may_overhang),
-            // An ease may have left the follower past an end as its trip began.
-            Mover::Plan { .. } => (0.0, !timetable.path().is_closed()),
-            _ => (0.0, false),
+        let swing = match self.mover {
+            Mover::Engine { .. } => self.carriage().map_or(0.0, |own| own.swing),
+            _ => 0.0,
         };
         let at = self.clock.at + swing;
-        if timetable.holds(at) || may_overhang || timetable.length() == 0.0 {
-            at
-        } else {
-            at.rem_euclid(timetable.length())
+        if timetable.holds(at) {
+            return at;
         }
+        let may_overhang = match self.mover {
+            Mover::Engine { may_overhang, .. } => may_overhang,
+            // An ease may have left the follower past an end as its trip began.
+            Mover::Plan { .. } => !timetable.path().is_closed(),
+            _ => false,
+        };
+        if may_overhang || timetable.length() == 0.0 { at } else { at.rem_euclid(timetable.length()) }
     }
 
     /// What the clock means on the timetable that the follower has, or had.

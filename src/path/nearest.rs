@@ -7,11 +7,13 @@ use bevy::math::DVec3;
 /// of a corner of 37° or more, and not across to a branch that merely passes by.
 const REACH: f64 = 3.0;
 /// It looks at this many places on each side.
-const SAMPLES: i32 = 12;
+const SAMPLES: usize = 12;
 /// It moves on at most this often.
 const MOST_LOOKS: usize = 64;
 /// It finds the nearest point to within this share of the path's length, and far closer where the path is smooth.
 const PRECISION: f64 = 1e-9;
+/// It also stops after a step of less than this share of the point's distance from the path.
+const LAST_STEP: f64 = 3e-4;
 
 /// The point of a path that is nearest to some other point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,21 +88,23 @@ impl Path {
     /// chooses the stretch on which the exact place is then found.
     #[inline]
     pub(crate) fn nearest_from_by(&self, point: DVec3, from: f64, gap: impl Fn(f64) -> f64, error: f64) -> f64 {
-        let confine = |distance: f64| if self.is_closed() { distance } else { distance.clamp(0.0, self.length()) };
+        let [first, last] = if self.is_closed() { [f64::MIN, f64::MAX] } else { [0.0, self.length()] };
+        let confine = |distance: f64| distance.max(first).min(last);
         let longest_reach = if self.is_closed() { 0.5 * self.length() } else { self.length() };
         let mut best = confine(from);
         let mut least_gap = gap(best);
         let mut step = 0.0;
         for _ in 0..MOST_LOOKS {
             let centre = best;
-            step = (REACH * least_gap).min(longest_reach) / f64::from(SAMPLES);
-            for count in 1..=SAMPLES {
-                for distance in [count, -count].map(|count| confine(centre + f64::from(count) * step)) {
-                    let other_gap = gap(distance);
-                    if other_gap < least_gap * (1.0 - 1e-12) - error {
-                        best = distance;
-                        least_gap = other_gap;
-                    }
+            step = (REACH * least_gap).min(longest_reach) / SAMPLES as f64;
+            // The nearest come first, on either side by turns. With no branch between them, the look-ups overlap.
+            let offset = |index: usize| (index / 2 + 1) as f64 * [step, -step][index % 2];
+            let distances: [f64; 2 * SAMPLES] = std::array::from_fn(|index| confine(centre + offset(index)));
+            let gaps = distances.map(&gap);
+            for (distance, other_gap) in distances.into_iter().zip(gaps) {
+                if other_gap < least_gap * (1.0 - 1e-12) - error {
+                    best = distance;
+                    least_gap = other_gap;
                 }
             }
             if best == centre {
@@ -129,7 +133,9 @@ impl Path {
             let slope = 1.0 + segment.turning(spot.t).cross(tangent).dot(away);
             let next = distance - beyond / slope;
             let is_next_sound = slope > 0.0 && low <= next && next <= high;
-            if (is_next_sound && (next - distance).abs() <= precision) || high - low <= precision {
+            // Newton's method leaves an error of about the square of its last step.
+            let last_step = precision.max(LAST_STEP * away.length());
+            if (is_next_sound && (next - distance).abs() <= last_step) || high - low <= precision {
                 let is_nearer = away.length_squared() <= first_gap * (1.0 + 1e-12);
                 let foot = if is_next_sound { next } else { distance };
                 return if is_nearer { foot } else { guess };

@@ -26,7 +26,7 @@ pub(super) fn for_each_in_parallel<T: Send>(items: &mut [T], work: impl Fn(&mut 
     if items.len() < 2 {
         return items.iter_mut().for_each(work);
     }
-    let (work, chunk) = (&work, items.len().div_ceil(8 * pool.thread_num().max(1)));
+    let (work, chunk) = (&work, items.len().div_ceil(8 * (pool.thread_num() + 1)));
     pool.scope(|scope| {
         items.chunks_mut(chunk).for_each(|chunk| scope.spawn(async move { chunk.iter_mut().for_each(work) }))
     });

@@ -51,9 +51,18 @@ pub(crate) struct PlayedTo {
     pub end: bool,
 }
 
+/// What a quick step reads comes first, since in a crowd each cache line is a wait.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[repr(C)]
 pub(crate) struct PlanState {
+    pub cursor: Cursor,
+    /// The distance for each of the plan's seconds, while a step moves the follower by distance.
+    pub pace: f64,
+    /// Whether this step has broken off, for want of something that only the world knows.
+    #[serde(skip)]
+    pub is_halted: bool,
+    pub glide: Option<Glide>,
     pub orders: Vec<Order>,
     /// Whether the follower stood still when it was given those orders.
     pub was_at_rest: bool,
@@ -62,7 +71,6 @@ pub(crate) struct PlanState {
     pub home: Option<Box<Home>>,
 
     pub script: Script,
-    pub cursor: Cursor,
     /// Why the last plan failed.
     pub fault: Option<String>,
     /// Whether the follower stands still when it has nothing to do.
@@ -73,24 +81,17 @@ pub(crate) struct PlanState {
     /// Whether the `Transform`, rather than the clock, says where the follower stands: the game may move one at rest.
     pub is_loose: bool,
 
-    /// The distance for each of the plan's seconds, while a step moves the follower by distance.
-    pub pace: f64,
     /// The pace with which the follower came into a jump or onto a path, for the next step to start from.
     pub momentum: Option<f64>,
     /// The times that trips have gone over the seam, less those backwards, under a motion that has no pass for that.
     pub winding: i64,
     pub ramp: Option<Ramp>,
-    pub glide: Option<Glide>,
     /// The path through the follower's waypoints, in world space.
     pub waypoint_path: Option<Path>,
     /// Where the last waypoints ended. A follower with an offset stands beside that.
     pub last_waypoint: Option<[f32; 3]>,
     /// Only an engine has one.
     pub trail: Option<Box<Trail>>,
-
-    /// Whether this step has broken off, for want of something that only the world knows.
-    #[serde(skip)]
-    pub is_halted: bool,
 }
 
 impl PlanState {

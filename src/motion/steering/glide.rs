@@ -78,12 +78,17 @@ impl Glide {
         self.cubic(self.offset, self.velocity, elapsed)
     }
 
+    /// How fast that offset changes then, for each of the glide's own seconds.
+    pub fn velocity_at(&self, elapsed: f64) -> DVec3 {
+        self.slope(self.offset, self.velocity, elapsed)
+    }
+
     /// The deviation `elapsed` into the glide, while `elapsed` grows by `rate` a second.
     pub fn at(&self, elapsed: f64, rate: f64) -> Deviation {
         let turn = self.cubic(self.turn, self.spin, elapsed);
         Deviation {
             offset: self.offset_at(elapsed).as_vec3a(),
-            velocity: (self.slope(self.offset, self.velocity, elapsed) * rate).as_vec3a(),
+            velocity: (self.velocity_at(elapsed) * rate).as_vec3a(),
             turn: Quat::from_scaled_axis(turn.as_vec3()),
             spin: spin_of(turn, self.slope(self.turn, self.spin, elapsed) * rate).as_vec3a(),
         }

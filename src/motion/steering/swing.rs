@@ -12,12 +12,12 @@ const LEEWAY: f64 = 1.001;
 ///
 /// A glide that starts with the old velocity comes back to the path later, and so adds to the speed along it.
 pub(crate) fn acceleration_during(glide: &Glide, tangent: DVec3, speed: f64, limits: Limits) -> f64 {
-    let first_speed = (tangent * speed + glide.now(1.0).velocity.as_dvec3()).length();
+    let first_speed = (tangent * speed + glide.velocity_at(glide.elapsed)).length();
     let most = limits.top_speed.max(first_speed) * LEEWAY;
     let mut acceleration = limits.accelerate;
     for look in 1..LOOKS {
         let seconds = glide.duration * f64::from(look) / f64::from(LOOKS);
-        let extra = glide.at(seconds, 1.0).velocity.as_dvec3();
+        let extra = glide.velocity_at(seconds);
         let along = extra.dot(tangent);
         let allowed = (most * most - extra.length_squared() + along * along).sqrt() - along;
         if speed < allowed && allowed < limits.top_speed {

@@ -7,6 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     motion::rules::{Branch, Law},
+    path::Path,
     portable::square,
 };
 use bevy::math::{DVec3, DVec4, Vec4, Vec4Swizzles};
@@ -129,6 +130,22 @@ pub(super) fn fit(timing: &Timing, tolerance: f64) -> Result<Indexed<Piece>> {
     };
     fitter.run()?;
     Ok(Indexed::new(fitter.pieces, timing.duration))
+}
+
+/// The table by distance, from the table `by_time` of a motion that keeps one speed along all of `path`.
+pub(super) fn at_unit_speed(by_time: &Indexed<Piece>, path: &Path) -> Indexed<Piece> {
+    let mut pieces = by_time.pieces.to_vec();
+    let mut end = f64::INFINITY;
+    for piece in pieces.iter_mut().rev() {
+        piece.start = piece.distance.min(end);
+        piece.end = std::mem::replace(&mut end, piece.start);
+        piece.per_second = (piece.end - piece.start).recip().min(1e38) as f32;
+    }
+    if let Some(last) = pieces.last_mut() {
+        last.coefficients[1] = path.tangent(path.length()).extend(1.0).as_vec4();
+        last.per_second = 1.0;
+    }
+    Indexed::new(pieces, path.length())
 }
 
 /// Position and distance at one moment of the law's time, and their rates.

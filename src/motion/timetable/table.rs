@@ -154,7 +154,15 @@ impl Timetable {
 
     #[inline(always)]
     pub(super) fn by_distance(&self) -> Option<&Indexed<Piece>> {
-        self.0.by_distance.get_or_init(|| pieces::fit(&Timing::at_unit_speed(self.path()), TOLERANCE).ok()).as_ref()
+        self.0.by_distance.get_or_init(|| self.tabulate_by_distance()).as_ref()
+    }
+
+    fn tabulate_by_distance(&self) -> Option<Indexed<Piece>> {
+        let has_holds = self.0.visits.iter().any(|visit| visit.leave > visit.arrive);
+        if self.motion().rule == Rule::Constant && !has_holds && self.length() > 0.0 {
+            return Some(pieces::at_unit_speed(&self.0.by_time, self.path()));
+        }
+        pieces::fit(&Timing::at_unit_speed(self.path()), TOLERANCE).ok()
     }
 
     #[inline(always)]

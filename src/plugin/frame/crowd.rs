@@ -136,14 +136,16 @@ fn move_all<F: ArchetypeFilter>(
         return;
     };
     let cost = count + COST_OF_A_TIMETABLE * count.min(context.timetables.slots.len()) + COST_OF_A_RUN * runs;
-    let Some(pool) = ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && cost >= 2 * LEAST_BATCH) else {
+    let Some(pool) = ComputeTaskPool::try_get().filter(|_| cost >= 2 * LEAST_BATCH) else {
         for mut table in tables.map(Table::new) {
             context.run(Task::StepAndPlace, table.columns(), block, find_leader, outbox);
         }
         return;
     };
+    // The thread that waits for the batches takes some of them itself.
+    let threads = pool.thread_num() + 1;
     // Whole blocks, so that each follower has the same neighbours with any number of threads.
-    let size = count.div_ceil((cost / LEAST_BATCH).min(4 * pool.thread_num())).next_multiple_of(BLOCK);
+    let size = count.div_ceil((cost / LEAST_BATCH).min(4 * threads)).next_multiple_of(BLOCK);
     let mut tables: Vec<Table> = tables.map(Table::new).collect();
     spare_outboxes.resize_with(spare_outboxes.len().max(count / size + tables.len()), Outbox::default);
     pool.scope(|scope| {

@@ -6,13 +6,14 @@ use super::{
     diversions::{align, give_way},
     outbox::{Halted, Pending},
     placing_again::{ancestry, place_these},
-    serving::Span,
+    serving::{Outcome, Span},
     surroundings::{Scenery, Surroundings},
     survey::Survey,
 };
 use crate::{
     follow::{Need, PendingEvent, Playback, Reporter, Runner, Work},
     plugin::{
+        builds::for_each_in_parallel,
         components::{Diverted, Follows},
         placing::Space,
         timetables::Timetables,
@@ -62,11 +63,14 @@ fn settle_these(world: &mut World, halts: &[Halted]) {
     if halts.is_empty() {
         return;
     }
-    let mut events = take(&mut world.resource_mut::<Pending>().of_leaders.events);
-    for Halted { follower, halt } in halts {
-        settle(world, *follower, Span { seconds: halt.left, end: 0.0 }, &mut Work::default(), &mut events);
+    let begin = |halted: &Halted| Errand::begin(world, halted.follower, Span { seconds: halted.halt.left, end: 0.0 });
+    let mut errands: Vec<Errand> = halts.iter().filter_map(begin).collect();
+    // None of them changes the world, so building their paths and timetables can be shared among threads.
+    with_scenery(world, |world, scenery| for_each_in_parallel(&mut errands, |errand| errand.run(world, scenery)));
+    for mut errand in errands {
+        world.resource_mut::<Pending>().of_leaders.events.append(&mut errand.events);
+        errand.finish(world);
     }
-    world.resource_mut::<Pending>().of_leaders.events = events;
     place_these(world, halts.iter().map(|halted| halted.follower).collect());
 }
 
@@ -78,39 +82,72 @@ pub(super) fn settle(
     work: &mut Work,
     events: &mut Vec<PendingEvent>,
 ) -> Option<f64> {
-    let is_overruled = |diverted: &Diverted| diverted.is_overruled_by(world.get::<Follows>(follower));
-    if world.get::<Diverted>(follower).is_some_and(is_overruled) {
-        give_way(world, follower);
+    let mut errand = Errand::begin(world, follower, span)?;
+    errand.work = *work;
+    with_scenery(world, |world, scenery| errand.run(world, scenery));
+    *work = errand.work;
+    events.append(&mut errand.events);
+    errand.finish(world)
+}
+
+/// A follower whose state has been taken out of the world, to spend some seconds with the world at hand.
+struct Errand {
+    follower: Entity,
+    playback: Playback,
+    span: Span,
+    was_sent_home: bool,
+    work: Work,
+    events: Vec<PendingEvent>,
+    /// `None` unless the follower has taken the step.
+    outcome: Option<Outcome>,
+}
+
+impl Errand {
+    fn begin(world: &mut World, follower: Entity, span: Span) -> Option<Self> {
+        let is_overruled = |diverted: &Diverted| diverted.is_overruled_by(world.get::<Follows>(follower));
+        if world.get::<Diverted>(follower).is_some_and(is_overruled) {
+            give_way(world, follower);
+        }
+        let playback = take(world.get_mut::<Playback>(follower)?.into_inner());
+        let was_sent_home = playback.is_sent_home();
+        Some(Self { follower, playback, span, was_sent_home, work: Work::default(), events: Vec::new(), outcome: None })
     }
-    let mut playback = take(world.get_mut::<Playback>(follower)?.into_inner());
-    let was_sent_home = playback.is_sent_home();
-    let outcome = with_scenery(world, |world, scenery| {
+
+    fn run(&mut self, world: &World, scenery: &Scenery) {
+        let follower = self.follower;
         // An observer may have disabled the follower, or handed it to an engine or to the game.
-        scenery.settings.get(follower).ok().filter(|settings| !settings.is_behind && !settings.is_driven)?;
-        let mut readiness = scenery.readiness(follower, &playback);
-        let reporter = Reporter { follower, events, audience: scenery.survey.audience };
-        let mut runner = Runner::new(&mut playback, reporter, scenery.couplings.train_size(follower));
-        runner.work = *work;
+        if !scenery.settings.get(follower).is_ok_and(|settings| !settings.is_behind && !settings.is_driven) {
+            return;
+        }
+        let mut readiness = scenery.readiness(follower, &self.playback);
+        let reporter = Reporter { follower, events: &mut self.events, audience: scenery.survey.audience };
+        let mut runner = Runner::new(&mut self.playback, reporter, scenery.couplings.train_size(follower));
+        runner.work = self.work;
         let surroundings = Surroundings {
             scenery,
             space_at: &|entity, when| space_at(world, entity, when),
             transform_of: &|entity| transform_of(world, entity),
         };
-        let outcome = surroundings.serve(&mut runner, &mut readiness, span);
-        *work = runner.work;
-        Some(outcome)
-    });
-    let is_diverted = was_sent_home || playback.waypoint_path().is_some() || world.get::<Diverted>(follower).is_some();
-    let joined = playback.timetable().filter(|_| playback.own_path().is_some()).cloned();
-    *world.get_mut::<Playback>(follower)? = playback;
-    let outcome = outcome.flatten()?;
-    if let Some(timetable) = joined.filter(|_| outcome.has_changed_paths || was_sent_home) {
-        world.resource_mut::<Timetables>().retired.add_joined(timetable);
+        self.outcome = Some(surroundings.serve(&mut runner, &mut readiness, self.span));
+        self.work = runner.work;
     }
-    if is_diverted || outcome.has_changed_paths {
-        align(world, follower);
+
+    /// Puts the state back, and the follower on the path that it has come to. Returns any seconds left unspent.
+    fn finish(self, world: &mut World) -> Option<f64> {
+        let Self { follower, playback, was_sent_home, outcome, .. } = self;
+        let is_diverted = playback.waypoint_path().is_some() || world.get::<Diverted>(follower).is_some();
+        let joined = playback.timetable().filter(|_| playback.own_path().is_some()).cloned();
+        *world.get_mut::<Playback>(follower)? = playback;
+        let outcome = outcome?;
+        let has_changed_paths = outcome.has_changed_paths || was_sent_home;
+        if let Some(timetable) = joined.filter(|_| has_changed_paths) {
+            world.resource_mut::<Timetables>().retired.add_joined(timetable);
+        }
+        if is_diverted || has_changed_paths {
+            align(world, follower);
+        }
+        outcome.unspent
     }
-    outcome.unspent
 }
 
 /// Lets go of the timetables that were built for this frame's junctions. Those in use live on in their followers.

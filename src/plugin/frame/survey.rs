@@ -76,6 +76,8 @@ pub(crate) struct Survey {
     stuck: EntityHashSet,
     /// Followers whose steps will halt, or whose paths ride on such a one.
     undecided: EntityHashSet,
+    /// Whether any space of this round depends on where a follower's target is.
+    has_viewers: bool,
     waiting: WaitingSpaces,
 }
 
@@ -86,8 +88,7 @@ struct WaitingSpaces {
     depth_of: EntityHashMap<usize>,
 }
 
-type IsRootPath = (With<Path>, Without<ChildOf>, Without<Assignment>);
-type MayMove = Or<(With<ChildOf>, Changed<Transform>)>;
+type PlacedPath = (Entity, &'static Transform, Option<&'static ChildOf>);
 
 #[derive(SystemParam)]
 pub(crate) struct Scene<'w, 's> {
@@ -102,8 +103,8 @@ pub(crate) struct Scene<'w, 's> {
     roles: Query<'w, 's, Role>,
     parents: Query<'w, 's, &'static ChildOf, With<Assignment>>,
     targets: Query<'w, 's, &'static LookAt, With<Assignment>>,
-    root_paths: Query<'w, 's, (Entity, &'static Transform), IsRootPath>,
-    moving_paths: Query<'w, 's, Entity, (With<Path>, MayMove)>,
+    plain_paths: Query<'w, 's, PlacedPath, (With<Path>, Without<Assignment>)>,
+    paths_that_follow: Query<'w, 's, Entity, (With<Path>, With<Assignment>)>,
     false_leaders: Query<'w, 's, Entity, (With<Trailers>, Without<Playback>)>,
 }
 
@@ -216,18 +217,12 @@ impl Survey {
         self.last_round.clear();
         // Two followers may look at each other, so targets are taken from the round before, until they stay put.
         for round in 1..=MOST_ROUNDS {
-            let has_viewers = self.run_round(sources);
-            if !has_viewers || round == MOST_ROUNDS || (round > 1 && self.now.spaces == self.last_round.spaces) {
+            self.run_round(sources);
+            if !self.has_viewers || round == MOST_ROUNDS || (round > 1 && self.now.spaces == self.last_round.spaces) {
                 break;
             }
             std::mem::swap(&mut self.now, &mut self.last_round);
         }
-        // A follower may join any path, and must then match its velocity. Until one does, the crowd need not mind it.
-        // Nor is anybody placed by a tracker's target.
-        let are_plain = self.now.are_plain;
-        self.resolve_all(sources.scene.moving_paths.iter(), sources);
-        self.resolve_all(sources.scene.pending.of_leaders.targets.iter().copied(), sources);
-        self.now.are_plain = are_plain;
     }
 
     fn begin_step(&mut self, sources: Sources) {
@@ -255,47 +250,59 @@ impl Survey {
         self.audience = audience(sources.world);
     }
 
-    /// True if any of the spaces depends on where a follower's target is.
-    fn run_round(&mut self, sources: Sources) -> bool {
+    fn run_round(&mut self, sources: Sources) {
         let scene = sources.scene;
         self.now.clear();
-        // Most paths lie in the world's own space, and going through their tables is much quicker than looking each up.
-        scene.root_paths.iter().for_each(|(path, transform)| {
-            if *transform == Transform::IDENTITY {
-                self.now.table.push(path, Anchor { has_transform: true, ..Anchor::WORLD });
+        self.now.are_plain = false;
+        self.has_viewers = false;
+        // A carriage may be on a path that its engine has left, so those come first.
+        let mut are_plain = self.resolve_all(scene.paths_left.0.iter().map(|left| left.path), sources);
+
+        // A follower may join any path, and must then match its velocity.
+        scene.plain_paths.iter().for_each(|(path, transform, child_of)| {
+            let parent = child_of.and_then(|child_of| self.anchor(child_of.parent(), sources));
+            if self.now.table.row(path).is_none() {
+                self.now.add(path, parent.unwrap_or(Anchor::WORLD), Some(transform), None);
             }
         });
-        // A carriage may be on a path that its engine has left, so those come first.
-        let paths_left = scene.paths_left.0.iter().map(|left| left.path);
-        let paths = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some()).map(|slot| slot.path);
-        let parents = scene.parents.iter().map(ChildOf::parent);
-        let targets = scene.targets.iter().filter_map(LookAt::target_entity);
-        self.resolve_all(paths_left.chain(paths).chain(parents).chain(targets), sources)
+        self.resolve_all(scene.paths_that_follow.iter(), sources);
+        self.resolve_all(scene.pending.of_leaders.targets.iter().copied(), sources);
+
+        let slots = scene.timetables.slots.iter().filter(|slot| slot.timetable.is_some());
+        are_plain &= self.resolve_all(slots.map(|slot| slot.path), sources);
+        are_plain &= self.resolve_all(scene.parents.iter().map(ChildOf::parent), sources);
+        are_plain &= self.resolve_all(scene.targets.iter().filter_map(LookAt::target_entity), sources);
+        self.now.are_plain = are_plain;
     }
 
+    /// Gives each of these entities a space. True if all have the world's.
     fn resolve_all(&mut self, entities: impl Iterator<Item = Entity>, sources: Sources) -> bool {
-        let mut has_viewers = false;
+        let mut are_plain = true;
         let mut last = Entity::PLACEHOLDER;
         // `for_each` goes through a query's tables much faster than a loop does.
         entities.for_each(|entity| {
-            // A file may name any entity, and the table takes room by the greatest index.
-            if entity != last
-                && self.now.table.row(entity).is_none()
-                && sources.world.entities().contains_spawned(entity)
-            {
-                has_viewers |= self.resolve(entity, sources);
+            if std::mem::replace(&mut last, entity) != entity {
+                are_plain &= self.anchor(entity, sources).is_none_or(|anchor| anchor.space == 0);
             }
-            last = entity;
         });
-        has_viewers
+        are_plain
     }
 
-    /// Adds the space of `wanted`, after those that it depends on. True if a follower's target is among those.
+    /// The anchor of `entity`, which gets one now if it has none and is there.
+    #[inline]
+    fn anchor(&mut self, entity: Entity, sources: Sources) -> Option<Anchor> {
+        // A file may name any entity, and the table takes room by the greatest index.
+        if self.now.table.row(entity).is_none() && sources.world.entities().contains_spawned(entity) {
+            self.resolve(entity, sources);
+        }
+        self.now.table.get(entity).copied()
+    }
+
+    /// Adds the space of `wanted`, after those that it depends on.
     #[inline(never)]
-    fn resolve(&mut self, wanted: Entity, sources: Sources) -> bool {
+    fn resolve(&mut self, wanted: Entity, sources: Sources) {
         let Sources { world, scene, .. } = sources;
         let mut next = Some(wanted);
-        let mut has_viewers = false;
         while let Some(entity) = next {
             // A disabled entity still has its place in the world, though no query sees it.
             let (transform, child_of, is_follower) = match scene.lineage.get(entity) {
@@ -310,7 +317,7 @@ impl Survey {
                 next = Some(self.descend(entity, needed, world));
                 continue;
             }
-            has_viewers |= path.is_some() && matches!(scene.targets.get(entity), Ok(LookAt::Entity(_)));
+            self.has_viewers |= path.is_some() && matches!(scene.targets.get(entity), Ok(LookAt::Entity(_)));
             let moved = path.and_then(|_| self.move_a_copy(entity, sources));
             let is_undecided = match moved.as_ref().zip(path) {
                 Some((moved, path)) => moved.is_halted || self.targets().space_of(path).is_none(),
@@ -328,7 +335,6 @@ impl Survey {
             self.now.add(entity, parent, transform, is_follower.then_some(has_jumped));
             next = self.waiting.pop();
         }
-        has_viewers
     }
 
     fn move_a_copy(&self, follower: Entity, sources: Sources) -> Option<Moved> {

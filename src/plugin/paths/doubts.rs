@@ -5,6 +5,7 @@ use super::{
     source::Source,
 };
 use crate::{
+    hash::{mix, pair},
     path::Path,
     plugin::{entity_table::EntityTable, shadow::Shadow},
     shape::Shape,
@@ -17,26 +18,32 @@ use bevy::{
     prelude::*,
 };
 
+/// Rows are kept small, since reading them is all that a step with no change costs.
 #[derive(Clone, Copy, PartialEq)]
-struct KeyRow {
-    key: Entity,
+struct Row {
+    /// The path entity that this row bears on.
     path: Entity,
-    /// When its `Keyframe` and its `Transform` last changed.
-    changed: [Tick; 2],
+    /// A hash of the entity, which of its components it has, and when those last changed.
+    stamp: u64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct PathRow {
-    path: Entity,
-    /// When its `Shape`, `MotionPath`, `PathMarks` and `Children` last changed, or 0 for one that it lacks.
-    changed: [u32; 4],
-    has_path: bool,
+impl Row {
+    #[inline(always)]
+    fn of_key(key: Entity, child_of: &ChildOf, [keyframe, transform]: [Tick; 2]) -> Self {
+        Self { path: child_of.parent(), stamp: mix(key.to_bits(), pair(keyframe.get(), transform.get())) }
+    }
+
+    /// A component that the path lacks has the tick 0.
+    #[inline(always)]
+    fn of_path(path: Entity, [shape, motion_path, marks, children]: [u32; 4], has_path: bool) -> Self {
+        Self { path, stamp: mix(mix(has_path.into(), pair(shape, motion_path)), pair(marks, children)) }
+    }
 }
 
 #[derive(Resource, Default)]
 pub(crate) struct Doubts {
-    keys: Shadow<KeyRow>,
-    paths: Shadow<PathRow>,
+    keys: Shadow<Row>,
+    paths: Shadow<Row>,
     /// Those that have a fault, are being built, or have yet to be seen with their `Path`.
     pub(super) unsettled: Vec<Entity>,
     found: EntityTable<()>,
@@ -66,35 +73,27 @@ impl Doubts {
     }
 
     fn compare_keys(&mut self, authored: &Authored) {
-        let doubt = |row: KeyRow| self.found.add(row.path);
+        let doubt = |row: Row| self.found.add(row.path);
         let Ok(tables) = authored.keys.contiguous_iter() else {
             // A disabling component in a sparse set leaves gaps in the tables.
-            let rows = authored.keys.iter().map(|(key, child_of, keyframe, transform)| KeyRow {
-                key,
-                path: child_of.parent(),
-                changed: [keyframe.last_changed(), transform.last_changed()],
+            let rows = authored.keys.iter().map(|(key, child_of, keyframe, transform)| {
+                Row::of_key(key, child_of, [keyframe.last_changed(), transform.last_changed()])
             });
             return self.keys.compare([rows], doubt);
         };
         let tables = tables.map(|(keys, parents, keyframes, transforms)| {
             let ticks = keyframes.changed_ticks_slice().iter().zip(transforms.changed_ticks_slice());
             let rows = keys.iter().zip(parents).zip(ticks);
-            rows.map(|((&key, child_of), (&keyframe, &transform))| KeyRow {
-                key,
-                path: child_of.parent(),
-                changed: [keyframe, transform],
-            })
+            rows.map(|((&key, child_of), (&keyframe, &transform))| Row::of_key(key, child_of, [keyframe, transform]))
         });
         self.keys.compare(tables, doubt);
     }
 
     fn compare_paths(&mut self, authored: &Authored) {
-        let doubt = |row: PathRow| self.found.add(row.path);
+        let doubt = |row: Row| self.found.add(row.path);
         let Ok(tables) = authored.paths.contiguous_iter() else {
-            let rows = authored.paths.iter().map(|(path, shape, motion_path, marks, children, has_path)| PathRow {
-                path,
-                changed: [tick(shape), tick(motion_path), tick(marks), tick(children)],
-                has_path,
+            let rows = authored.paths.iter().map(|(path, shape, motion_path, marks, children, has_path)| {
+                Row::of_path(path, [tick(shape), tick(motion_path), tick(marks), tick(children)], has_path)
             });
             return self.paths.compare([rows], doubt);
         };
@@ -102,7 +101,7 @@ impl Doubts {
             let columns = [ticks(shapes), ticks(motion_paths), ticks(marks), ticks(children)];
             paths.iter().enumerate().map(move |(row, &path)| {
                 let changed = columns.map(|column| column.get(row).map_or(0, |tick| tick.get()));
-                PathRow { path, changed, has_path }
+                Row::of_path(path, changed, has_path)
             })
         });
         self.paths.compare(tables, doubt);

@@ -6,7 +6,8 @@ use super::{
     components::Placement,
     space::Spaces,
 };
-use crate::hash::mix;
+use crate::hash::{mix, pair};
+use std::num::NonZeroU32;
 
 /// One that rests is placed again only when something that its place depends on changes, so a game may move it meanwhile.
 pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, spaces: Spaces) {
@@ -15,10 +16,18 @@ pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, sp
     if !block.stepped[..count].iter().fold(false, |any, stepped| any | stepped.is_still()) {
         return;
     }
-    let (pair, are_plain) = (|high: u32, low: u32| u64::from(high) << 32 | u64::from(low), spaces.are_plain());
-    for index in (0..count).filter(|&index| block.stepped[index].is_still()) {
+    let are_plain = spaces.are_plain();
+    // Slices of one known length spare the loop its bounds checks.
+    let playbacks = &columns.playbacks.values[..count];
+    let changed = &columns.playbacks.changed[..count];
+    let assignments = &columns.assignments[..count];
+    let imprints = &mut columns.imprints[..count];
+    for index in 0..count {
+        if !block.stepped[index].is_still() {
+            continue;
+        }
         // Taking up another timetable marks the playback as changed.
-        let controls = pair(columns.playbacks.changed[index].get(), columns.assignments[index].stamp[0]);
+        let controls = pair(changed[index].get(), assignments[index].stamp[0]);
         let mut hash = mix(mix(u64::from(block.slots[index]), controls), block.stepped[index].at.to_bits());
         if let Some(&Placement { side, above, keep_z, base_scale }) = columns.placements.map(|all| &all[index]) {
             let [x, y, z] = base_scale.to_array().map(f32::to_bits);
@@ -31,9 +40,10 @@ pub(super) fn leave_out_the_unmoved(block: &mut Block, columns: &mut Columns, sp
             let parent = columns.parents.map_or(0, |parents| spaces.anchors.index_of(parents[index].parent()));
             hash ^= spaces.get(spaces.of_slot(block.slots[index])).stamp ^ spaces.get(parent).stamp.rotate_left(1);
         }
-        let [bytes @ .., _, _, _] = hash.to_le_bytes();
-        let place = (may_rest && !columns.playbacks.values[index].is_waiting()).then_some(bytes);
-        if std::mem::replace(&mut columns.imprints[index].resting_place, place) == place && place.is_some() {
+        let place = NonZeroU32::new(hash as u32).filter(|_| may_rest && !playbacks[index].is_waiting());
+        if imprints[index].resting_place != place {
+            imprints[index].resting_place = place;
+        } else if place.is_some() {
             block.slots[index] = NOWHERE;
         }
     }

@@ -1,7 +1,7 @@
 //! Where an entity is in this very frame, which `GlobalTransform` does not know until the frame's end.
 
 use crate::{
-    hash::mix,
+    hash::{mix, pair},
     motion::Timetable,
     plugin::{entity_table::EntityTable, timetables::Slot},
     portable::{compose, short_turn},
@@ -77,12 +77,14 @@ impl Space {
             rotation: to_world.rotation.conjugate(),
             ..to_world
         };
-        let numbers = translation.to_array().into_iter().chain(rotation.to_array()).chain(scale.to_array());
+        let ([x, y, z], [i, j, k, w], [wide, high, deep]) =
+            (translation.to_array(), rotation.to_array(), scale.to_array());
+        let pairs = [[x, y], [z, i], [j, k], [w, wide], [high, deep]];
         Self {
             to_world,
             from_world,
             origin,
-            stamp: numbers.map(|number| u64::from(number.to_bits())).fold(self.stamp, mix),
+            stamp: pairs.iter().map(|[one, other]| pair(one.to_bits(), other.to_bits())).fold(self.stamp, mix),
             has_jumped: self.has_jumped,
         }
     }
@@ -269,6 +271,7 @@ impl Anchors {
     }
 
     /// Adds an entity's space, or replaces it. For a follower, `has_jumped` says whether its transform has since the last step.
+    #[inline]
     pub fn add(&mut self, entity: Entity, parent: Anchor, transform: Option<&Transform>, has_jumped: Option<bool>) {
         let (is_follower, has_jumped) = (has_jumped.is_some(), has_jumped.unwrap_or(false));
         let space = match transform {
