@@ -29,6 +29,9 @@ impl State {
         if !self.calm.is_none() && self.has_exceptions() {
             return Some("it is calm although an edit has left it keys to see to");
         }
+        if self.rare.as_ref().is_some_and(|rare| rare.plan.is_some() != self.plan_if_any().is_some()) {
+            return Some("it has a plan that it does not know of");
+        }
         if self.carriage().is_some() && !matches!(self.mover, Mover::Engine { .. }) {
             return Some("it has a carriage's state but no engine");
         }

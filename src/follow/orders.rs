@@ -332,7 +332,14 @@ impl Playback {
         rare.bookmark = None;
         rare.last_path = None;
         let rare = self.state.rare.take();
-        self.state = State { rare, jumps: self.state.jumps, duty, status: Status::Pathless, ..State::default() };
+        self.state = State {
+            rare,
+            contents: self.state.contents,
+            jumps: self.state.jumps,
+            duty,
+            status: Status::Pathless,
+            ..State::default()
+        };
     }
 
     /// Stops at once, and stays until a step sends the follower on.

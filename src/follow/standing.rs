@@ -133,6 +133,7 @@ impl Playback {
         if self.paused { 0.0 } else { self.speed().abs() }
     }
 
+    #[inline]
     pub(crate) fn distance_per_second(&self) -> f64 {
         match self.timetable() {
             Some(timetable) if self.state.is_by_time() => self.rate() * timetable.speed(self.state.clock.at),

@@ -101,6 +101,19 @@ impl Touched {
     }
 }
 
+/// What a follower's [`Rare`] may hold. In a crowd, a look into that box is a wait for memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Contents(u8);
+
+impl Contents {
+    const PLAN: u8 = 1;
+    const CARRIAGE: u8 = 2;
+
+    pub fn of(rare: &Rare) -> Self {
+        Self(u8::from(rare.plan.is_some()) * Self::PLAN + u8::from(rare.carriage.is_some()) * Self::CARRIAGE)
+    }
+}
+
 /// A crowd's step reads all of this for every follower, so whatever few of them need is in [`Rare`].
 #[derive(Clone, Debug, Reflect)]
 #[reflect(opaque, Clone, Debug)]
@@ -111,6 +124,7 @@ pub(super) struct State {
     pub timetable: Option<Timetable>,
     pub mover: Mover,
     pub rare: Option<Box<Rare>>,
+    pub contents: Contents,
     pub calm: Calm,
     pub calm_for: CalmFor,
     pub status: Status,
@@ -161,6 +175,7 @@ impl Default for State {
             timetable: None,
             mover: Mover::Time { returning: false },
             rare: None,
+            contents: Contents::default(),
             calm: Calm::NONE,
             calm_for: CalmFor::Clock,
             status: Status::Waiting,
@@ -188,19 +203,31 @@ impl State {
         fn boxed<T: Default>() -> Box<T> {
             Box::default()
         }
+        self.contents.0 |= Contents::PLAN;
         self.rare.get_or_insert_with(boxed).plan.get_or_insert_with(boxed)
     }
 
     pub fn plan_if_any(&self) -> Option<&PlanState> {
-        self.rare.as_ref()?.plan.as_deref()
+        self.rare.as_ref().filter(|_| self.contents.0 & Contents::PLAN != 0)?.plan.as_deref()
     }
 
     pub fn plan_mut_if_any(&mut self) -> Option<&mut PlanState> {
-        self.rare.as_mut()?.plan.as_deref_mut()
+        self.rare.as_mut().filter(|_| self.contents.0 & Contents::PLAN != 0)?.plan.as_deref_mut()
     }
 
     pub fn carriage(&self) -> Option<&CarriageState> {
-        self.rare.as_ref()?.carriage.as_deref()
+        self.rare.as_ref().filter(|_| self.contents.0 & Contents::CARRIAGE != 0)?.carriage.as_deref()
+    }
+
+    /// A carriage that needs nothing besides its clock keeps no box for it.
+    pub fn set_carriage(&mut self, carriage: CarriageState) {
+        if carriage != CarriageState::default() {
+            **self.rare().carriage.get_or_insert_default() = carriage;
+            self.contents.0 |= Contents::CARRIAGE;
+        } else if self.carriage().is_some() {
+            self.rare().carriage = None;
+            self.contents.0 &= !Contents::CARRIAGE;
+        }
     }
 
     pub fn has_exceptions(&self) -> bool {

@@ -66,6 +66,7 @@ impl Playback {
         if self.state.trail_use == TrailUse::Plain { None } else { self.trail() }
     }
 
+    #[inline]
     pub(super) fn total(&self, timetable: &Timetable) -> Total {
         let laps = self.lap(timetable) as f64 * timetable.length();
         let at = self.state.clock.at;

@@ -52,6 +52,7 @@ pub(crate) struct PlayedTo {
 }
 
 /// What a quick step reads comes first, since in a crowd each cache line is a wait.
+/// The order of the fields is also that of binary saves.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[repr(C)]

@@ -13,7 +13,7 @@ mod version_1;
 use super::{
     entities::SavedEntity,
     playback::Playback,
-    state::{CarriageState, Duty, Mover, Rare, State, Status, TrailUse},
+    state::{CarriageState, Contents, Duty, Mover, Rare, State, Status, TrailUse},
 };
 use layout::{Additions, Saved, SavedDuty, SavedMover, SavedState};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
@@ -84,7 +84,17 @@ fn restore(mut saved: SavedState) -> State {
     }
     let carriage = CarriageState { stretch: additions.stretch, slip: additions.slip, ..CarriageState::default() };
     let is_carriage = saved.mover == SavedMover::Leader && carriage != CarriageState::default();
-    let plan = additions.plan.as_deref();
+    let rare = Rare {
+        start: saved.start,
+        seek: saved.seek,
+        exceptions: saved.exceptions,
+        bookmark: saved.bookmark.map(Box::new),
+        last_path: None,
+        path: saved.path,
+        plan: additions.plan,
+        carriage: is_carriage.then(|| Box::new(carriage)),
+    };
+    let plan = rare.plan.as_deref();
     let has_trail = plan.is_some_and(|plan| plan.trail.is_some());
     State {
         clock,
@@ -95,16 +105,8 @@ fn restore(mut saved: SavedState) -> State {
         is_wound: plan.is_some_and(|plan| plan.winding != 0),
         backwards: saved.backwards,
         jumps: saved.jumps,
-        rare: Some(Box::new(Rare {
-            start: saved.start,
-            seek: saved.seek,
-            exceptions: saved.exceptions,
-            bookmark: saved.bookmark.map(Box::new),
-            last_path: None,
-            path: saved.path,
-            plan: additions.plan,
-            carriage: is_carriage.then(|| Box::new(carriage)),
-        })),
+        contents: Contents::of(&rare),
+        rare: Some(Box::new(rare)),
         ..State::default()
     }
 }

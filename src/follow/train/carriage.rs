@@ -295,11 +295,7 @@ impl<'a> Carriage<'a, '_> {
         if self.own.deviation.is_some() || self.own.swing != 0.0 || place.index < view.laid.len() {
             state.set_status(Status::Controlled);
         }
-        if self.own != CarriageState::default() {
-            **state.rare().carriage.get_or_insert_default() = self.own;
-        } else if state.carriage().is_some() {
-            state.rare().carriage = None;
-        }
+        state.set_carriage(self.own);
         Some(())
     }
 }

@@ -110,7 +110,7 @@ impl Corners {
         if (distance - self.nearest(distance).distance).abs() as f32 >= LANE_REACH * offset.length() {
             return [Vec3A::ZERO; 2];
         }
-        let (corners, nearest) = (&self.0.pieces, self.0.search(distance));
+        let (corners, nearest) = (&self.0.pieces, self.0.index_of(distance));
         let own = corners[nearest].mitre(distance, rotation, offset);
         let across_the_leg = nearest.wrapping_add_signed([-1, 1][corners[nearest].side(distance, rotation).1]);
         let other =

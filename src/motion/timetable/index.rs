@@ -41,14 +41,24 @@ impl<T: Stretch> Indexed<T> {
     /// The piece that holds `at`, which lies within the table.
     #[inline(always)]
     pub fn find(&self, at: f64) -> &T {
-        let quickly = || {
-            let first = *self.buckets.get(bucket_of(at * self.buckets_per_unit))? as usize;
-            self.pieces.get(first + usize::from(at >= self.pieces.get(first)?.end())).filter(|piece| at < piece.end())
-        };
-        quickly().unwrap_or_else(|| {
+        self.find_quickly(at).map(|(_, piece)| piece).unwrap_or_else(|| {
             std::hint::cold_path();
             &self.pieces[self.search(at)]
         })
+    }
+
+    /// The index of that piece.
+    #[inline(always)]
+    pub fn index_of(&self, at: f64) -> usize {
+        self.find_quickly(at).map_or_else(|| self.search(at), |(index, _)| index)
+    }
+
+    /// `None` where several pieces start in the bucket.
+    #[inline(always)]
+    fn find_quickly(&self, at: f64) -> Option<(usize, &T)> {
+        let first = *self.buckets.get(bucket_of(at * self.buckets_per_unit))? as usize;
+        let index = first + usize::from(at >= self.pieces.get(first)?.end());
+        Some((index, self.pieces.get(index).filter(|piece| at < piece.end())?))
     }
 
     /// That piece or one shortly before it, found without reading any.
@@ -57,9 +67,8 @@ impl<T: Stretch> Indexed<T> {
         self.pieces.get(*self.buckets.get(bucket_of(at * self.buckets_per_unit))? as usize)
     }
 
-    /// The index of that piece.
     #[inline(never)]
-    pub fn search(&self, at: f64) -> usize {
+    fn search(&self, at: f64) -> usize {
         let bucket = bucket_of(at * self.buckets_per_unit).min(self.buckets.len() - 2);
         let (first, last) = (self.buckets[bucket] as usize, self.buckets[bucket + 1] as usize);
         first + self.pieces[first..last].partition_point(|piece| piece.end() <= at)

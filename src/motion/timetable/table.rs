@@ -205,9 +205,10 @@ impl Timetable {
     }
 
     /// The distance along the path at `time`. An overshooting ease takes it below zero or past the length.
+    #[inline]
     pub fn distance(&self, time: f64) -> f64 {
         let (pieces, time) = (&self.0.by_time.pieces, self.0.by_time.clamp(time));
-        let index = self.0.by_time.search(time);
+        let index = self.0.by_time.index_of(time);
         let distance = pieces[index].distance + f64::from(pieces[index].value(pieces[index].share(time)).w);
         match pieces.get(index + 1) {
             Some(next) if self.0.only_forwards => distance.min(next.distance).max(pieces[index].distance),
@@ -216,6 +217,7 @@ impl Timetable {
     }
 
     /// The speed at `time`, to about 0.1%, or 1% on a path of hundreds of keys. It is negative while an ease runs backwards.
+    #[inline]
     pub fn speed(&self, time: f64) -> f64 {
         let (piece, x) = read(&self.0.by_time, time);
         let speed = (f64::from(piece.slope(x).w) * f64::from(piece.per_second)).clamp(-1e30, 1e30);

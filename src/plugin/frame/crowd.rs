@@ -5,7 +5,7 @@ use super::{
     cached::with_state,
     couplings::Couplings,
     outbox::{Outbox, Pending},
-    query::{FollowerColumns, Table, leader_of, with_columns},
+    query::{FollowerColumns, LeaderColumns, Table, leader_of, with_columns},
     survey::Survey,
 };
 use crate::{
@@ -32,10 +32,13 @@ const COST_OF_A_TIMETABLE: usize = 8;
 /// And one that needs the runner, about this many.
 const COST_OF_A_RUN: usize = 40;
 
+type Leaders<Data> = Query<'static, 'static, Data, Without<Behind>>;
+
 /// Every follower, and all that moving one takes.
 #[derive(SystemParam)]
 pub(crate) struct Crowd<'w, 's> {
-    leaders: Query<'w, 's, FollowerColumns, Without<Behind>>,
+    /// To move them, and to look them up afterwards.
+    leaders: ParamSet<'w, 's, (Leaders<FollowerColumns>, Leaders<LeaderColumns>)>,
     carriages: Query<'w, 's, FollowerColumns, With<Behind>>,
     timetables: ResMut<'w, Timetables>,
     survey: Res<'w, Survey>,
@@ -62,7 +65,8 @@ pub(crate) fn move_followers(
     let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
     pending.begin_step();
     let context = survey.context(timetables, couplings, ticks.this_run());
-    move_all(context, leaders, &|_| None, &mut pending.of_leaders, &mut spare_outboxes);
+    move_all(context, &mut leaders.p0(), &|_| None, &mut pending.of_leaders, &mut spare_outboxes);
+    let leaders = leaders.p1();
     let find_leader = |entity: Entity| leaders.get(entity).ok().map(leader_of);
     move_all(context, carriages, &find_leader, &mut pending.of_carriages, &mut spare_outboxes);
     if cfg!(feature = "libm") {
@@ -87,12 +91,14 @@ pub(super) fn move_cast(world: &mut World, cast: Cast) {
         let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
         let context = survey.context(timetables, couplings, ticks.this_run());
         let block = &mut Block::default();
+        let mut movable = leaders.p0();
         for &entity in cast.leaders {
-            let Ok(leader) = leaders.get_mut(entity) else { continue };
+            let Ok(leader) = movable.get_mut(entity) else { continue };
             with_columns(leader, |columns| {
                 context.run(cast.leaders_task, columns, block, &|_| None, &mut pending.of_leaders)
             });
         }
+        let leaders = leaders.p1();
         let find_leader = |entity: Entity| leaders.get(entity).ok().map(leader_of);
         for &entity in cast.carriages {
             let Ok(carriage) = carriages.get_mut(entity) else { continue };

@@ -11,7 +11,7 @@ use crate::{
 use bevy::{
     ecs::{
         change_detection::{ContiguousComponentTicksMut, ContiguousMut, Tick},
-        query::{ContiguousQueryData, QueryItem, ROQueryItem},
+        query::{ContiguousQueryData, QueryData, QueryItem, ROQueryItem},
     },
     prelude::*,
 };
@@ -78,12 +78,18 @@ impl<'w, 's> Table<'w, 's> {
     }
 }
 
-/// A follower as the head of a train.
+/// As little of a follower as its carriages need, since each column makes looking it up slower.
+#[derive(QueryData)]
+pub(crate) struct LeaderColumns {
+    playback: &'static Playback,
+    assignment: &'static Assignment,
+    origin: Option<&'static PathOrigin>,
+    follows: Has<Follows>,
+}
+
 #[inline]
-pub(super) fn leader_of<'w>(follower: ROQueryItem<'w, '_, FollowerColumns>) -> Leader<'w> {
-    let ((playback, ..), (_, assignment, optional, markers)) = follower;
-    let (origin, ..) = optional;
-    let (follows, ..) = markers;
+pub(super) fn leader_of<'w>(follower: LeaderColumnsItem<'w, '_>) -> Leader<'w> {
+    let LeaderColumnsItem { playback, assignment, origin, follows } = follower;
     Leader { playback, slot: follows.then_some(assignment.slot.index), origin }
 }
 

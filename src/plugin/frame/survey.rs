@@ -8,7 +8,7 @@ use super::{
     cached::with_state,
     couplings::Couplings,
     outbox::{Outbox, Pending},
-    query::{FollowerColumns, leader_of, on_a_copy},
+    query::{FollowerColumns, LeaderColumns, leader_of, on_a_copy},
     stepper::Seconds,
     targets::Targets,
 };
@@ -100,6 +100,7 @@ pub(crate) struct Scene<'w, 's> {
     pending: Res<'w, Pending>,
     lineage: Query<'w, 's, (&'static Transform, Option<&'static ChildOf>, Has<Assignment>)>,
     followers: Query<'w, 's, (<FollowerColumns as QueryData>::ReadOnly, Ref<'static, Playback>)>,
+    leaders: Query<'w, 's, LeaderColumns>,
     roles: Query<'w, 's, Role>,
     parents: Query<'w, 's, &'static ChildOf, With<Assignment>>,
     targets: Query<'w, 's, &'static LookAt, With<Assignment>>,
@@ -346,7 +347,7 @@ impl Survey {
         let engine = scene.couplings.of(follower).map(|coupling| coupling.engine);
         let moved_engine = engine.and_then(|engine| self.move_a_copy(engine, sources));
         let leader = moved_engine.as_ref().and_then(|moved| {
-            let (columns, _) = scene.followers.get(engine?).ok()?;
+            let columns = scene.leaders.get(engine?).ok()?;
             Some(Leader { playback: &moved.playback, ..leader_of(columns) })
         });
         let (columns, playback) = scene.followers.get(follower).ok()?;

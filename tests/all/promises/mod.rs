@@ -1,11 +1,13 @@
 //! The manual's promises, where plans and trains meet other features.
 
 mod bounds;
+mod crowds;
 mod glides;
 mod junctions;
 mod orders;
 mod restoring;
 mod steps;
+mod tracking;
 mod trains;
 
 use crate::support::*;
