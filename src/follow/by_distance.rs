@@ -128,8 +128,8 @@ impl Playback {
                 rare.seek = None;
             }
         }
-        if self.state.is_wound {
-            self.set_winding(0);
+        if self.state.winding() != 0 {
+            self.state.set_winding(0);
         }
         if self.state.duty == Duty::Free {
             return;

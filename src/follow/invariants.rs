@@ -37,7 +37,7 @@ impl State {
         }
         match self.plan_if_any() {
             Some(plan) => self.broken_invariant_of(plan),
-            None if self.duty != Duty::Free || self.is_wound || self.trail_use != TrailUse::Plain => {
+            None if self.duty != Duty::Free || self.trail_use != TrailUse::Plain => {
                 Some("it speaks of a plan that it does not have")
             }
             None => None,
@@ -61,7 +61,7 @@ impl State {
         if plan.is_busy() && matches!(self.duty, Duty::Free | Duty::Parked) {
             return Some("it has something to do but is marked as idle");
         }
-        if self.is_wound != (plan.winding != 0) {
+        if self.winding() != plan.winding {
             return Some("its laps are miscounted");
         }
         let trail = plan.trail.as_ref()?;

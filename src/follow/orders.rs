@@ -285,7 +285,6 @@ impl Playback {
         };
         self.speed = old.orders.iter().fold(old.ramp.map_or(self.speed, |ramp| ramp.to), last_asked_for);
         self.state.duty = Duty::Free;
-        self.state.is_wound = false;
         self.state.plan().waypoint_path = old.waypoint_path;
         if let Some(mut trail) = old.trail {
             trail.start_again();

@@ -51,13 +51,8 @@ impl Playback {
         if timetable.motion().repeat == Repeat::Loop {
             self.state.clock.pass = self.state.clock.pass.wrapping_add(laps);
         } else {
-            self.set_winding(self.winding().wrapping_add(laps));
+            self.state.set_winding(self.state.winding().wrapping_add(laps));
         }
-    }
-
-    pub(super) fn set_winding(&mut self, winding: i64) {
-        self.state.plan().winding = winding;
-        self.state.is_wound = winding != 0;
     }
 
     /// Moves on all that goes by the plan's seconds.

@@ -100,12 +100,7 @@ impl Playback {
     #[inline(always)]
     pub(crate) fn lap(&self, timetable: &Timetable) -> i64 {
         let passes = if timetable.is_ping_pong() && !self.is_led() { 0 } else { self.state.clock.pass };
-        passes.wrapping_add(self.winding())
-    }
-
-    #[inline(always)]
-    pub(super) fn winding(&self) -> i64 {
-        if self.state.is_wound { self.state.plan_if_any().map_or(0, |plan| plan.winding) } else { 0 }
+        passes.wrapping_add(self.state.winding())
     }
 
     /// The follower's time, or else its distance on `timetable`, which its last step played.

@@ -108,9 +108,25 @@ pub(super) struct Contents(u8);
 impl Contents {
     const PLAN: u8 = 1;
     const CARRIAGE: u8 = 2;
+    /// A [`PlanState::winding`] other than zero.
+    const WINDING: u8 = 4;
 
     pub fn of(rare: &Rare) -> Self {
-        Self(u8::from(rare.plan.is_some()) * Self::PLAN + u8::from(rare.carriage.is_some()) * Self::CARRIAGE)
+        let mut contents = Self::default();
+        contents.set(Self::PLAN, rare.plan.is_some());
+        contents.set(Self::CARRIAGE, rare.carriage.is_some());
+        contents.set(Self::WINDING, rare.plan.as_ref().is_some_and(|plan| plan.winding != 0));
+        contents
+    }
+
+    #[inline(always)]
+    fn has(self, part: u8) -> bool {
+        self.0 & part != 0
+    }
+
+    #[inline(always)]
+    fn set(&mut self, part: u8, is_there: bool) {
+        self.0 = if is_there { self.0 | part } else { self.0 & !part };
     }
 }
 
@@ -133,8 +149,6 @@ pub(super) struct State {
     pub touched: Touched,
     /// Whether the last speed other than zero was negative. A calm step by time leaves this alone.
     pub backwards: bool,
-    /// Whether [`PlanState::winding`] is other than zero.
-    pub is_wound: bool,
     /// A count of jumps, wrapping round. A carriage holds its engine's, and jumps when the two differ.
     pub jumps: u8,
 }
@@ -183,7 +197,6 @@ impl Default for State {
             trail_use: TrailUse::Plain,
             touched: Touched::default(),
             backwards: false,
-            is_wound: false,
             jumps: 0,
         }
     }
@@ -203,31 +216,41 @@ impl State {
         fn boxed<T: Default>() -> Box<T> {
             Box::default()
         }
-        self.contents.0 |= Contents::PLAN;
+        self.contents.set(Contents::PLAN, true);
         self.rare.get_or_insert_with(boxed).plan.get_or_insert_with(boxed)
     }
 
     pub fn plan_if_any(&self) -> Option<&PlanState> {
-        self.rare.as_ref().filter(|_| self.contents.0 & Contents::PLAN != 0)?.plan.as_deref()
+        self.rare.as_ref().filter(|_| self.contents.has(Contents::PLAN))?.plan.as_deref()
     }
 
     pub fn plan_mut_if_any(&mut self) -> Option<&mut PlanState> {
-        self.rare.as_mut().filter(|_| self.contents.0 & Contents::PLAN != 0)?.plan.as_deref_mut()
+        self.rare.as_mut().filter(|_| self.contents.has(Contents::PLAN))?.plan.as_deref_mut()
     }
 
     pub fn carriage(&self) -> Option<&CarriageState> {
-        self.rare.as_ref().filter(|_| self.contents.0 & Contents::CARRIAGE != 0)?.carriage.as_deref()
+        self.rare.as_ref().filter(|_| self.contents.has(Contents::CARRIAGE))?.carriage.as_deref()
     }
 
     /// A carriage that needs nothing besides its clock keeps no box for it.
     pub fn set_carriage(&mut self, carriage: CarriageState) {
         if carriage != CarriageState::default() {
             **self.rare().carriage.get_or_insert_default() = carriage;
-            self.contents.0 |= Contents::CARRIAGE;
+            self.contents.set(Contents::CARRIAGE, true);
         } else if self.carriage().is_some() {
             self.rare().carriage = None;
-            self.contents.0 &= !Contents::CARRIAGE;
+            self.contents.set(Contents::CARRIAGE, false);
         }
+    }
+
+    #[inline(always)]
+    pub fn winding(&self) -> i64 {
+        if self.contents.has(Contents::WINDING) { self.plan_if_any().map_or(0, |plan| plan.winding) } else { 0 }
+    }
+
+    pub fn set_winding(&mut self, winding: i64) {
+        self.plan().winding = winding;
+        self.contents.set(Contents::WINDING, winding != 0);
     }
 
     pub fn has_exceptions(&self) -> bool {

@@ -95,7 +95,7 @@ impl Playback {
     pub(super) fn engine_state(&self, timetable: &Timetable) -> EngineState {
         let lap = self.lap(timetable);
         let goal = self.active_plan().and_then(|plan| plan.cursor.activity.goal());
-        let goes_round = self.state.is_wound || goal.is_some_and(|goal| goal.lap != lap);
+        let goes_round = self.state.winding() != 0 || goal.is_some_and(|goal| goal.lap != lap);
         let is_on_a_trip = self.active_plan().is_some_and(|plan| plan.stays);
         let repeat = if goes_round {
             Repeat::Loop

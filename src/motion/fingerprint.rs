@@ -51,10 +51,10 @@ mod tests {
     #[test]
     fn motions_that_differ_in_any_one_number_differ() {
         let texts = [
-            "(rule: Limits(top_speed: #, accelerate: #, brake: #, cornering: #, start_speed: #, end_speed: #))",
+            "(rule: Limits(top_speed: 1#, accelerate: #, brake: #, cornering: #, start_speed: #, end_speed: #))",
             "(rule: Product([Curvature(power: #, floor: #), SpeedOverDistance([(0, #), (1, #)])]), pace: Speed(#))",
             "(rule: Gravity(pull: (#, #, #), start_speed: #), repeat: Times(#), bank: #, turn_distance: #, up: (#, #, #))",
-            "(rule: Formula(\"# + s\"), angle_offset: #)",
+            "(rule: Formula(\"# + x\"), angle_offset: #)",
             "(rule: Ease(Elastic(#)))",
         ];
         for text in texts {

@@ -175,7 +175,7 @@ impl Playback {
         plan.glide = None;
         plan.is_loose = false;
         plan.played_to = PlayedTo::default();
-        self.set_winding(0);
+        self.state.set_winding(0);
 
         let course = Course::by_time(timetable);
         let backwards = !has_waypoints && self.speed() < 0.0;

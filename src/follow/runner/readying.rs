@@ -72,7 +72,7 @@ impl Playback {
         let rising = !self.is_reversed();
         let pass = self.state.clock.pass;
         let was_ping_pong = self.state.bookmark().is_some_and(|before| before.is_ping_pong);
-        let old_lap = if was_ping_pong { 0 } else { pass }.wrapping_add(self.winding());
+        let old_lap = if was_ping_pong { 0 } else { pass }.wrapping_add(self.state.winding());
         let edit = if matches!(self.state.mover, Mover::Plan { .. }) {
             self.take_up_by_distance(timetable, key_maps)
         } else {

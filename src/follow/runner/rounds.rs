@@ -31,7 +31,7 @@ impl Runner<'_> {
     /// Counts most of a long frame's rounds in one go, once they repeat.
     fn skip_cycles(&mut self) {
         let clock = self.playback.state.clock;
-        let winding = self.playback.winding();
+        let winding = self.playback.state.winding();
         let now = Tally { seconds: self.elapsed, work: self.work.units(), laps: clock.laps, pass: clock.pass, winding };
         let Some(then) = Outset::of(self.playback).and_then(|outset| self.rounds.note(outset, now)) else { return };
         let period = now.seconds - then.seconds;
@@ -47,7 +47,7 @@ impl Runner<'_> {
         let clock = &mut self.playback.state.clock;
         clock.laps = clock.laps.saturating_add(laps);
         clock.pass = clock.pass.wrapping_add(times_skipped(now.pass.wrapping_sub(then.pass)));
-        self.playback.set_winding(winding.wrapping_add(times_skipped(winding.wrapping_sub(then.winding))));
+        self.playback.state.set_winding(winding.wrapping_add(times_skipped(winding.wrapping_sub(then.winding))));
         if laps > 0 {
             self.tell(News::Laps { count: laps });
         }

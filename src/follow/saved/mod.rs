@@ -102,7 +102,6 @@ fn restore(mut saved: SavedState) -> State {
         status: if additions.is_pathless { Status::Pathless } else { Status::Waiting },
         duty: plan.map_or(Duty::Free, |plan| Duty::new(plan.is_busy(), additions.is_held)),
         trail_use: if has_trail { TrailUse::Logged } else { TrailUse::Plain },
-        is_wound: plan.is_some_and(|plan| plan.winding != 0),
         backwards: saved.backwards,
         jumps: saved.jumps,
         contents: Contents::of(&rare),

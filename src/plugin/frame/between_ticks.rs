@@ -8,8 +8,9 @@ use super::{
     delivery::deliver,
     halts::settle_halts,
     outbox::Pending,
+    sources::Occasion,
     stepper::Seconds,
-    survey::{Occasion, survey_for},
+    survey::survey_for,
 };
 use crate::{
     follow::Playback,

@@ -13,6 +13,8 @@ mod batch;
 
 mod query;
 
+mod sources;
+
 mod survey;
 
 mod crowd;
@@ -50,8 +52,8 @@ pub(super) fn init_resources(app: &mut App, has_own_ticks: bool) {
     app.init_resource::<couplings::Couplings>()
         .init_resource::<outbox::Pending>()
         .init_resource::<sending::Complaints>()
-        .init_resource::<survey::PathsLeft>()
-        .init_resource::<cached::Cached<survey::Scene>>()
+        .init_resource::<sources::PathsLeft>()
+        .init_resource::<cached::Cached<sources::Scene>>()
         .init_resource::<cached::Cached<crowd::Crowd>>()
         .init_resource::<cached::Cached<Scenery>>()
         .insert_resource(survey::Survey::new(has_own_ticks));

@@ -4,7 +4,8 @@ use super::{
     batch::Task,
     couplings::carriages_of,
     crowd::{Cast, move_cast},
-    survey::{PathsLeft, Survey, advances},
+    sources::{PathsLeft, advances},
+    survey::Survey,
 };
 use crate::{
     follow::Playback,

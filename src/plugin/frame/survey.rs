@@ -7,20 +7,19 @@ use super::{
     batch::{Leader, StepContext, Task},
     cached::with_state,
     couplings::Couplings,
-    outbox::{Outbox, Pending},
-    query::{FollowerColumns, LeaderColumns, leader_of, on_a_copy},
+    outbox::Outbox,
+    query::{leader_of, on_a_copy},
+    sources::{Occasion, Scene, Sources, advances},
     stepper::Seconds,
     targets::Targets,
 };
 use crate::{
     error::Error,
-    follow::{Assignment, Audience, Playback, step_after},
-    path::Path,
+    follow::{Audience, Playback, step_after},
     plugin::{
-        components::{Behind, Follows, Trailers},
         errors::{Culprit, KeypathErrors, publish},
         events::audience,
-        placing::{Anchor, Anchors, Block, FollowerPose, LookAt, PathOrigin, PoseOnly, Spaces},
+        placing::{Anchor, Anchors, Block, LookAt, Spaces},
         timetables::Timetables,
     },
 };
@@ -28,8 +27,7 @@ use bevy::{
     ecs::{
         change_detection::Tick,
         entity::{EntityHashMap, EntityHashSet},
-        query::QueryData,
-        system::{SystemParam, SystemState},
+        system::SystemState,
     },
     prelude::*,
 };
@@ -37,24 +35,6 @@ use std::{num::NonZeroU16, time::Duration};
 
 /// A follower may look at something that rides on a follower that looks at something, and so on, this deep.
 const MOST_ROUNDS: usize = 8;
-
-/// Which followers a step is for.
-#[derive(Clone, Copy)]
-pub(super) enum Occasion<'a> {
-    /// All of them.
-    Tick,
-    /// Between two ticks, for these alone. They are sorted.
-    BetweenTicks { cast: &'a [Entity], seconds: Seconds },
-}
-
-/// The paths that engines have left and their carriages may be on.
-#[derive(Resource, Default)]
-pub(crate) struct PathsLeft(pub Vec<PathLeft>);
-
-pub(crate) struct PathLeft {
-    pub engine: Entity,
-    pub path: Entity,
-}
 
 /// What holds for the step under way, or else for the last.
 #[derive(Resource, Default)]
@@ -86,44 +66,6 @@ pub(crate) struct Survey {
 struct WaitingSpaces {
     stack: Vec<Entity>,
     depth_of: EntityHashMap<usize>,
-}
-
-type PlacedPath = (Entity, &'static Transform, Option<&'static ChildOf>);
-
-#[derive(SystemParam)]
-pub(crate) struct Scene<'w, 's> {
-    time: Res<'w, Time>,
-    real_time: Option<Res<'w, Time<Real>>>,
-    timetables: Res<'w, Timetables>,
-    couplings: Res<'w, Couplings>,
-    paths_left: Res<'w, PathsLeft>,
-    pending: Res<'w, Pending>,
-    lineage: Query<'w, 's, (&'static Transform, Option<&'static ChildOf>, Has<Assignment>)>,
-    followers: Query<'w, 's, (<FollowerColumns as QueryData>::ReadOnly, Ref<'static, Playback>)>,
-    leaders: Query<'w, 's, LeaderColumns>,
-    roles: Query<'w, 's, Role>,
-    parents: Query<'w, 's, &'static ChildOf, With<Assignment>>,
-    targets: Query<'w, 's, &'static LookAt, With<Assignment>>,
-    plain_paths: Query<'w, 's, PlacedPath, (With<Path>, Without<Assignment>)>,
-    paths_that_follow: Query<'w, 's, Entity, (With<Path>, With<Assignment>)>,
-    false_leaders: Query<'w, 's, Entity, (With<Trailers>, Without<Playback>)>,
-}
-
-#[derive(QueryData)]
-struct Role {
-    assignment: &'static Assignment,
-    follows: Has<Follows>,
-    is_behind: Has<Behind>,
-    is_pose_only: Has<PoseOnly>,
-}
-
-/// All that a survey reads.
-#[derive(Clone, Copy)]
-struct Sources<'a> {
-    /// It is needed only for the transforms of disabled entities.
-    world: &'a World,
-    scene: &'a Scene<'a, 'a>,
-    occasion: Occasion<'a>,
 }
 
 /// A follower as this step will leave it.
@@ -388,45 +330,4 @@ impl WaitingSpaces {
     fn pop(&mut self) -> Option<Entity> {
         self.stack.pop().inspect(|entity| _ = self.depth_of.remove(entity))
     }
-}
-
-impl Sources<'_> {
-    fn takes_part(self, follower: Entity) -> bool {
-        match self.occasion {
-            Occasion::Tick => true,
-            Occasion::BetweenTicks { cast, .. } => cast.binary_search(&follower).is_ok(),
-        }
-    }
-
-    /// The path that will set a follower's transform in this step, if any.
-    fn path_of(self, follower: Entity) -> Option<Entity> {
-        let role =
-            self.scene.roles.get(follower).ok().filter(|role| !role.is_pose_only && self.takes_part(follower))?;
-        let engine = if role.is_behind { self.scene.couplings.of(follower)?.engine } else { follower };
-        let engine = self.scene.roles.get(engine).ok().filter(|engine| engine.follows)?;
-        let slot = self.scene.timetables.slot(engine.assignment.slot.index)?;
-        slot.timetable.is_some().then_some(slot.path)
-    }
-
-    /// Whether a follower that no path moves as yet may be put on one in this step, with its engine or by itself.
-    fn may_enter_a_path(self, follower: Entity) -> bool {
-        let leader = self.scene.couplings.of(follower).map_or(follower, |coupling| coupling.engine);
-        self.world.get::<Playback>(leader).is_some_and(Playback::has_plan)
-    }
-
-    /// Whether `follower` is a body that jumped in the last step. Its transform, and what rides on it, shows that only now.
-    fn is_a_moved_body(self, follower: Entity) -> bool {
-        let is_a_body = self.scene.roles.get(follower).is_ok_and(|role| role.is_pose_only);
-        is_a_body
-            && matches!(self.occasion, Occasion::Tick)
-            && self.world.get::<Playback>(follower).is_some_and(|playback| !playback.is_new())
-            && self.world.get::<FollowerPose>(follower).is_some_and(|pose| pose.has_jumped)
-    }
-}
-
-/// Whether each of a follower's laps starts where the last ended.
-pub(super) fn advances(world: &World, follower: Entity) -> bool {
-    let coupling = world.resource::<Couplings>().of(follower);
-    let engines = coupling.and_then(|coupling| world.get::<PathOrigin>(coupling.engine));
-    engines.or(world.get(follower)).is_some_and(|origin| origin.advance)
 }

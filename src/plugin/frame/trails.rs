@@ -1,8 +1,8 @@
 //! Keeping engines' trails in step with the paths that they have left.
 
 use super::{
+    sources::{PathLeft, PathsLeft},
     surroundings::Scenery,
-    survey::{PathLeft, PathsLeft},
 };
 use crate::{
     follow::Playback,

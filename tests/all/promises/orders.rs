@@ -138,7 +138,8 @@ fn after_an_order(order: fn(&mut Playback)) -> (Vec3, String) {
 
 #[test]
 fn every_control_from_a_followers_own_observer_acts_at_the_instant() {
-    let cases: [(fn(&mut Playback), f32, &str); 6] = [
+    type Order = fn(&mut Playback);
+    let cases: [(Order, f32, &str); 6] = [
         (|playback| playback.set_speed(2.0), 175.0, "0 1 2"),
         (|playback| playback.set_speed(-0.2), 10.0, "0 1"),
         (|playback| playback.seek(Seek::Distance(100.0)), 175.0, "0 1"),
