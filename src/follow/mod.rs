@@ -51,7 +51,7 @@ pub(crate) use key_maps::{KeyMaps, RetiredPaths};
 pub(crate) use orders::Requests;
 pub(crate) use plan::{Stand, Step};
 pub(crate) use reports::{Audience, Moment, News, PendingEvent, Reporter};
-pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work};
+pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work, strides_for_tracking};
 pub(crate) use standing::{Belonging, Complaint};
 pub(crate) use trail::TrainSize;
 pub(crate) use train::{CarriageStep, Engine, Ground, PointOnPath};

@@ -43,7 +43,7 @@ impl News {
     }
 }
 
-/// Which kinds of event any observer listens to. For the others no snapshot is taken and nothing is triggered.
+/// Which kinds of event any observer listens to. For the others nothing is triggered.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Audience {
     pub keys: bool,
@@ -56,6 +56,12 @@ pub(crate) struct Audience {
 impl Audience {
     pub fn is_empty(self) -> bool {
         self == Self::default()
+    }
+
+    /// Whether an order must be able to act at the instant of `news`. An observer of an earlier event of the frame may
+    /// yet add the first listener, so the rare kinds can always be gone back to.
+    pub fn may_answer(self, news: &News) -> bool {
+        self.hears(news) || matches!(news, News::Finished | News::Arrived { .. } | News::Failed(_))
     }
 
     pub fn hears(self, news: &News) -> bool {

@@ -228,6 +228,12 @@ impl Playback {
         }
     }
 
+    /// The entity that the follower tracks, or will.
+    pub(crate) fn target_of_plan(&self) -> Option<Entity> {
+        let target = |step: &Step| if let Step::Track(tracking) = step { Some(tracking.target.0) } else { None };
+        self.active_plan()?.script.steps().iter().find_map(target)
+    }
+
     /// The step that is due to begin.
     pub(crate) fn due_step(&self) -> Option<&Step> {
         self.active_plan()?.due_step()

@@ -2,8 +2,9 @@
 
 use bevy::{
     prelude::*,
-    tasks::{AsyncComputeTaskPool, ComputeTaskPool, Task, TaskPool},
+    tasks::{AsyncComputeTaskPool, ComputeTaskPool, Task, TaskPool, available_parallelism},
 };
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 /// The size in segments above which a build leaves the frame.
 #[derive(Resource)]
@@ -26,8 +27,26 @@ pub(super) fn for_each_in_parallel<T: Send>(items: &mut [T], work: impl Fn(&mut 
     if items.len() < 2 {
         return items.iter_mut().for_each(work);
     }
-    let (work, chunk) = (&work, items.len().div_ceil(8 * (pool.thread_num() + 1)));
+    let chunk = items.len().div_ceil(8 * working_threads(pool));
+    share_out(pool, items.chunks_mut(chunk), |chunk| chunk.iter_mut().for_each(&work));
+}
+
+/// The pool's threads and the one that waits for them, but no more than there are cores. A thread that is put aside in
+/// the middle of a job holds up the whole frame.
+pub(super) fn working_threads(pool: &TaskPool) -> usize {
+    static CORES: LazyLock<usize> = LazyLock::new(available_parallelism);
+    (pool.thread_num() + 1).min(*CORES)
+}
+
+/// Calls `work` on every job. Each thread takes the next job once it is free.
+pub(super) fn share_out<J>(pool: &TaskPool, jobs: impl Iterator<Item = J> + Send, work: impl Fn(J) + Sync) {
+    let jobs = Mutex::new(jobs);
+    let next_job = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let work_them_off = || std::iter::from_fn(next_job).for_each(&work);
     pool.scope(|scope| {
-        items.chunks_mut(chunk).for_each(|chunk| scope.spawn(async move { chunk.iter_mut().for_each(work) }))
+        for _ in 1..working_threads(pool) {
+            scope.spawn(async { work_them_off() });
+        }
+        work_them_off();
     });
 }

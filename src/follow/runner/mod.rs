@@ -27,4 +27,5 @@ mod junctions;
 pub(crate) use advancing::{Halt, Need, Readiness};
 pub(crate) use junctions::{Closing, Entrance, Glides};
 pub(crate) use run::Runner;
+pub(crate) use tracking::strides_for_tracking;
 pub(crate) use work::Work;

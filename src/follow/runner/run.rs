@@ -103,7 +103,7 @@ impl<'a> Runner<'a> {
             return;
         }
         let mut moment = Moment::past(self.playback.state.clock);
-        if self.reporter.audience.hears(&news) {
+        if self.reporter.audience.may_answer(&news) {
             moment.left = self.left;
             moment.recall = Recall::Whole { snapshot: self.playback.snapshot(None), spent: 0.0 };
         }

@@ -103,7 +103,7 @@ impl Runner<'_> {
             let news = News::of(happening, timetable);
             let mut moment = Moment::past(clock);
             moment.left = (self.left - start.slice.until(spent).seconds).max(0.0);
-            if self.reporter.audience.hears(&news) {
+            if self.reporter.audience.may_answer(&news) {
                 let snapshot = snapshot.get_or_insert_with(|| self.playback.snapshot(Some(start.clone())));
                 moment.recall = Recall::Whole { snapshot: snapshot.clone(), spent };
             }

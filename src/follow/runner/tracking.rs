@@ -10,6 +10,14 @@ use crate::{
 };
 use bevy::math::DVec3;
 
+const STRIDES_A_SECOND: f64 = 60.0;
+const MOST_STRIDES: f64 = 600.0;
+
+/// A tracker takes its target to move steadily through a step, so many seconds must be cut into this many steps.
+pub(crate) fn strides_for_tracking(seconds: f64) -> u32 {
+    (seconds * STRIDES_A_SECOND - 1e-6).ceil().clamp(1.0, MOST_STRIDES) as u32
+}
+
 impl Playback {
     /// Spends `seconds` on keeping up with a target that is at `target` by their end.
     pub(super) fn track(&mut self, timetable: &Timetable, target: DVec3, seconds: f64, met: &mut Vec<Met>) {

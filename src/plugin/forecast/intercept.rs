@@ -80,7 +80,7 @@ impl Forecast<'_, '_> {
             return None;
         }
         let last = if within.is_nan() { 0.0 } else { within.min(1e15) };
-        let mut near = self.look(shot, self.outlook(follower)?, 0.0)?;
+        let mut near = self.look(shot, self.outlook(follower, 0)?, 0.0)?;
         let mut longest = f64::INFINITY;
         for _ in 0..MOST_LOOKS {
             if near.is_a_hit() {

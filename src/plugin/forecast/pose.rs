@@ -1,7 +1,7 @@
 //! [`Forecast`]: where a follower will be.
 
 use crate::{
-    follow::{CarriageStep, DrivenStep, Engine, KeyMaps, Playback, Readiness, Reporter, Runner},
+    follow::{CarriageStep, DrivenStep, Engine, KeyMaps, Playback, Readiness, Reporter, Runner, strides_for_tracking},
     motion::Timetable,
     plugin::{
         frame::{Coupling, Scenery, Span, Surroundings},
@@ -50,10 +50,20 @@ pub(super) struct Outlook {
     pub leader: Playback,
     readiness: Readiness<Timetable>,
     carriage: Option<CarriageCopy>,
+    /// The follower that the leader's target is or rides on, which is played on beside it.
+    quarry: Option<Box<Outlook>>,
     /// From the last step.
     pub seconds: f64,
     /// How many followers ride on this one, in the question that was asked.
     depth: u8,
+}
+
+/// A pose that is known already.
+#[derive(Clone, Copy)]
+struct Sighting {
+    follower: Entity,
+    seconds: f64,
+    pose: FollowerPose,
 }
 
 #[derive(Clone)]
@@ -75,12 +85,12 @@ impl Forecast<'_, '_> {
     }
 
     fn pose_at_depth(&self, follower: Entity, seconds: f64, depth: u8) -> Option<FollowerPose> {
-        let mut outlook = Outlook { depth, ..self.outlook(follower).filter(|_| seconds.is_finite())? };
+        let mut outlook = self.outlook(follower, depth).filter(|_| seconds.is_finite())?;
         self.play(&mut outlook, seconds.max(0.0));
         self.see(&mut outlook).map(|(pose, _)| pose)
     }
 
-    pub(super) fn outlook(&self, follower: Entity) -> Option<Outlook> {
+    pub(super) fn outlook(&self, follower: Entity, depth: u8) -> Option<Outlook> {
         let Sources { scenery, playbacks, .. } = &self.sources;
         let carriage = match scenery.couplings.of(follower) {
             Some(coupling) => Some(CarriageCopy { coupling, playback: playbacks.get(follower).ok()?.clone() }),
@@ -92,18 +102,29 @@ impl Forecast<'_, '_> {
             scenery.tend_trail(leader_entity, &mut leader);
         }
         let readiness = scenery.readiness(leader_entity, &leader);
-        Some(Outlook { follower, leader, readiness, carriage, seconds: 0.0, depth: 0 })
+        let carrier = leader.target_of_plan().and_then(|target| self.carrier(target, depth));
+        let quarry = carrier.and_then(|carrier| self.outlook(carrier, depth + 1)).map(Box::new);
+        Some(Outlook { follower, leader, readiness, carriage, quarry, seconds: 0.0, depth })
     }
 
     /// Plays `outlook` on until `seconds` from the last step.
     pub(super) fn play(&self, outlook: &mut Outlook, seconds: f64) {
-        let span = Span { seconds: seconds - outlook.seconds, end: seconds };
-        outlook.seconds = seconds;
-        self.play_leader(outlook, span);
-        self.play_carriage(outlook, span);
+        let from = outlook.seconds;
+        let strides = if outlook.quarry.is_some() { strides_for_tracking(seconds - from) } else { 1 };
+        for strides_left in (0..strides).rev() {
+            let end = seconds - (seconds - from) * f64::from(strides_left) / f64::from(strides);
+            let span = Span { seconds: end - outlook.seconds, end };
+            outlook.seconds = end;
+            let sighting = outlook.quarry.as_mut().and_then(|quarry| {
+                self.play(quarry, end);
+                Some(Sighting { follower: quarry.follower, seconds: end, pose: self.see(quarry)?.0 })
+            });
+            self.play_leader(outlook, span, sighting);
+            self.play_carriage(outlook, span);
+        }
     }
 
-    fn play_leader(&self, outlook: &mut Outlook, span: Span) {
+    fn play_leader(&self, outlook: &mut Outlook, span: Span, sighting: Option<Sighting>) {
         let scenery = &self.sources.scenery;
         let follower = outlook.leader_entity();
         let train_size = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_size(follower));
@@ -133,7 +154,9 @@ impl Forecast<'_, '_> {
             _ => {
                 let mut runner = Runner::new(leader, reporter, train_size);
                 runner.is_mute = true;
-                self.among(outlook.depth, |surroundings| surroundings.serve(&mut runner, &mut outlook.readiness, span));
+                self.among(outlook.depth, sighting, |surroundings| {
+                    surroundings.serve(&mut runner, &mut outlook.readiness, span)
+                });
             }
         }
     }
@@ -148,7 +171,7 @@ impl Forecast<'_, '_> {
         let ground = CarriageGround {
             placement: scenery.settings.get(outlook.follower).ok().and_then(|settings| settings.placement.copied()),
             origin,
-            space_of: &|path| self.space(path, span.end, outlook.depth),
+            space_of: &|path| self.space(path, span.end, outlook.depth, None),
             earlier: None,
         };
         let step = CarriageStep { engine: &engine, gap: carriage.coupling.gap, seconds: span.seconds, ground: &ground };
@@ -169,33 +192,41 @@ impl Forecast<'_, '_> {
         }
         let origin = self.origin_of(outlook);
         let own = outlook.carriage.as_mut().map_or(&mut outlook.leader, |carriage| &mut carriage.playback);
-        let mut probe = self
-            .among(outlook.depth, |surroundings| surroundings.probe(outlook.follower, own.own_path(), outlook.seconds));
+        let mut probe = self.among(outlook.depth, None, |surroundings| {
+            surroundings.probe(outlook.follower, own.own_path(), outlook.seconds)
+        });
         probe.origin = origin;
         Some((probe.pose(own)?, probe.space.stretch()))
     }
 
-    fn among<T>(&self, depth: u8, work: impl FnOnce(Surroundings) -> T) -> T {
+    fn among<T>(&self, depth: u8, sighting: Option<Sighting>, work: impl FnOnce(Surroundings) -> T) -> T {
         let transforms = &self.sources.transforms;
         work(Surroundings {
             scenery: &self.sources.scenery,
-            space_at: &|entity, seconds| self.space(entity, seconds, depth),
+            space_at: &|entity, seconds| self.space(entity, seconds, depth, sighting),
             transform_of: &|entity| transforms.get(entity).map(GlobalTransform::compute_transform).unwrap_or_default(),
         })
     }
 
-    /// An entity's space `seconds` from the last step, when the nearest follower that carries it has moved on.
-    fn space(&self, entity: Entity, seconds: f64, depth: u8) -> Option<Space> {
-        let anchors = &self.sources.scenery.survey.now;
-        let (space, carrier) = match anchors.table.get(entity) {
-            Some(anchor) => (anchors.spaces[anchor.space as usize], anchor.carrier),
-            None => {
-                let transform = self.sources.transforms.get(entity).ok()?.compute_transform();
-                (Space::WORLD.child(&transform), self.sources.playbacks.contains(entity).then_some(entity))
-            }
+    /// The nearest follower that `entity` is or rides on.
+    fn carrier(&self, entity: Entity, depth: u8) -> Option<Entity> {
+        let carrier = match self.sources.scenery.survey.now.table.get(entity) {
+            Some(anchor) => anchor.carrier,
+            None => self.sources.playbacks.contains(entity).then_some(entity),
         };
-        let Some(carrier) = carrier.filter(|_| depth < MOST_CARRIERS) else { return Some(space) };
-        let Some(then) = self.pose_at_depth(carrier, seconds, depth + 1) else { return Some(space) };
+        carrier.filter(|_| depth < MOST_CARRIERS)
+    }
+
+    /// An entity's space `seconds` from the last step, when the nearest follower that carries it has moved on.
+    fn space(&self, entity: Entity, seconds: f64, depth: u8, sighting: Option<Sighting>) -> Option<Space> {
+        let anchors = &self.sources.scenery.survey.now;
+        let space = match anchors.space_of(entity) {
+            Some(space) => *space,
+            None => Space::WORLD.child(&self.sources.transforms.get(entity).ok()?.compute_transform()),
+        };
+        let Some(carrier) = self.carrier(entity, depth) else { return Some(space) };
+        let seen = sighting.filter(|seen| seen.follower == carrier && seen.seconds == seconds).map(|seen| seen.pose);
+        let Some(then) = seen.or_else(|| self.pose_at_depth(carrier, seconds, depth + 1)) else { return Some(space) };
         let now = anchors.space_of(carrier).unwrap_or(&space);
         // A glance back from the last step has nothing to play, so it goes by the velocity.
         let position = then.position.as_dvec3() + then.velocity.as_dvec3() * seconds.min(0.0);

@@ -11,7 +11,10 @@ use crate::{
     },
 };
 use bevy::{
-    ecs::{entity::EntityHashSet, entity_disabling::Disabled, query::QueryData},
+    ecs::{
+        change_detection::Tick, entity::EntityHashSet, entity_disabling::Disabled, query::QueryData,
+        system::SystemChangeTick,
+    },
     prelude::*,
 };
 
@@ -39,6 +42,8 @@ pub(crate) struct Couplings {
     train_sizes: EntityTable<TrainSize>,
     /// A hash of the carriages that the links were made from.
     stamp: u64,
+    /// When the crowd last took a step. A state that changed just then was changed by the step, and not by the game.
+    pub stepped_at: Tick,
     /// One carriage of each circle.
     pub circles: Vec<Entity>,
 }
@@ -53,23 +58,21 @@ pub(crate) struct CoupledCarriage {
     placement: Option<&'static Placement>,
 }
 
+type CarriageColumns = (Entity, Ref<'static, Behind>, Ref<'static, Playback>);
+
 /// Works the couplings out again if any `Behind` has changed, and tells the carriages and engines concerned.
 pub(crate) fn couple_trains(
     mut couplings: ResMut<Couplings>,
-    mut carriages: Query<CoupledCarriage>,
+    mut carriages: ParamSet<(Query<CoupledCarriage>, Query<CarriageColumns>)>,
     mut engines: Query<&mut Playback, (Without<Behind>, Allow<Disabled>)>,
+    ticks: SystemChangeTick,
 ) {
-    let mut stamp: u64 = 0;
-    let mut has_newcomers = false;
-    carriages.iter_mut().for_each(|carriage| {
-        stamp = stamp.wrapping_add(mix(carriage.entity.to_bits(), carriage.behind.last_changed().get().into()));
-        // A rollback can make a carriage new again.
-        has_newcomers |= carriage.playback.is_changed() && carriage.playback.is_new();
-    });
+    let (stamp, has_newcomers) = look_over(&carriages.p1(), couplings.stepped_at, ticks);
     if couplings.stamp == stamp && !has_newcomers {
         return;
     }
     couplings.stamp = stamp;
+    let mut carriages = carriages.p0();
     couplings.link(carriages.iter().map(|carriage| (carriage.entity, *carriage.behind)));
     couplings.train_sizes.clear();
     for mut carriage in &mut carriages {
@@ -86,6 +89,36 @@ pub(crate) fn couple_trains(
             playback.bypass_change_detection().expect_a_carriage();
         }
     }
+}
+
+/// A hash of the carriages and of when each `Behind` last changed, and whether a rollback has made any of them new again.
+fn look_over(carriages: &Query<CarriageColumns>, stepped_at: Tick, ticks: SystemChangeTick) -> (u64, bool) {
+    let mut stamp: u64 = 0;
+    let mut has_newcomers = false;
+    let mut look_at = |carriage: Entity, coupled: Tick, changed: Tick, playback: &Playback| {
+        stamp = stamp.wrapping_add(mix(carriage.to_bits(), coupled.get().into()));
+        let is_changed_by_the_game =
+            (changed != stepped_at) & changed.is_newer_than(ticks.last_run(), ticks.this_run());
+        if is_changed_by_the_game {
+            // Without the hint the compiler reads every state, which is a wait for memory each.
+            std::hint::cold_path();
+            has_newcomers |= playback.is_new();
+        }
+    };
+    if let Ok(tables) = carriages.contiguous_iter() {
+        for (entities, behinds, playbacks) in tables {
+            let changes = behinds.changed_ticks_slice().iter().zip(playbacks.changed_ticks_slice());
+            for ((&carriage, playback), (&coupled, &changed)) in entities.iter().zip(playbacks.iter()).zip(changes) {
+                look_at(carriage, coupled, changed, playback);
+            }
+        }
+    } else {
+        // A disabling component in a sparse set leaves gaps in the tables.
+        for (carriage, behind, playback) in carriages {
+            look_at(carriage, behind.last_changed(), playback.last_changed(), &playback);
+        }
+    }
+    (stamp, has_newcomers)
 }
 
 impl Couplings {

@@ -11,6 +11,7 @@ use super::{
 use crate::{
     follow::Playback,
     plugin::{
+        builds::{share_out, working_threads},
         components::Behind,
         placing::{BLOCK, Block, FollowerPose},
         timetables::Timetables,
@@ -42,7 +43,7 @@ pub(crate) struct Crowd<'w, 's> {
     carriages: Query<'w, 's, FollowerColumns, With<Behind>>,
     timetables: ResMut<'w, Timetables>,
     survey: Res<'w, Survey>,
-    couplings: Res<'w, Couplings>,
+    couplings: ResMut<'w, Couplings>,
     pending: ResMut<'w, Pending>,
     ticks: SystemChangeTick,
 }
@@ -64,6 +65,7 @@ pub(crate) fn move_followers(
 ) {
     let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
     pending.begin_step();
+    couplings.stepped_at = ticks.this_run();
     let context = survey.context(timetables, couplings, ticks.this_run());
     move_all(context, &mut leaders.p0(), &|_| None, &mut pending.of_leaders, &mut spare_outboxes);
     let leaders = leaders.p1();
@@ -148,18 +150,15 @@ fn move_all<F: ArchetypeFilter>(
         }
         return;
     };
-    // The thread that waits for the batches takes some of them itself.
-    let threads = pool.thread_num() + 1;
+    let threads = working_threads(pool);
     // Whole blocks, so that each follower has the same neighbours with any number of threads.
-    let size = count.div_ceil((cost / LEAST_BATCH).min(4 * threads)).next_multiple_of(BLOCK);
+    let size = count.div_ceil((cost / LEAST_BATCH).min(8 * threads)).next_multiple_of(BLOCK);
     let mut tables: Vec<Table> = tables.map(Table::new).collect();
     spare_outboxes.resize_with(spare_outboxes.len().max(count / size + tables.len()), Outbox::default);
-    pool.scope(|scope| {
-        let batches =
-            tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
-        for (batch, own) in batches.zip(spare_outboxes.iter_mut()) {
-            scope.spawn(async move { context.run(Task::StepAndPlace, batch, &mut Block::default(), find_leader, own) });
-        }
+    let batches =
+        tables.iter_mut().map(Table::columns).flat_map(|mut rest| std::iter::from_fn(move || rest.split_off(size)));
+    share_out(pool, batches.zip(spare_outboxes.iter_mut()), |(batch, own)| {
+        context.run(Task::StepAndPlace, batch, &mut Block::default(), find_leader, own);
     });
     for own in spare_outboxes {
         outbox.append(own);

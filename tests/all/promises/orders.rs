@@ -183,3 +183,17 @@ fn carriages_hear_nothing_beyond_where_an_observer_has_paused_their_engine() {
     game.playback(engine).play();
     assert_eq!(game.step(0.1).heard(carriage), "2 3");
 }
+
+#[test]
+fn the_first_observer_of_arrivals_is_obeyed_in_the_frame_that_adds_it() {
+    let mut game = Game::new();
+    let road = game.spawn(along_x(&[0.0, 50.0, 100.0, 200.0]));
+    let plan = Plan::new().go_to(Seek::KeyIndex(2)).go_to(Seek::KeyIndex(3));
+    let lift = game.spawn((Follows(road), speed(100.0), planned(plan)));
+    game.add_observer(|on: On<KeyReached>, mut commands: Commands| {
+        if on.key == 1 {
+            commands.entity(on.entity).observe(|_: On<Arrived>, mut lift: Single<&mut Playback>| lift.pause());
+        }
+    });
+    is_at(game.step(1.3).at(lift), [100.0, 0.0, 0.0]);
+}

@@ -61,3 +61,22 @@ fn a_tracker_keeps_up_with_a_target_that_barely_moves_far_from_its_path() {
         is_about(game.get::<Playback>(camera).distance(), wanted.into(), 1e-6);
     }
 }
+
+#[test]
+fn a_forecast_of_trackers_follows_a_target_that_turns_round() {
+    use bevy::ecs::system::RunSystemOnce;
+    let mut game = Game::new();
+    let rail = game.spawn(along_x(&[0.0, 300.0]));
+    let mut target = game.spawn((Follows(rail), speed(100.0).repeating(Repeat::PingPong)));
+    let trackers = [(); 3].map(|()| {
+        target = game.spawn((Follows(rail), planned(Plan::new().track(Tracking::of(target).with_lag(0.3)))));
+        target
+    });
+    game.steps(120, FRAME);
+    let foresee = move |forecast: Forecast| trackers.map(|tracker| forecast.pose(tracker, 2.0).unwrap().position);
+    let foreseen = game.run_system_once(foresee).unwrap();
+    game.steps(120, FRAME);
+    for (tracker, place) in trackers.into_iter().zip(foreseen) {
+        near(game.at(tracker), place, 0.01);
+    }
+}
