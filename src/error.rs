@@ -50,6 +50,13 @@ impl Error {
         self
     }
 
+    /// The same as an error about the value `outer` alone, if the faulty value is that or lies inside it.
+    pub(crate) fn inside(mut self, outer: &str) -> Option<Self> {
+        let rest = self.field.strip_prefix(outer)?;
+        self.field = if rest.is_empty() { rest } else { rest.strip_prefix('.')? }.into();
+        Some(self)
+    }
+
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
         self.file.get_or_insert_with(|| file.into());
         self

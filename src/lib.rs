@@ -112,9 +112,11 @@ mod motion;
 
 pub mod fit;
 
-mod format;
-
 mod follow;
+
+mod sequence;
+
+mod format;
 
 mod plugin;
 
@@ -142,6 +144,11 @@ pub use plugin::{
     KeypathErrors, KeypathPlugin, KeypathSystems, LapCompleted, LookAt, MotionHandle, MotionPath, PathHandle,
     PathMarks, Placement, PoseOnly, RouteHandle, Trailers,
 };
+pub use plugin::{
+    Bindings, Chain, CueReached, Member, MemberBorn, MemberGone, Members, PlanHandle, SequenceFinished, SequenceHandle,
+    SequencePath, SequencePlayer, Stretch, WaveCleared,
+};
+pub use sequence::{Actor, PlanFile, Sequence, SequenceBuilder, Wave};
 pub use shape::{
     Bezier, ControlPoint, Ends, Helix, Hierarchy, IntoPoint, Key, Keyframes, KnotSpacing, Offset, OffsetFrame,
     PathMark, Reach, Shape, Spline, Tap, TapPiece,
@@ -163,6 +170,7 @@ pub mod prelude {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/games.md")]
 #[doc = include_str!("../docs/plans.md")]
+#[doc = include_str!("../docs/sequences.md")]
 #[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/shapes.md")]
 #[doc = include_str!("../docs/editor.md")]

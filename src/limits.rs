@@ -13,6 +13,17 @@ pub(crate) const HIERARCHY_LEVELS: usize = 20;
 pub(crate) const REACH: u32 = 1_000;
 pub(crate) const TAP_DEGREE: usize = 24;
 pub(crate) const TAP_DEGREES_TURNED: f64 = 360_000.0;
+/// Of one plan file, those within `Times` and `Forever` included.
+pub(crate) const PLAN_STEPS: usize = 10_000;
+/// Of all the waves of one sequence together.
+pub(crate) const MEMBERS: u32 = 1_000_000;
+/// A sequence's paths, chains, motions, plans, waves, actors, files, or names for the game to bind.
+pub(crate) const SEQUENCE_ENTRIES: usize = 1_000;
+pub(crate) const SEQUENCE_CUES: usize = 100_000;
+/// Of all the chains of one sequence together.
+pub(crate) const SEQUENCE_STRETCHES: usize = 10_000;
+/// Of a name in a plan file or a sequence.
+pub(crate) const NAME_BYTES: usize = 1_000;
 pub(crate) const FRAMES: u64 = 100_000_000;
 /// Any number's size. Its square still fits an `f32`, which transforms rely on.
 pub(crate) const MAGNITUDE: f64 = 1e15;

@@ -3,6 +3,7 @@
 use crate::{
     Ratio, is_wanted, race,
     scenes::{Scene, army, bullets, creeps, creeps_with_plan, doors, towers},
+    sequences,
     walker::Walker,
 };
 use bevy::prelude::*;
@@ -41,6 +42,9 @@ fn rows() -> Vec<Row> {
         }),
         ("trackers-1000", || creeps_with_plan(1_000, |target| Plan::new().track(target))),
         ("towers-100", towers),
+        ("sequence-100000", || sequences::marching(100_000)),
+        ("sequence-streaming-100000", || sequences::streaming(100_000)),
+        ("sequence-waiting", sequences::waiting),
     ]
 }
 

@@ -10,6 +10,7 @@ mod frames;
 mod games;
 mod lookups;
 mod scenes;
+mod sequences;
 mod walker;
 mod work;
 

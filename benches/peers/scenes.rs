@@ -18,10 +18,14 @@ pub struct Scene {
 
 impl Scene {
     fn new() -> Self {
-        let mut ours = headless();
-        ours.add_plugins((TransformPlugin, KeypathPlugin::default()));
-        Self { ours, by_hand: by_hand() }
+        Self { ours: with_plugin(), by_hand: by_hand() }
     }
+}
+
+pub fn with_plugin() -> App {
+    let mut app = headless();
+    app.add_plugins((TransformPlugin, KeypathPlugin::default()));
+    app
 }
 
 /// `count` points after `from`, `step` apart along x and scattered in y.
@@ -30,15 +34,15 @@ fn zigzag(seed: usize, from: Vec2, count: usize, step: f32) -> Vec<Vec2> {
     (1..=count).map(|index| from + point(index)).collect()
 }
 
-fn road(legs: usize) -> Arc<[Vec2]> {
+pub fn road(legs: usize) -> Arc<[Vec2]> {
     [Vec2::ZERO].into_iter().chain(zigzag(3, Vec2::ZERO, legs, 30.0)).collect()
 }
 
-fn spline_through(points: &[Vec2]) -> Shape {
+pub fn spline_through(points: &[Vec2]) -> Shape {
     Keyframes::through(points.iter().copied()).into()
 }
 
-fn walking() -> Motion {
+pub fn walking() -> Motion {
     Motion::default().at_speed(SPEED.into()).facing(Facing::Tangent2d)
 }
 

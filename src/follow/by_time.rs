@@ -44,7 +44,8 @@ impl Playback {
     /// Whether a full step needs the [`Runner`](super::Runner), even if the follower has no carriages.
     #[inline]
     pub(crate) fn needs_runner(&self, timetable: Option<&Timetable>) -> bool {
-        let may_glide = self.keeps_place && timetable.is_some_and(|timetable| !self.state.is_on(timetable));
+        let is_edited = timetable.is_some_and(|timetable| !self.state.is_on(timetable) && !self.is_new());
+        let may_glide = self.keeps_place && is_edited;
         match timetable {
             Some(_) => may_glide || self.state.plan_if_any().is_some(),
             None => self.state.duty != Duty::Free || self.waypoint_path().is_some(),
@@ -59,8 +60,8 @@ impl Playback {
         reporter: &mut Reporter,
     ) -> bool {
         let is_new = !self.state.is_on(timetable) || self.is_by_distance();
-        if self.speed() != 0.0 || self.is_by_distance() {
-            self.state.backwards = self.speed() < 0.0;
+        if self.net_speed() != 0.0 || self.is_by_distance() {
+            self.state.backwards = self.net_speed() < 0.0;
         }
         self.state.touched = Touched::default();
         if !is_new && self.state.status == Status::Steady {
@@ -86,7 +87,7 @@ impl Playback {
 
     /// Plays `seconds`, whatever happens in them. The follower must be [ready](Self::get_ready_to_play).
     pub(crate) fn play_in_full(&mut self, timetable: &Timetable, seconds: f64, reporter: &mut Reporter) {
-        let speed = self.speed();
+        let speed = self.net_speed();
         let course = Course::by_time(timetable).near(self.state.clock.near_key);
         let played = if self.paused { 0.0 } else { seconds * speed };
         let report = &mut |happening: Happening, clock: Clock, left: f64| {
@@ -148,7 +149,7 @@ impl Playback {
     }
 
     fn time_of(&self, seek: &Seek, timetable: &Timetable, reporter: &mut Reporter) -> Option<f64> {
-        let backwards = if self.speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 };
+        let backwards = if self.net_speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 };
         match seek.time(timetable, backwards != self.state.clock.is_returning(timetable.motion().repeat)) {
             Ok(time) => Some(time),
             Err(error) => {

@@ -6,6 +6,7 @@ use super::{
     playback::Playback,
     state::{Duty, Mover, State, Status, TrailUse},
 };
+use crate::limits;
 
 impl Playback {
     /// Panics in a debug build if a step has left the state unsound.
@@ -31,6 +32,9 @@ impl State {
         }
         if self.rare.as_ref().is_some_and(|rare| rare.plan.is_some() != self.plan_if_any().is_some()) {
             return Some("it has a plan that it does not know of");
+        }
+        if !(limits::SMALLEST..=limits::MAGNITUDE).contains(&self.tempo_factor()) {
+            return Some("its sequence's speed is out of range");
         }
         if self.carriage().is_some() && !matches!(self.mover, Mover::Engine { .. }) {
             return Some("it has a carriage's state but no engine");

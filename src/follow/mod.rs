@@ -22,11 +22,13 @@ mod edits;
 mod invariants;
 mod reports;
 mod standing;
+mod tempo;
 
 mod trailing;
 
 mod orders;
 
+mod revising;
 mod saved;
 mod slices;
 
@@ -51,7 +53,9 @@ pub(crate) use key_maps::{KeyMaps, RetiredPaths};
 pub(crate) use orders::Requests;
 pub(crate) use plan::{Stand, Step};
 pub(crate) use reports::{Audience, Moment, News, PendingEvent, Reporter};
+pub(crate) use revising::Revision;
 pub(crate) use runner::{Closing, Entrance, Glides, Halt, Need, Readiness, Runner, Work, strides_for_tracking};
 pub(crate) use standing::{Belonging, Complaint};
+pub(crate) use tempo::Tempo;
 pub(crate) use trail::TrainSize;
 pub(crate) use train::{CarriageStep, Engine, Ground, PointOnPath};

@@ -1,7 +1,7 @@
 //! The controls that bear on a follower's plan, and how they are taken up.
 
 use super::{
-    plan::{Activity, Home, Order, Plan, PlanState, Step},
+    plan::{Activity, Home, Order, Plan, PlanState, Setback, Step},
     playback::Playback,
     reports::{Moment, News, Reporter},
     seek::Seek,
@@ -20,9 +20,13 @@ use std::mem::take;
 impl Playback {
     /// Starts, and restarts, with this plan.
     pub fn with_plan(mut self, plan: Plan) -> Self {
+        self.adopt_plan(plan);
+        self
+    }
+
+    pub(super) fn adopt_plan(&mut self, plan: Plan) {
         self.state.plan().home = Some(Box::new(Home { plan: plan.clone(), ..Home::default() }));
         self.order(Order::Replace(plan));
-        self
     }
 
     /// Drops the plan that it has for this one, from its present place and speed. It ends a pause.
@@ -51,6 +55,11 @@ impl Playback {
     /// At 0 it goes on facing the way that it went. It ends any [smooth change](Self::change_speed).
     #[inline]
     pub fn set_speed(&mut self, speed: f64) {
+        self.set_net_speed(speed * self.state.tempo_factor());
+    }
+
+    #[inline]
+    fn set_net_speed(&mut self, speed: f64) {
         let speed = if speed.is_finite() { speed } else { 0.0 };
         self.state.touched.insert(Touched::SPEED);
         if self.state.duty != Duty::Free || self.state.trail_use != TrailUse::Plain {
@@ -158,7 +167,7 @@ impl Playback {
             }
         }
         if let Some(speed) = requests.speed {
-            self.set_speed(speed);
+            self.set_net_speed(speed);
         }
         if let Some(paused) = requests.paused {
             self.paused = paused;
@@ -175,16 +184,17 @@ impl Playback {
         }
     }
 
-    fn order(&mut self, order: Order) {
+    pub(super) fn order(&mut self, order: Order) {
         let is_stopped = self.state.duty.is_held() || self.state.clock.has_finished_going(!self.plays_backwards());
-        let is_at_rest = self.plan_rate() == 0.0 || self.is_new() || (is_stopped && !self.is_gliding());
+        let is_at_rest =
+            self.is_paused() || self.net_speed() == 0.0 || self.is_new() || (is_stopped && !self.is_gliding());
         let plan = self.state.plan();
         plan.was_at_rest |= is_at_rest;
         plan.orders.push(order);
         self.note_orders();
     }
 
-    fn note_orders(&mut self) {
+    pub(super) fn note_orders(&mut self) {
         self.set_held(self.state.duty.is_held());
         self.state.note_control();
     }
@@ -220,6 +230,8 @@ impl Playback {
     }
 
     pub(super) fn begin_change_of_speed(&mut self, ramp: Ramp) {
+        let factor = self.state.tempo_factor();
+        let ramp = Ramp { to: ramp.to * factor, seconds: ramp.seconds / factor };
         self.state.plan().ramp = Some(ramp).filter(|ramp| ramp.seconds > 0.0);
         if ramp.seconds <= 0.0 {
             self.write_speed(ramp.to);
@@ -279,8 +291,9 @@ impl Playback {
         if matches!(self.state.mover, Mover::Plan { .. }) {
             self.state.stop_driving(None);
         }
+        let factor = self.state.tempo_factor();
         let last_asked_for = |speed: f64, order: &Order| match order {
-            Order::ChangeSpeed(ramp) if ramp.to.is_finite() => ramp.to,
+            Order::ChangeSpeed(ramp) if ramp.to.is_finite() => ramp.to * factor,
             _ => speed,
         };
         self.speed = old.orders.iter().fold(old.ramp.map_or(self.speed, |ramp| ramp.to), last_asked_for);
@@ -351,9 +364,14 @@ impl Playback {
 
     /// Drops the plan, stops, and remembers why.
     pub(super) fn give_up(&mut self, error: &Error) {
+        let plan = self.state.plan();
+        let setback = plan
+            .is_on_opening_plan()
+            .then(|| Setback { step: plan.cursor.next.saturating_sub(1), rounds: plan.rounds.clone() });
         self.stop();
         let plan = self.state.plan();
         plan.drop_steps();
+        plan.setback = setback.map(Box::new);
         plan.fault = Some(error.to_string());
     }
 }

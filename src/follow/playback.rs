@@ -3,7 +3,7 @@
 use super::{
     caches::{Assignment, Imprint},
     seek::Seek,
-    state::{State, Touched},
+    state::{Conducted, State, Touched},
 };
 use crate::{
     error::Error,
@@ -106,13 +106,21 @@ impl Playback {
         if self.paused {
             self.state.touched.insert(Touched::PAUSE);
         }
-        self.paused = false;
+        self.set_paused(false);
     }
 
     /// Stops the clock. A paused follower's `Transform` is touched only if its place on the path moves.
     pub fn pause(&mut self) {
         self.state.touched.insert(Touched::PAUSE);
-        self.paused = true;
+        self.set_paused(true);
+    }
+
+    /// A follower that its tempo holds stays held, and remembers this for later.
+    fn set_paused(&mut self, is_paused: bool) {
+        match self.state.conducted().filter(|conducted| conducted.own_pause.is_some()) {
+            Some(held) => self.state.set_conducted(Conducted { own_pause: Some(is_paused), ..held }),
+            None => self.paused = is_paused,
+        }
     }
 
     /// Jumps within the current lap, paused or not. No events fire for what is jumped over or landed on.
@@ -124,13 +132,19 @@ impl Playback {
     /// The factor on time.
     #[inline]
     pub fn speed(&self) -> f64 {
+        self.net_speed() / self.state.tempo_factor()
+    }
+
+    /// The speed times the [tempo](super::Tempo).
+    #[inline]
+    pub(crate) fn net_speed(&self) -> f64 {
         // An inspector can write any number.
         if self.speed.is_finite() { self.speed } else { 0.0 }
     }
 
     /// Whether it is paused.
     pub fn is_paused(&self) -> bool {
-        self.paused
+        self.state.conducted().and_then(|conducted| conducted.own_pause).unwrap_or(self.paused)
     }
 
     /// Whether it has come to the end of its last pass, in either direction.

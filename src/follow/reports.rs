@@ -27,6 +27,9 @@ pub(crate) enum News {
         name: Option<Arc<str>>,
     },
     Failed(Box<Error>),
+    Cue(Arc<str>),
+    /// The follower stands still with nothing more to do. Only a sequence hears of this.
+    Done,
     /// The plan has steps after a `forever` or a `track`. This is listed, and is no event.
     DeadSteps,
     /// This is logged, and is no event.
@@ -51,6 +54,7 @@ pub(crate) struct Audience {
     pub finishes: bool,
     pub arrivals: bool,
     pub failures: bool,
+    pub cues: bool,
 }
 
 impl Audience {
@@ -61,7 +65,7 @@ impl Audience {
     /// Whether an order must be able to act at the instant of `news`. An observer of an earlier event of the frame may
     /// yet add the first listener, so the rare kinds can always be gone back to.
     pub fn may_answer(self, news: &News) -> bool {
-        self.hears(news) || matches!(news, News::Finished | News::Arrived { .. } | News::Failed(_))
+        self.hears(news) || matches!(news, News::Finished | News::Arrived { .. } | News::Failed(_) | News::Cue(_))
     }
 
     pub fn hears(self, news: &News) -> bool {
@@ -71,7 +75,8 @@ impl Audience {
             News::Finished => self.finishes,
             News::Arrived { .. } => self.arrivals,
             News::Failed(_) => self.failures,
-            News::DeadSteps | News::IgnoredSeek(_) => false,
+            News::Cue(_) => self.cues,
+            News::Done | News::DeadSteps | News::IgnoredSeek(_) => false,
         }
     }
 }
@@ -86,7 +91,8 @@ pub(crate) struct PendingEvent {
 impl PendingEvent {
     /// A copy that keeps no snapshot alive.
     pub fn without_snapshot(&self) -> Self {
-        Self { follower: self.follower, news: self.news.clone(), moment: Moment::past(self.moment.clock) }
+        let moment = Moment { left: self.moment.left, ..Moment::past(self.moment.clock) };
+        Self { follower: self.follower, news: self.news.clone(), moment }
     }
 }
 
@@ -94,7 +100,7 @@ impl PendingEvent {
 #[derive(Clone, Debug)]
 pub(crate) struct Moment {
     pub clock: Clock,
-    /// The seconds of the step that were still to go.
+    /// The seconds of the frame that were still to go.
     pub left: f64,
     pub(super) recall: Recall,
 }

@@ -54,11 +54,7 @@ impl Seek {
         let confined = |value: f64, end: f64| {
             let is_outside = value.is_finite() && end > 0.0 && !(0.0..=end).contains(&value);
             let confined = if loops && is_outside { value.rem_euclid(end) } else { value.clamp(0.0, end) };
-            if value.is_nan() {
-                Err(Error::new(format!("{self:?} is no place; give it a number")))
-            } else {
-                Ok(confined)
-            }
+            if value.is_nan() { Err(self.no_number()) } else { Ok(confined) }
         };
         let key_at = |distance: f64| {
             let key = path.marks().partition_point(|mark| mark.distance < distance);
@@ -82,10 +78,26 @@ impl Seek {
             Self::Progress(share) => confined(*share, 1.0).map(|share| at_distance(share * path.length())),
             Self::Key(name) => path.key_named(name).map(at_key).ok_or_else(|| unknown_key(name, path)),
             Self::KeyIndex(key) if *key < path.marks().len() => Ok(at_key(*key)),
-            Self::KeyIndex(key) => {
-                Err(Error::new(format!("its path has no key {key}; they run from 0 to {}", path.marks().len() - 1)))
-            }
+            Self::KeyIndex(key) => Err(unknown_index(*key, path)),
         }
+    }
+
+    /// The distance on a path that has no motion. Values past the end are the end.
+    pub(crate) fn distance_on(&self, path: &Path) -> Result<f64> {
+        let distance = match self {
+            Self::Time(_) => {
+                return Err(Error::new("a path has no times of its own; use a key's name, `Distance` or `Progress`"));
+            }
+            Self::Distance(distance) => *distance,
+            Self::Progress(share) => share * path.length(),
+            Self::Key(name) => path.marks()[path.key_named(name).ok_or_else(|| unknown_key(name, path))?].distance,
+            Self::KeyIndex(key) => path.marks().get(*key).ok_or_else(|| unknown_index(*key, path))?.distance,
+        };
+        if distance.is_nan() { Err(self.no_number()) } else { Ok(distance.clamp(0.0, path.length())) }
+    }
+
+    fn no_number(&self) -> Error {
+        Error::new(format!("{self:?} is no place; give it a number"))
     }
 
     /// The time that a jump lands on. A key's hold is still to come, whichever way the follower goes.
@@ -95,10 +107,14 @@ impl Seek {
     }
 }
 
+fn unknown_index(key: usize, path: &Path) -> Error {
+    Error::new(format!("its path has no key {key}; they run from 0 to {}", path.marks().len() - 1))
+}
+
 fn unknown_key(name: &str, path: &Path) -> Error {
     let names: Vec<&str> = path.marks().iter().filter_map(|mark| mark.name.as_deref()).collect();
     let known = match names.len() {
-        0 => "name one, or use `Seek::KeyIndex`".to_owned(),
+        0 => "name one, or use `KeyIndex`".to_owned(),
         count => format!("it has {:?}{}", &names[..count.min(12)], if count > 12 { " and more" } else { "" }),
     };
     Error::new(format!("its path has no key named {name:?};{} {known}", suggestion(name, &names)))

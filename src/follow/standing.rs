@@ -117,15 +117,15 @@ impl Playback {
         }
         match self.state.mover {
             Mover::Game { speed } | Mover::Plan { speed } | Mover::Engine { speed, .. } => f64::from(speed),
-            Mover::Time { .. } if self.paused || self.state.clock.has_finished_going(self.speed() > 0.0) => 0.0,
-            Mover::Time { returning: true } => -self.speed(),
-            Mover::Time { returning: false } => self.speed(),
+            Mover::Time { .. } if self.paused || self.state.clock.has_finished_going(self.net_speed() > 0.0) => 0.0,
+            Mover::Time { returning: true } => -self.net_speed(),
+            Mover::Time { returning: false } => self.net_speed(),
         }
     }
 
     /// How many of the plan's seconds pass in one of the game's.
     pub(super) fn plan_rate(&self) -> f64 {
-        if self.paused { 0.0 } else { self.speed().abs() }
+        if self.paused { 0.0 } else { self.net_speed().abs() }
     }
 
     #[inline]
@@ -152,7 +152,7 @@ impl Playback {
 
     #[inline(always)]
     pub(super) fn plays_backwards(&self) -> bool {
-        if self.is_by_distance() || self.speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 }
+        if self.is_by_distance() || self.net_speed() == 0.0 { self.state.backwards } else { self.speed < 0.0 }
     }
 
     /// The distance for each of the plan's seconds, with its sign.
@@ -219,6 +219,28 @@ impl Playback {
         self.state.duty == Duty::Parked && self.waypoint_path().is_some()
     }
 
+    /// Whether the follower stands still for good: it has finished, or its plan has run out and left it standing.
+    pub(crate) fn is_done(&self) -> bool {
+        let plan = self.state.plan_if_any();
+        if self.has_plan() || plan.is_some_and(|plan| !plan.orders.is_empty()) {
+            return false;
+        }
+        // One whose plan has failed on the way waits for that to be mended.
+        let has_failed = plan.is_some_and(|plan| plan.fault.is_some());
+        let stands = plan.is_some_and(|plan| plan.stays) || self.state.status == Status::Pathless;
+        self.state.clock.has_finished_going(!self.plays_backwards()) || (stands && !has_failed)
+    }
+
+    /// Whether the follower's plan has a `forever`.
+    pub(crate) fn repeats_for_ever(&self) -> bool {
+        self.active_plan().is_some_and(|plan| plan.script.repeat_from.is_some())
+    }
+
+    /// Has this frame count as a jump, since far more than its seconds have passed.
+    pub(crate) fn note_leap(&mut self) {
+        self.state.clock.note(Continuity::Jumped);
+    }
+
     /// The entity that the step under way tracks.
     pub(crate) fn tracked_target(&self) -> Option<Entity> {
         let plan = self.active_plan()?;
@@ -262,8 +284,8 @@ impl Playback {
     pub(crate) fn top_speed(&self) -> f64 {
         let Some(timetable) = self.timetable() else { return 0.0 };
         let Some(plan) = self.state.plan_if_any() else {
-            let is_at_rest = self.paused || self.state.clock.has_finished_going(self.speed() > 0.0);
-            return if is_at_rest || self.is_led() { 0.0 } else { timetable.top_speed() * self.speed().abs() };
+            let is_at_rest = self.paused || self.state.clock.has_finished_going(self.net_speed() > 0.0);
+            return if is_at_rest || self.is_led() { 0.0 } else { timetable.top_speed() * self.net_speed().abs() };
         };
         let pace = match plan.cursor.activity {
             _ if self.paused || (self.is_finished() && !plan.is_busy()) => 0.0,
@@ -271,7 +293,7 @@ impl Playback {
             Activity::Driving { .. } => plan.trip().and_then(|trip| trip.limits).map_or(0.0, |limits| limits.top_speed),
             _ => timetable.top_speed(),
         };
-        pace * self.speed().abs().max(plan.ramp.map_or(0.0, |ramp| ramp.to.abs()))
+        pace * self.net_speed().abs().max(plan.ramp.map_or(0.0, |ramp| ramp.to.abs()))
     }
 
     /// What is wrong with the follower's plan, if anything.

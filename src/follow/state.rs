@@ -15,6 +15,7 @@ use crate::{
     path::Path,
 };
 use bevy::reflect::Reflect;
+use serde::{Deserialize, Serialize};
 
 /// What moves a follower. Its clock holds a time under the first, and a distance under the others, whose `speed` is
 /// the distance a second in the last step.
@@ -110,12 +111,14 @@ impl Contents {
     const CARRIAGE: u8 = 2;
     /// A [`PlanState::winding`] other than zero.
     const WINDING: u8 = 4;
+    const CONDUCTED: u8 = 8;
 
     pub fn of(rare: &Rare) -> Self {
         let mut contents = Self::default();
         contents.set(Self::PLAN, rare.plan.is_some());
         contents.set(Self::CARRIAGE, rare.carriage.is_some());
         contents.set(Self::WINDING, rare.plan.as_ref().is_some_and(|plan| plan.winding != 0));
+        contents.set(Self::CONDUCTED, rare.conducted.is_some());
         contents
     }
 
@@ -167,6 +170,20 @@ pub(super) struct Rare {
     pub path: Option<SavedEntity>,
     pub plan: Option<Box<PlanState>>,
     pub carriage: Option<Box<CarriageState>>,
+    pub conducted: Option<Conducted>,
+}
+
+/// What a [`Tempo`](super::Tempo) has done to a follower's speed and pause.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Conducted {
+    /// The follower's own speed, and any change of it, have been multiplied by this.
+    pub factor: f64,
+    /// While the follower is held, whether it is paused in its own right too.
+    pub own_pause: Option<bool>,
+}
+
+impl Conducted {
+    pub const NOT: Self = Self { factor: 1.0, own_pause: None };
 }
 
 /// What a carriage needs besides its clock, when its engine has met a junction, an edit or an ease that doubles back.
@@ -241,6 +258,22 @@ impl State {
             self.rare().carriage = None;
             self.contents.set(Contents::CARRIAGE, false);
         }
+    }
+
+    #[inline]
+    pub fn conducted(&self) -> Option<Conducted> {
+        self.rare.as_ref().filter(|_| self.contents.has(Contents::CONDUCTED))?.conducted
+    }
+
+    pub fn set_conducted(&mut self, conducted: Conducted) {
+        let conducted = Some(conducted).filter(|&conducted| conducted != Conducted::NOT);
+        self.rare().conducted = conducted;
+        self.contents.set(Contents::CONDUCTED, conducted.is_some());
+    }
+
+    #[inline]
+    pub fn tempo_factor(&self) -> f64 {
+        self.conducted().map_or(1.0, |conducted| conducted.factor)
     }
 
     #[inline(always)]

@@ -128,6 +128,18 @@ impl Playback {
         self.state.trail_use = if self.trail().is_some() { TrailUse::Logged } else { TrailUse::Plain };
     }
 
+    /// Drops a log that says no more than the engine's clock does, which spares its carriages three looks into boxes.
+    /// The trail must have been plain before the step.
+    pub(super) fn drop_needless_log(&mut self) {
+        let Some(trail) = self.trail().filter(|trail| trail.is_plain() && !trail.may_be_retaken) else { return };
+        let has_come_straight = matches!(trail.log[..], [only] if only.passage == Passage::Moved);
+        if has_come_straight && !trail.is_gliding() && !self.is_halted() {
+            let continuity = self.state.clock.continuity;
+            self.forget_last_frame();
+            self.state.clock.continuity = continuity;
+        }
+    }
+
     /// Logs where the engine is now.
     pub(super) fn log_place(&mut self, timetable: &Timetable, passage: Passage) {
         if self.trail().is_some() {

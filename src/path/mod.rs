@@ -1,6 +1,7 @@
 //! A measured curve in `f64`. Every shape becomes one, and every rule reads one.
 
 mod banded;
+mod chain;
 mod coil;
 mod dense;
 mod frames;
@@ -24,6 +25,7 @@ pub use measured::Path;
 pub use nearest::Nearest;
 
 pub(crate) use banded::Banded;
+pub(crate) use chain::Excerpt;
 pub(crate) use coil::Coil;
 pub(crate) use dense::eliminate;
 pub(crate) use frames::{Frames, UpPolicy};

@@ -58,6 +58,14 @@ impl Turn {
         Self::new(start, self.middle_heading + self.sweep * (from - 0.5), self.sweep * (to - from), radius)
     }
 
+    /// The same curve from its end to its start.
+    pub fn reversed(&self) -> Self {
+        let mut radius = self.radius.clone();
+        reparametrize(&mut radius, 0.0, -1.0);
+        let end = self.start + self.displacement(1.0).truncate();
+        Self::from_parts((end, self.middle_heading + std::f64::consts::PI, -self.sweep, radius))
+    }
+
     fn antiderivative(&self, u: f64) -> DVec2 {
         let value = self.antiderivative.iter().rev().fold(DVec2::ZERO, |sum, term| sum * u + *term);
         if self.is_closed_form { DVec2::from_angle(self.sweep * u).rotate(value) } else { value }

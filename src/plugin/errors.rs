@@ -4,7 +4,7 @@ use crate::error::Error;
 use bevy::{asset::UntypedAssetId, prelude::*};
 use std::{collections::BTreeMap, mem::discriminant};
 
-/// The faults in files, paths, motions, followers and plans that are not yet mended. Each is also logged once.
+/// The faults in files, paths, motions, sequences, followers and plans that are not yet mended. Each is also logged once.
 ///
 /// While a fault stands, followers keep the last good path and motion. It leaves this list with the next good save.
 /// The resource is marked as changed only when the list is.
@@ -16,7 +16,9 @@ pub(super) enum Culprit {
     File(UntypedAssetId),
     Route(Entity),
     Path(Entity),
+    Chain(Entity),
     Timetable(usize),
+    Sequence(Entity),
     Follower(Entity),
     Plan(Entity),
 }

@@ -67,6 +67,18 @@ pub struct PlanFailed {
     pub error: Error,
 }
 
+/// A follower's plan has come to a [cue](crate::Plan::cue), or a [`Sequence`](crate::Sequence) to one of its own.
+#[derive(EntityEvent, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CueReached {
+    /// The follower, or the sequence's entity.
+    pub entity: Entity,
+    /// The cue's name.
+    pub name: Arc<str>,
+    /// How long before the end of this step it came. Start a sound or a shot that far in.
+    pub seconds_ago: f64,
+}
+
 /// Which kinds of event any observer listens to.
 pub(super) fn audience(world: &World) -> Audience {
     fn is_observed<E: Event>(world: &World) -> bool {
@@ -78,5 +90,6 @@ pub(super) fn audience(world: &World) -> Audience {
         finishes: is_observed::<Finished>(world),
         arrivals: is_observed::<Arrived>(world),
         failures: is_observed::<PlanFailed>(world),
+        cues: is_observed::<CueReached>(world),
     }
 }

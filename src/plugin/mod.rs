@@ -24,6 +24,7 @@ mod placing;
 mod frame;
 
 mod forecast;
+mod sequences;
 
 #[cfg(feature = "gizmos")]
 mod gizmos;
@@ -32,12 +33,16 @@ mod setup;
 
 pub use components::{Behind, DrivenDistance, Followers, Follows, Trailers};
 pub use errors::KeypathErrors;
-pub use events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed};
+pub use events::{Arrived, CueReached, Finished, KeyReached, LapCompleted, PlanFailed};
 pub use forecast::{Forecast, Interception};
 #[cfg(feature = "gizmos")]
 pub use gizmos::PathGizmo;
-pub use paths::{Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle};
+pub use paths::{Chain, Keyframe, KeyframeBundle, MotionPath, PathHandle, PathMarks, RouteHandle, Stretch};
 pub use placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly};
+pub use sequences::{
+    Bindings, Member, MemberBorn, MemberGone, Members, PlanHandle, SequenceFinished, SequenceHandle, SequencePath,
+    SequencePlayer, WaveCleared,
+};
 pub use setup::{KeypathPlugin, KeypathSystems};
 pub use timetables::MotionHandle;
 

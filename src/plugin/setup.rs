@@ -4,14 +4,18 @@ use super::{
     builds::BackgroundAbove,
     components::{Behind, Diverted, DrivenDistance, Followers, Follows, Trailers, WaypointPath, WaypointsOf},
     errors::KeypathErrors,
-    events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed},
+    events::{Arrived, CueReached, Finished, KeyReached, LapCompleted, PlanFailed},
     files,
     frame::{self, Routine},
-    paths::{self, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
+    paths::{self, Chain, Keyframe, MotionPath, PathHandle, PathMarks, RouteHandle},
     placing::{FollowerPose, LookAt, PathOrigin, Placement, PoseOnly},
+    sequences::{
+        self, Bindings, Borrowed, Member, MemberBorn, MemberGone, Members, PlanHandle, PlanPath, SequenceFinished,
+        SequenceHandle, SequencePath, SequencePlayer, WaveCleared,
+    },
     timetables::{self, MotionHandle, Timetables},
 };
-use crate::{follow::Playback, motion::Motion, path::Path, shape::Shape};
+use crate::{follow::Playback, motion::Motion, path::Path, sequence::PlanFile, shape::Shape};
 use bevy::{
     app::AnimationSystems,
     asset::AssetEventSystems,
@@ -39,11 +43,11 @@ pub struct KeypathPlugin {
 pub enum KeypathSystems {
     /// Loaded files become keyframe entities, and changed shapes become [`Path`]s.
     BuildPaths,
-    /// Each path and motion in use gets its [`Timetable`](crate::Timetable).
+    /// Sequences take up reloads and controls, and each path and motion in use gets its [`Timetable`](crate::Timetable).
     BuildTimetables,
     /// Clocks advance, and followers' transforms and poses are written.
     Move,
-    /// Events such as [`KeyReached`] go to observers and message readers.
+    /// Events such as [`KeyReached`] go to observers and message readers, and sequences spawn and despawn their members.
     SendEvents,
 }
 
@@ -77,16 +81,24 @@ impl Plugin for KeypathPlugin {
             .init_resource::<KeypathErrors>()
             .init_resource::<files::Revisions>()
             .init_resource::<paths::Doubts>()
+            .init_resource::<sequences::Ledger>()
             .init_resource::<Timetables>()
             .add_message::<KeyReached>()
             .add_message::<LapCompleted>()
             .add_message::<Finished>()
             .add_message::<Arrived>()
-            .add_message::<PlanFailed>();
+            .add_message::<PlanFailed>()
+            .add_message::<CueReached>()
+            .add_message::<MemberBorn>()
+            .add_message::<MemberGone>()
+            .add_message::<WaveCleared>()
+            .add_message::<SequenceFinished>();
         let has_own_ticks = self.schedule != PostUpdate.intern();
         frame::init_resources(app, has_own_ticks);
         add_stages(app, self.schedule);
         add_routine(app, Routine::BuildNewPaths, build_paths());
+        let before_a_step = (timetables::provide, frame::tend_trails::<false>, frame::couple_trains);
+        add_routine(app, Routine::BeforeAStepAside, before_a_step.chain());
 
         // It is in no stage, so no run condition and no slow tick can make it miss one of Bevy's asset messages.
         let watch = files::watch.run_if(resource_exists::<files::Loads>);
@@ -121,16 +133,22 @@ impl Plugin for KeypathPlugin {
 fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
     use KeypathSystems::{BuildPaths, BuildTimetables, Move, SendEvents};
     add_routine(app, Routine::BuildPaths, (frame::tend_diversions::<false>, build_paths()).chain());
-    add_routine(app, Routine::BuildTimetables, (timetables::provide, frame::tend_trails::<false>).chain());
-    let step = (frame::couple_trains, frame::survey, frame::move_followers, frame::settle_halts);
+    let provide = (sequences::conduct, timetables::provide, frame::tend_trails::<false>);
+    add_routine(app, Routine::BuildTimetables, provide.chain());
+    let step =
+        (sequences::advance_clocks, frame::couple_trains, frame::survey, frame::move_followers, frame::settle_halts);
     add_routine(app, Routine::Move, step.chain());
+
+    add_routine(app, Routine::SendEvents, (frame::deliver, sequences::play).chain());
 
     let run = |routine: Routine| move |world: &mut World| world.run_schedule(routine);
     let systems = (
         run(Routine::BuildPaths).in_set(BuildPaths),
         run(Routine::BuildTimetables).in_set(BuildTimetables),
         run(Routine::Move).in_set(Move),
-        frame::deliver.run_if(frame::has_something_to_send).in_set(SendEvents),
+        run(Routine::SendEvents)
+            .run_if(frame::has_something_to_send.or_else(sequences::has_sequences))
+            .in_set(SendEvents),
     );
     let stages = (BuildPaths, BuildTimetables, Move, SendEvents).chain();
     let stages = stages.after(AssetEventSystems).after(AnimationSystems).before(TransformSystems::Propagate);
@@ -139,7 +157,9 @@ fn add_stages(app: &mut App, schedule: Interned<dyn ScheduleLabel>) {
 }
 
 fn build_paths() -> ScheduleConfigs<ScheduleSystem> {
-    ((paths::apply_files, paths::apply_routes).chain().run_if(resource_exists::<Assets<Shape>>), paths::build).chain()
+    let files = (paths::apply_files, paths::apply_routes, sequences::apply_plan_files).chain();
+    (files.run_if(resource_exists::<Assets<PlanFile>>), paths::build, paths::build_chains.run_if(paths::has_chains))
+        .chain()
 }
 
 fn add_routine(app: &mut App, label: Routine, systems: ScheduleConfigs<ScheduleSystem>) {
@@ -156,4 +176,16 @@ fn register_types(app: &mut App) {
     register!(MotionPath, Keyframe, Shape, Path, PathHandle, Motion, MotionHandle, Follows, Followers, Playback);
     register!(Placement, LookAt, DrivenDistance, Behind, Trailers, FollowerPose, PoseOnly, PathMarks);
     register!(RouteHandle, PathOrigin, Diverted, WaypointsOf, WaypointPath);
+    register!(
+        Chain,
+        Bindings,
+        PlanHandle,
+        PlanPath,
+        SequenceHandle,
+        SequencePlayer,
+        SequencePath,
+        Member,
+        Members,
+        Borrowed
+    );
 }

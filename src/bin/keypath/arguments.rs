@@ -16,13 +16,13 @@ pub struct Arguments {
 pub enum Command {
     /// Open a path in the editor
     Edit(Edit),
-    /// Print the frames of one pass as CSV
+    /// Print the frames of one pass, or of a sequence, as CSV
     Bake(Bake),
-    /// Draw a path, its frames, its speed and its curvature as SVG
+    /// Draw a path with its speed and curvature, or a sequence with who is where when, as SVG
     Plot(Plot),
     /// Turn many points, or a drawing, into a few keys
     Fit(Fit),
-    /// Report faults, wobbles and ignored fields in path and motion files
+    /// Report faults, wobbles and ignored fields in path, motion, plan and sequence files
     Check(Check),
     /// List the routes in a level, a model, a drawing or a table
     List(List),
@@ -49,6 +49,9 @@ pub struct Bake {
     /// Add a column `values.NAME` for each value that the keys carry
     #[arg(long)]
     pub values: bool,
+    /// For a sequence, print its births, ends and cues instead of its frames
+    #[arg(long)]
+    pub events: bool,
     /// Write to this file, atomically, instead of standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -66,7 +69,7 @@ pub struct Plot {
 /// One pass of a motion along a path.
 #[derive(Args)]
 pub struct Pass {
-    /// A path file, a table (each row a key), an SVG, a level or a model
+    /// A path file, a table (each row a key), an SVG, a level, a model or a sequence
     pub path: PathBuf,
     /// A motion file [default: constant speed for 5 s]
     #[arg(long, value_name = "FILE")]
@@ -77,6 +80,9 @@ pub struct Pass {
     /// Frames a second [default for bake: 60]
     #[arg(long, value_name = "F", value_parser = positive)]
     pub fps: Option<f64>,
+    /// For a sequence, the seconds to play [default: to its end]
+    #[arg(long, value_name = "T", value_parser = not_negative)]
+    pub until: Option<f64>,
     /// How frames are found on the curve
     #[arg(long, value_enum, default_value = "exact")]
     pub method: Method,
@@ -84,7 +90,7 @@ pub struct Pass {
     pub import: Import,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Method {
     /// By arc length
     Exact,
@@ -123,7 +129,7 @@ pub struct Fit {
 
 #[derive(Args)]
 pub struct Check {
-    /// Motion files, and any that hold paths. A single path is also tried with each motion
+    /// Motion, plan and sequence files, and any that hold paths. A single path is also tried with each motion and plan
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -200,6 +206,10 @@ impl Import {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0).ok_or("it must be a number above zero")
+}
+
+fn not_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| (0.0..=1e9).contains(number)).ok_or("it must be a number from 0 to 1e9")
 }
 
 /// As a path file has it, in any case. `Rounded=16` spares the shell's quotes.

@@ -21,6 +21,9 @@ pub struct Loaded {
 impl Loaded {
     pub fn new(pass: &Pass, output: Option<&std::path::Path>) -> Outcome<Self> {
         refuse_to_overwrite(output, pass.motion.as_deref().into_iter().chain([pass.path.as_path()]))?;
+        if pass.until.is_some() {
+            return Err(only_for_sequences("--until"));
+        }
         let file = open_path(&pass.path, &pass.import)?;
         refuse_to_overwrite(output, file.linked_files())?;
         let motion = pass.motion.as_ref().map(Motion::open).transpose()?.unwrap_or_default();
@@ -50,7 +53,14 @@ impl Loaded {
     }
 }
 
+fn only_for_sequences(flag: &str) -> Failure {
+    Failure(format!("{flag} is for a `*.sequence.ron` file; leave it out to get one pass along a path"))
+}
+
 pub fn run(bake: &Bake) -> Outcome {
+    if bake.events {
+        return Err(only_for_sequences("--events"));
+    }
     let loaded = Loaded::new(&bake.pass, bake.output.as_deref())?;
     let frames = loaded.frames(loaded.spacing.unwrap_or(FrameSpacing::PerSecond(60.0)))?;
     let timetable = (bake.rotation || bake.values).then(|| loaded.timetable()).transpose()?;
@@ -89,11 +99,11 @@ fn value_heading(name: &str) -> String {
 }
 
 /// The same number, without digits that an `f32` never had.
-fn shortest(number: f32) -> f64 {
+pub fn shortest(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(number.into())
 }
 
-fn write_numbers(out: &mut dyn Write, numbers: impl IntoIterator<Item = f64>) -> std::io::Result<()> {
+pub fn write_numbers(out: &mut dyn Write, numbers: impl IntoIterator<Item = f64>) -> std::io::Result<()> {
     // Adding zero turns −0 into 0. Both spellings below round-trip.
     numbers.into_iter().map(|number| number + 0.0).try_for_each(|number| {
         let is_plain = number == 0.0 || (1e-5..1e16).contains(&number.abs());

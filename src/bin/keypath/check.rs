@@ -2,14 +2,17 @@
 
 use crate::{
     arguments::Check,
+    kinds::Kind,
     output::{Failure, Outcome, deliver, note, open_path},
+    sequences::open_sequence,
 };
-use bevy_keypath::{ImportOptions, Motion, Path, PathFile, Route, Routes, Shape, Timetable, fit};
+use bevy_keypath::{ImportOptions, Motion, Path, PathFile, PlanFile, Route, Routes, Shape, Timetable, fit};
 
 const MOST_WARNINGS: usize = 20;
 
 pub fn run(check: &Check) -> Outcome {
     let (mut paths, mut motions) = (Vec::new(), Vec::new());
+    let mut plans = Vec::new();
     let (mut report, mut faults) = (Vec::new(), 0);
     let mut record = |outcome: Outcome<String>| match outcome {
         Ok(line) => report.push(line),
@@ -20,7 +23,15 @@ pub fn run(check: &Check) -> Outcome {
     };
     for file in &check.files {
         let name = file.display().to_string();
-        if is_motion_file(file) {
+        let kind = Kind::of(file);
+        if kind == Kind::Sequence {
+            record(check_sequence(file));
+        } else if kind == Kind::Plan {
+            record(PlanFile::open(file).map_err(Failure::from).map(|plan| {
+                plans.push((name.clone(), plan));
+                format!("{name}: ok, a plan")
+            }));
+        } else if kind == Kind::Motion {
             record(Motion::open(file).map_err(Failure::from).map(|motion| {
                 motions.push((name.clone(), motion));
                 format!("{name}: ok, a motion")
@@ -43,6 +54,11 @@ pub fn run(check: &Check) -> Outcome {
         for (name, motion) in &motions {
             let timetable = Timetable::new(path, motion).map_err(|error| Failure::from(file.locate(error)));
             record(timetable.map(|timetable| format!("{name}: takes {:.3} s on {path_name}", timetable.duration())));
+        }
+        for (name, plan) in &plans {
+            record(
+                plan.check_on(path).map_err(Failure::from).map(|()| format!("{name}: finds its keys on {path_name}")),
+            );
         }
     }
     // With several paths, nothing says which motion is meant for which.
@@ -71,14 +87,13 @@ fn faults_of_other_routes(file: &std::path::Path, options: &ImportOptions) -> Ve
     routes.iter().flat_map(Routes::iter).filter(|route| route.part().is_some()).filter_map(fault).collect()
 }
 
-/// By its name, or for any other `*.ron` by what the reader makes of it.
-fn is_motion_file(file: &std::path::Path) -> bool {
-    let name = file.to_string_lossy().to_lowercase();
-    let is_called_one = |error: bevy_keypath::Error| error.message().starts_with("this is a motion file");
-    name.ends_with("motion.ron")
-        || (name.ends_with(".ron")
-            && !name.ends_with("path.ron")
-            && PathFile::open(file, &Default::default()).is_err_and(is_called_one))
+fn check_sequence(file: &std::path::Path) -> Outcome<String> {
+    let sequence = open_sequence(file)?;
+    let names = sequence.actors().chain(sequence.paths_to_bind()).chain(sequence.targets_to_bind());
+    let names: Vec<String> = names.map(|name| format!("{name:?}")).collect();
+    let needs =
+        if names.is_empty() { String::new() } else { format!(", for which the game must bind {}", names.join(", ")) };
+    Ok(format!("{}: ok, a sequence{needs}", file.display()))
 }
 
 pub fn describe(path: &Path) -> String {
@@ -89,7 +104,7 @@ pub fn describe(path: &Path) -> String {
     format!(
         "{kind} path of {keys} {} and length {}",
         if keys == 1 { "key" } else { "keys" },
-        crate::plot::short(path.length())
+        crate::svg::short(path.length())
     )
 }
 

@@ -3,7 +3,7 @@
 use crate::{
     arguments::Fit,
     output::{Failure, Outcome, deliver, note, open_path, refuse_to_overwrite},
-    plot::short,
+    svg::short,
 };
 use bevy_keypath::{Ends, Keyframes, PathFile, Shape, fit::Recording};
 use std::time::{Duration, Instant};

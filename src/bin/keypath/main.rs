@@ -1,4 +1,4 @@
-//! The `keypath` program: the demo, the editor, and tools for path and motion files.
+//! The `keypath` program: the demo, the editor, and tools for the engine's files.
 
 mod arguments;
 #[path = "../../format/atomic.rs"]
@@ -6,14 +6,18 @@ mod atomic;
 mod bake;
 mod check;
 mod fit;
+mod kinds;
 mod list;
 mod output;
 mod plot;
+mod sequences;
 #[cfg(feature = "studio")]
 mod studio;
+mod svg;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
+use kinds::Kind;
 use output::Failure;
 use std::process::ExitCode;
 
@@ -21,6 +25,8 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         None => open_window(None),
         Some(Command::Edit(edit)) => open_window(Some(edit)),
+        Some(Command::Bake(bake)) if Kind::of(&bake.pass.path) == Kind::Sequence => sequences::bake(&bake),
+        Some(Command::Plot(plot)) if Kind::of(&plot.pass.path) == Kind::Sequence => sequences::plot(&plot),
         Some(Command::Bake(bake)) => bake::run(&bake),
         Some(Command::Plot(plot)) => plot::run(&plot),
         Some(Command::Fit(fit)) => fit::run(&fit),

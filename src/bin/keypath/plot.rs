@@ -4,6 +4,7 @@ use crate::{
     arguments::Plot,
     bake::Loaded,
     output::{Failure, Outcome, deliver},
+    svg::{Chart, View, label, line, opening, short},
 };
 use bevy::math::{DVec2, DVec3};
 use bevy_keypath::{Frame, FrameSpacing, Mark, Path};
@@ -38,11 +39,7 @@ pub fn run(plot: &Plot) -> Outcome {
     let title =
         format!("{}: {} frames over {} s", names.join(", "), marks.len(), short(samples[samples.len() - 1].time));
     let parts = [
-        format!(
-            "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' viewBox='0 0 {0} {1}' font-family='sans-serif' \
-             font-size='12' fill='#333'>\n<rect width='{0}' height='{1}' fill='#fff'/>\n",
-            SIZE.x, SIZE.y
-        ),
+        opening(SIZE),
         label(DVec2::new(MAP[0].x, 30.0), "start", &title),
         map(path, &marks),
         graph(GRAPHS[0], speeds, ["time (s)", "speed (units/s)"], "#d0542e"),
@@ -50,37 +47,6 @@ pub fn run(plot: &Plot) -> Outcome {
         "</svg>\n".into(),
     ];
     deliver(Some(&plot.output), |out| out.write_all(parts.concat().as_bytes()))
-}
-
-/// A number to four significant digits.
-pub fn short(number: f64) -> String {
-    let rounded: f64 = format!("{number:.3e}").parse().unwrap_or(number) + 0.0;
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
-}
-
-/// Users' text stays text: markup is escaped, and what XML cannot hold is replaced.
-fn label(at: DVec2, anchor: &str, text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '&' => "&amp;".into(),
-        '<' => "&lt;".into(),
-        '>' => "&gt;".into(),
-        _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => "\u{fffd}".into(),
-        _ => letter.to_string(),
-    };
-    format!(
-        "<text x='{:.1}' y='{:.1}' text-anchor='{anchor}'>{}</text>\n",
-        at.x,
-        at.y,
-        text.chars().map(escape).collect::<String>()
-    )
-}
-
-fn line(points: impl IntoIterator<Item = DVec2>, color: &str, width: f64) -> String {
-    let points: Vec<String> = points.into_iter().map(|point| format!("{:.1},{:.1}", point.x, point.y)).collect();
-    format!(
-        "<polyline points='{}' fill='none' stroke='{color}' stroke-width='{width}' stroke-linejoin='round'/>\n",
-        points.join(" ")
-    )
 }
 
 fn speed_color(share: f64) -> String {
@@ -101,15 +67,8 @@ fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
 fn map(path: &Path, marks: &[Frame]) -> String {
     let (low, high) =
         marks.iter().fold(path.bounds(), |(low, high), mark| (low.min(mark.position), high.max(mark.position)));
-    // A 3D path is seen along its thinnest axis; from above, −z is up the page.
-    let extent = high - low;
-    let (view, flatten): (&str, fn(DVec3) -> DVec2) = match extent.min_element() {
-        thinnest if thinnest == extent.z => ("x and y", |point| DVec2::new(point.x, -point.y)),
-        thinnest if thinnest == extent.y => ("x and z", |point| DVec2::new(point.x, point.z)),
-        _ => ("z and y", |point| DVec2::new(point.z, -point.y)),
-    };
-    let zoom = Some((MAP[1] / flatten(extent).abs()).min_element()).filter(|zoom| zoom.is_finite()).unwrap_or(1.0);
-    let on_page = |point: DVec3| MAP[0] + MAP[1] / 2.0 + flatten(point - low.midpoint(high)) * zoom;
+    let view = View::new(low, high, MAP);
+    let on_page = |point: DVec3| view.on_page(point);
 
     let mut svg = line(path.polyline(24, MOST_MARKS).map(on_page), "#aab", 1.5);
     let corners = path.corners();
@@ -150,47 +109,12 @@ fn map(path: &Path, marks: &[Frame]) -> String {
         + &label(
             DVec2::new(MAP[0].x + MAP[1].x, legend.y),
             "end",
-            &format!("● frames, ◇ keys{corners}{others}; axes {view}"),
+            &format!("● frames, ◇ keys{corners}{others}; axes {}", view.axes),
         )
 }
 
-/// The first of 1, 2 and 5 times a power of ten that is at least `least`.
-pub fn round_step(least: f64) -> f64 {
-    let magnitude = 10_f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].map(|factor| factor * magnitude).into_iter().find(|&step| step >= least).unwrap_or(10.0 * magnitude)
-}
-
-/// Round values that cover the range, about four steps of them.
-fn ticks(low: f64, high: f64) -> Vec<f64> {
-    let span = if high - low > 1e-200 { high - low } else { 1.0 };
-    let step = round_step(span / 5.0);
-    ((low / step).floor() as i32..=((low + span) / step - 1e-9).ceil() as i32)
-        .map(|tick| f64::from(tick) * step)
-        .collect()
-}
-
-fn graph([corner, size]: [DVec2; 2], points: Vec<DVec2>, [across, up]: [&str; 2], color: &str) -> String {
-    let [least, most] = range(points.iter().map(|point| point.y));
-    let end = Some(points[points.len() - 1].x).filter(|&end| end > 0.0).unwrap_or(1.0);
-    let heights = ticks(least.min(0.0), most);
-    let (low, high) = (DVec2::new(0.0, heights[0]), DVec2::new(end, heights[heights.len() - 1]));
-    let on_page = |point: DVec2| {
-        let share = (point.min(high) - low) / (high - low);
-        corner + size * DVec2::new(share.x, 1.0 - share.y)
-    };
-    let mut svg = String::new();
-    for height in heights {
-        let left = on_page(DVec2::new(0.0, height));
-        svg += &(line([left, left + DVec2::X * size.x], "#e4e4ea", 1.0)
-            + &label(left + DVec2::new(-6.0, 4.0), "end", &short(height)));
-    }
-    for place in ticks(0.0, end).into_iter().filter(|&place| place <= end * (1.0 + 1e-9)) {
-        let foot = on_page(DVec2::new(place, low.y));
-        svg += &(line([foot, foot + DVec2::Y * 4.0], "#333", 1.0)
-            + &label(foot + DVec2::Y * 16.0, "middle", &short(place)));
-    }
-    svg + &line([corner, corner + DVec2::Y * size.y, corner + size], "#333", 1.0)
-        + &line(points.into_iter().map(on_page), color, 1.8)
-        + &label(corner - DVec2::Y * 12.0, "start", up)
-        + &label(corner + size + DVec2::Y * 32.0, "end", across)
+fn graph(area: [DVec2; 2], points: Vec<DVec2>, titles: [&str; 2], color: &str) -> String {
+    let heights = range(points.iter().map(|point| point.y));
+    let chart = Chart::new(area, points[points.len() - 1].x, heights);
+    chart.axes(titles) + &line(points.into_iter().map(|point| chart.on_page(point)), color, 1.8)
 }

@@ -6,6 +6,7 @@ mod options;
 mod steps;
 
 mod cursor;
+mod pairing;
 mod script;
 
 mod plan_state;
@@ -18,5 +19,6 @@ pub(crate) use steps::Step;
 
 pub(super) use cursor::{Activity, Cursor, Goal, SHORTEST_ROUND};
 pub(super) use options::Way;
-pub(super) use plan_state::{Home, Order, PlanState, PlayedTo};
+pub(super) use pairing::pair_steps;
+pub(super) use plan_state::{Home, Order, PlanState, PlayedTo, RoundsDone, Setback};
 pub(super) use script::Script;

@@ -93,6 +93,23 @@ pub(crate) struct PlanState {
     pub last_waypoint: Option<[f32; 3]>,
     /// Only an engine has one.
     pub trail: Option<Box<Trail>>,
+    /// The `times` that the follower is in the middle of.
+    pub rounds: Vec<RoundsDone>,
+    pub setback: Option<Box<Setback>>,
+}
+
+/// How often a follower has come to the `Again` with this index.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RoundsDone {
+    pub step: usize,
+    pub count: u32,
+}
+
+/// Where the plan that a follower was made with failed, for going on from there once that is mended.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Setback {
+    pub step: usize,
+    pub rounds: Vec<RoundsDone>,
 }
 
 impl PlanState {
@@ -130,7 +147,7 @@ impl PlanState {
 
     /// Makes the step that is due the current one.
     pub fn pass_to_due_step(&mut self) {
-        if self.script.repeat_from == Some(self.cursor.next) {
+        if self.script.repeat_from == Some(self.cursor.next) && self.rounds.is_empty() {
             self.cursor.round_seconds = 0.0;
         }
         self.cursor.next += 1;
@@ -160,6 +177,24 @@ impl PlanState {
     pub fn replace_steps(&mut self, plan: Plan) {
         self.script = Script::new(plan);
         self.cursor = Cursor { begun: self.cursor.begun, ..Cursor::default() };
+        self.rounds.clear();
+        self.setback = None;
+    }
+
+    /// Whether the steps are those that the follower was made with, and not some that it has been given since.
+    pub fn is_on_opening_plan(&self) -> bool {
+        self.home.as_ref().is_some_and(|home| Script::new(home.plan.clone()) == self.script)
+    }
+
+    /// Takes the `Again` that is the current step.
+    pub fn end_round(&mut self, back: usize, times: u32) {
+        let step = self.cursor.next - 1;
+        let before = self.rounds.iter().position(|rounds| rounds.step == step);
+        let count = before.map_or(0, |index| self.rounds.swap_remove(index).count).saturating_add(1);
+        if count < times {
+            self.rounds.push(RoundsDone { step, count });
+            self.cursor.next = step.saturating_sub(back);
+        }
     }
 
     pub fn drop_steps(&mut self) {
@@ -172,7 +207,10 @@ impl PlanState {
             self.script.has_dead_steps |= !more.steps().is_empty();
             return;
         }
-        let first = self.cursor.next.saturating_sub(1);
+        let first = self.script.first_needed(self.cursor.next.saturating_sub(1));
+        for rounds in &mut self.rounds {
+            rounds.step = rounds.step.saturating_sub(first);
+        }
         self.script = self.script.continued(first, more);
         self.cursor.next -= first;
     }

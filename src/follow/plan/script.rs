@@ -1,4 +1,4 @@
-//! A plan as a follower reads it: one flat list of steps, in which `forever` is a jump back.
+//! A plan as a follower reads it: one flat list of steps, in which `forever` and `times` are jumps back.
 
 use super::steps::{Plan, Step};
 use bevy::ecs::entity::EntityMapper;
@@ -27,6 +27,19 @@ impl Script {
     /// The steps from the index `first` on, and then those of `more`. This script must not repeat.
     pub fn continued(&self, first: usize, more: &Plan) -> Self {
         Self::flatten(self.steps().get(first..).unwrap_or_default().to_vec(), more)
+    }
+
+    /// The index of the earliest step that a follower can come to from the one at `index`.
+    pub fn first_needed(&self, index: usize) -> usize {
+        (index..self.steps().len()).map(|later| self.start_of_round(later)).fold(index, usize::min)
+    }
+
+    /// The index that an `Again` goes back to. For another step it is its own.
+    pub fn start_of_round(&self, index: usize) -> usize {
+        match self.steps().get(index) {
+            Some(&Step::Again { back, .. }) => index.saturating_sub(back),
+            _ => index,
+        }
     }
 
     fn flatten(mut steps: Vec<Step>, plan: &Plan) -> Self {

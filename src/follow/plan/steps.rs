@@ -5,7 +5,7 @@ use crate::{
     error::Result,
     follow::seek::Seek,
     limits::{check_finite, check_not_negative},
-    motion::steering::Ramp,
+    motion::{Repeat, steering::Ramp},
 };
 use bevy::ecs::entity::EntityMapper;
 use serde::{Deserialize, Serialize};
@@ -67,6 +67,12 @@ pub(crate) enum Step {
     Forever(Plan),
     /// Stands for a plan with a bad number in it.
     Fail(String),
+    Cue(String),
+    /// Ends a round of `times`, whose first step lies `back` steps before this one.
+    Again {
+        back: usize,
+        times: u32,
+    },
 }
 
 impl Plan {
@@ -161,6 +167,31 @@ impl Plan {
         self.then(Step::Forever(round))
     }
 
+    /// Takes the steps of `round` so many times, and then goes on.
+    pub fn times(mut self, times: u32, round: Plan) -> Self {
+        if times > 0 {
+            self.steps_mut().extend_from_slice(round.steps());
+        }
+        if times > 1 { self.then(Step::Again { back: round.steps().len(), times }) } else { self }
+    }
+
+    /// Sends a [`CueReached`](crate::CueReached) with this name. It takes no time, and does not stop the follower.
+    pub fn cue(self, name: impl Into<String>) -> Self {
+        self.then(Step::Cue(name.into()))
+    }
+
+    /// Whether both are one plan, or have equal steps.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.0, &other.0.0) || self == other
+    }
+
+    /// Whether a follower with this plan, under a motion that `repeat`s so, goes on for ever.
+    pub(crate) fn is_endless(&self, repeat: Repeat) -> bool {
+        let stays = self.steps().iter().rev().find_map(Step::leaves_standing).unwrap_or(false);
+        let never_runs_out = self.steps().iter().any(|step| matches!(step, Step::Forever(_) | Step::Track(_)));
+        never_runs_out || (!stays && repeat.count().is_none())
+    }
+
     /// The same plan, or one that only fails if any of its numbers is bad.
     pub(crate) fn checked(self) -> Self {
         self.check().map_or_else(|error| Self::new().then(Step::Fail(error.to_string())), |()| self)
@@ -172,7 +203,7 @@ impl Plan {
         }
     }
 
-    fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.steps().iter().try_for_each(|step| match step {
             Step::Wait(seconds) => check_not_negative(*seconds, "wait"),
             Step::GoTo(trip) => trip.check(),
@@ -183,7 +214,8 @@ impl Plan {
             Step::GoThrough(waypoints) => waypoints.check().map_err(|error| error.within("go_through")),
             Step::Track(tracking) => tracking.check(),
             Step::Forever(round) => round.check(),
-            Step::PlayOn | Step::Stop | Step::PlayTo(_) | Step::Seek(_) | Step::Fail(_) => Ok(()),
+            Step::PlayOn | Step::Stop | Step::PlayTo(_) | Step::Seek(_) => Ok(()),
+            Step::Fail(_) | Step::Cue(_) | Step::Again { .. } => Ok(()),
         })
     }
 }
@@ -192,6 +224,15 @@ impl Step {
     /// Whether it puts the follower on a path, and so needs none to start from.
     pub fn is_entry(&self) -> bool {
         matches!(self, Self::Join(_) | Self::GoThrough(_))
+    }
+
+    /// Whether a follower stands still after it, unless that stays as it was.
+    pub fn leaves_standing(&self) -> Option<bool> {
+        match self {
+            Self::Stop | Self::GoTo(_) | Self::GoThrough(_) => Some(true),
+            Self::PlayOn | Self::PlayTo(_) | Self::Join(_) => Some(false),
+            _ => None,
+        }
     }
 
     fn map_entities(&mut self, mapper: &mut impl EntityMapper) {

@@ -8,7 +8,7 @@ use crate::{
         plan::{Activity, Step},
         reports::News,
         standing::Belonging,
-        state::{Duty, Touched},
+        state::{Duty, Touched, TrailUse},
     },
     motion::{Timetable, clock::Continuity},
 };
@@ -56,12 +56,16 @@ impl Runner<'_> {
     pub fn advance(&mut self, readiness: Readiness<&Timetable>, seconds: f64, key_maps: &mut KeyMaps) -> Option<Halt> {
         self.playback.state.forget_calm();
         self.playback.state.touched = Touched::default();
+        let was_trail_plain = self.playback.state.trail_use == TrailUse::Plain;
         self.playback.open_log(self.train_size);
         self.left = seconds;
         let need = self.carry_out(readiness, key_maps);
         self.target = None;
         self.plan().is_halted = need.is_some();
         self.take_stock();
+        if was_trail_plain && self.train_size.is_some() {
+            self.playback.drop_needless_log();
+        }
         need.map(|need| Halt { need, left: self.left })
     }
 
@@ -130,6 +134,10 @@ impl Runner<'_> {
         loop {
             if !self.begin_steps(timetable) {
                 return Some(Need::Entrance);
+            }
+            if !self.has_told_end && !self.is_quiet() && self.playback.is_done() {
+                self.has_told_end = true;
+                self.tell(News::Done);
             }
             if self.left <= 0.0 {
                 return None;

@@ -6,7 +6,10 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    follow::plan::{Activity, Step, Trip},
+    follow::{
+        plan::{Activity, Step, Trip},
+        reports::News,
+    },
     motion::Timetable,
 };
 
@@ -94,6 +97,8 @@ impl Runner<'_> {
                 playback.set_off_by_distance(on_a_path()?);
                 playback.state.plan().cursor.activity = Activity::Tracking { lead: None };
             }
+            Step::Cue(name) => self.tell(News::Cue(name.as_str().into())),
+            &Step::Again { back, times } => playback.state.plan().end_round(back, times),
             Step::Fail(fault) => return Err(Error::new(fault.clone())),
             // The world serves the first two, and a script has none of the last.
             Step::Join(_) | Step::GoThrough(_) | Step::Forever(_) => {}

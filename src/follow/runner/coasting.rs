@@ -18,7 +18,7 @@ impl Playback {
         if self.state.calm_for != CalmFor::plan(self.key_events) || !self.state.is_on(timetable) || self.paused {
             return false;
         }
-        let spent = (seconds * self.speed()).abs();
+        let spent = (seconds * self.net_speed()).abs();
         let Some(plan) = self.state.plan_if_any() else { return false };
         let lasts = |seconds_left: f64| seconds_left > spent + 2.0 * INSTANT;
         if spent == 0.0 || !plan.glide.is_none_or(|glide| lasts(glide.seconds_left())) {

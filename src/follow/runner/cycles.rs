@@ -57,7 +57,7 @@ impl Outset {
             at: clock.at,
             pass,
             phase: clock.phase,
-            speed: playback.speed(),
+            speed: playback.net_speed(),
             pace: playback.pace(),
             played_to: plan.played_to,
             ramp: plan.ramp,

@@ -87,7 +87,7 @@ impl Runner<'_> {
     /// speed among them is no reason for a wider glide, or for none.
     fn preview(&mut self, timetable: &Timetable) -> Playback {
         let mut copy = self.playback.on_its_way();
-        let speed = copy.speed();
+        let speed = copy.net_speed();
         // With a glide, a trip that is at its goal already goes no further, just as the real one will not.
         copy.state.plan().glide = Glide::new(Deviation::default(), 1.0);
         let reporter =
@@ -97,7 +97,7 @@ impl Runner<'_> {
         runner.work = self.work;
         runner.begin_steps(Some(timetable));
         self.work = runner.work;
-        copy.write_speed(if copy.speed() == 0.0 { speed } else { speed.copysign(copy.speed()) });
+        copy.write_speed(if copy.net_speed() == 0.0 { speed } else { speed.copysign(copy.net_speed()) });
         copy.note_speed();
         copy
     }
@@ -178,7 +178,7 @@ impl Playback {
         self.state.set_winding(0);
 
         let course = Course::by_time(timetable);
-        let backwards = !has_waypoints && self.speed() < 0.0;
+        let backwards = !has_waypoints && self.net_speed() < 0.0;
         let state = &mut self.state;
         let Clock { laps, continuity, .. } = state.clock;
         state.clock = Clock { laps, continuity, ..Clock::starting_at(entrance.time, course, backwards) };

@@ -34,7 +34,7 @@ impl Playback {
             self.state.stop_driving(Some(timetable));
             self.glide_from(rotation, timetable);
         }
-        if self.speed() != 0.0 {
+        if self.net_speed() != 0.0 {
             self.state.backwards = self.speed < 0.0;
         }
     }

@@ -77,7 +77,7 @@ impl Playback {
             self.take_up_by_distance(timetable, key_maps)
         } else {
             let heading = if self.is_led() {
-                self.state.backwards = self.speed() < 0.0;
+                self.state.backwards = self.net_speed() < 0.0;
                 Heading::Playing { forwards: !self.state.backwards }
             } else if self.state.plan().stays {
                 Heading::OnATrip { rising }

@@ -31,6 +31,8 @@ pub(crate) struct Runner<'a> {
     pub(super) elapsed: f64,
     pub(super) rounds: Rounds,
     pub(super) untold_failure: Option<Box<Error>>,
+    /// Whether the follower has said that it has finished or is done.
+    pub(super) has_told_end: bool,
 }
 
 /// Something that a slice met.
@@ -78,6 +80,7 @@ impl<'a> Runner<'a> {
             work: Work::default(),
             rounds: Rounds::default(),
             untold_failure: None,
+            has_told_end: false,
         }
     }
 
@@ -103,11 +106,17 @@ impl<'a> Runner<'a> {
             return;
         }
         let mut moment = Moment::past(self.playback.state.clock);
+        moment.left = self.left;
         if self.reporter.audience.may_answer(&news) {
-            moment.left = self.left;
             moment.recall = Recall::Whole { snapshot: self.playback.snapshot(None), spent: 0.0 };
         }
         self.reporter.tell(news, moment);
+    }
+
+    /// Fails at the step that is due, a `join` or a `go_through`.
+    pub fn fail_to_enter(&mut self, error: Error) {
+        self.plan().pass_to_due_step();
+        self.fail(error);
     }
 
     /// Drops the plan, stops the follower and says why.

@@ -43,7 +43,7 @@ impl Runner<'_> {
     fn start_slice(&mut self, timetable: Option<&Timetable>) -> SliceStart {
         let is_quiet = self.is_skipping();
         let playback = &mut *self.playback;
-        let mut slice = Slice::first(self.left, playback.speed(), playback.state.plan().ramp);
+        let mut slice = Slice::first(self.left, playback.net_speed(), playback.state.plan().ramp);
         let mut total = 0.0;
         if let Some((trail, timetable)) = playback.trail().zip(timetable) {
             slice = trail.seconds_to_next_stretch().map_or(slice, |seconds| slice.until(seconds));
@@ -100,6 +100,7 @@ impl Runner<'_> {
         }
         let mut snapshot = None;
         for Met { happening, clock, spent } in met {
+            self.has_told_end |= happening == Happening::Finished;
             let news = News::of(happening, timetable);
             let mut moment = Moment::past(clock);
             moment.left = (self.left - start.slice.until(spent).seconds).max(0.0);

@@ -2,7 +2,7 @@
 
 use super::version_2::{Follower, Progress};
 use crate::{
-    follow::{entities::SavedEntity, plan::PlanState, seek::Seek},
+    follow::{entities::SavedEntity, plan::PlanState, seek::Seek, state::Conducted},
     motion::{
         clock::{Bookmark, Clock, Exceptions},
         steering::Glide,
@@ -71,11 +71,13 @@ pub(super) struct Additions {
     pub plan: Option<Box<PlanState>>,
     pub stretch: Option<u64>,
     pub slip: Option<Glide>,
+    pub conducted: Option<Conducted>,
 }
 
 impl Additions {
     pub fn is_empty(&self) -> bool {
-        !self.is_pathless && self.plan.is_none() && self.stretch.is_none() && self.slip.is_none()
+        let has_carriage_state = self.stretch.is_some() || self.slip.is_some();
+        !self.is_pathless && self.plan.is_none() && !has_carriage_state && self.conducted.is_none()
     }
 }
 

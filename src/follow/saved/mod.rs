@@ -28,6 +28,7 @@ impl Serialize for Playback {
             plan: rare.plan,
             stretch: carriage.stretch,
             slip: carriage.slip,
+            conducted: rare.conducted,
         };
         let state = SavedState {
             clock: self.state.clock,
@@ -50,7 +51,7 @@ impl Serialize for Playback {
             progress: None,
         };
         let &Self { paused, key_events, real_time, keeps_place, .. } = self;
-        Saved { paused, key_events, real_time, keeps_place, speed: self.speed(), state }.serialize(out)
+        Saved { paused, key_events, real_time, keeps_place, speed: self.net_speed(), state }.serialize(out)
     }
 }
 
@@ -93,6 +94,7 @@ fn restore(mut saved: SavedState) -> State {
         path: saved.path,
         plan: additions.plan,
         carriage: is_carriage.then(|| Box::new(carriage)),
+        conducted: additions.conducted,
     };
     let plan = rare.plan.as_deref();
     let has_trail = plan.is_some_and(|plan| plan.trail.is_some());

@@ -1,4 +1,4 @@
-//! Path and motion files: the only ones that are written as well as read.
+//! RON files. Those of paths and motions are the only ones that are written as well as read.
 
 mod cures;
 mod layout;

@@ -1,4 +1,4 @@
-//! Reading `*.path.ron` and `*.motion.ron`.
+//! Reading the text of path, motion, plan and sequence files.
 
 use super::{
     cures,
@@ -10,6 +10,7 @@ use crate::{
     format::text::{self, at_offset, quoted},
     limits,
     motion::Origin,
+    sequence::{Draft, WrittenStep},
 };
 use ron::{
     error::{Position, SpannedError},
@@ -19,6 +20,8 @@ use serde::de::DeserializeOwned;
 use std::{borrow::Cow, path::Path};
 
 const SHAPES: [&str; 5] = ["Keyframes", "Hierarchy", "Tap", "Bezier", "Helix"];
+
+const SEQUENCE_FIELDS: [&str; 7] = ["paths", "chains", "motions", "plans", "waves", "actors", "cues"];
 
 const HASH_COMMENT: &str = "a comment starts with two slashes, not `#`; write it as `// comment`";
 
@@ -88,6 +91,8 @@ pub(crate) fn shape(text: &str) -> Result<Shape> {
         "Helix" => return parse(text, limits::KEYS).map(Shape::Helix),
         "" => format!("the file is empty; {kinds}"),
         _ if first.starts_with('#') => HASH_COMMENT.into(),
+        _ if is_plan(first, next) => format!("this is a plan file, where a path file is needed; {kinds}"),
+        _ if is_sequence(first, next) => format!("this is a sequence file, where a path file is needed; {kinds}"),
         "[" => "the kind of shape is missing; write it as `Keyframes(keys: [(0, 0), (3, 4)])`".into(),
         _ if is_motion(first, next) => format!("this is a motion file, where a path file is needed; {kinds}"),
         "(" => format!("the kind of shape is missing before the bracket; {kinds}"),
@@ -97,22 +102,51 @@ pub(crate) fn shape(text: &str) -> Result<Shape> {
 }
 
 fn motion(text: &str) -> Result<Motion> {
-    let (first, at, _) = opening(text);
+    let (first, _, next) = opening(text);
+    if !matches!(first, "(" | "Motion") || is_sequence(first, next) {
+        return Err(wrong_kind(text, "motion", "(rule: Constant, pace: Duration(4))"));
+    }
+    let motion: Motion = parse(text, limits::KEYS)?;
+    motion.check().map(|()| motion).map_err(|error| locate(error, text))
+}
+
+fn is_plan(first: &str, next: &str) -> bool {
+    first == "[" && next.starts_with(char::is_uppercase) && !["Vec2", "Vec3", "Key"].contains(&next)
+}
+
+fn is_sequence(first: &str, next: &str) -> bool {
+    first == "Sequence" || (first == "(" && SEQUENCE_FIELDS.contains(&next))
+}
+
+pub(crate) fn plan(text: &str) -> Result<Vec<WrittenStep>> {
+    if opening(text).0 == "[" {
+        return parse(text, limits::KEYS);
+    }
+    Err(wrong_kind(text, "plan", "[Wait(1), GoTo(\"gate\")]"))
+}
+
+pub(crate) fn sequence(text: &str) -> Result<Draft> {
+    let (first, _, next) = opening(text);
+    if first == "Sequence" || (first == "(" && (next.is_empty() || !is_motion(first, next))) {
+        return parse(text, 3 * limits::KEYS + 1);
+    }
+    Err(wrong_kind(text, "sequence", "(waves: [(name: \"bees\", path: \"road.path.ron\", count: 5, every: 0.5)])"))
+}
+
+/// The error for text that does not begin as a file of the `kind` does, of which `sample` is one.
+fn wrong_kind(text: &str, kind: &str, sample: &str) -> Error {
+    let (first, at, next) = opening(text);
+    let other = |other: &str| format!("this is a {other} file, where a {kind} file is needed");
     let cause = match first {
-        "(" | "Motion" => {
-            let motion: Motion = parse(text, limits::KEYS)?;
-            return motion.check().map(|()| motion).map_err(|error| locate(error, text));
-        }
         "" => "the file is empty".into(),
         _ if first.starts_with('#') => HASH_COMMENT.into(),
-        _ if SHAPES.contains(&first) => "this is a path file, where a motion file is needed".into(),
+        _ if SHAPES.contains(&first) => other("path"),
+        _ if is_motion(first, next) => other("motion"),
+        _ if is_plan(first, next) => other("plan"),
+        _ if is_sequence(first, next) => other("sequence"),
         _ => format!("the file starts with {}", quoted(first)),
     };
-    Err(at_offset(
-        Error::new(format!("{cause}; a motion file looks like `(rule: Constant, pace: Duration(4))`")),
-        text,
-        at,
-    ))
+    at_offset(Error::new(format!("{cause}; a {kind} file looks like `{sample}`")), text, at)
 }
 
 fn parse<T: DeserializeOwned>(text: &str, longest_list: usize) -> Result<T> {
@@ -184,7 +218,11 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
     };
     let about_previous = match &error.code {
         Ron::NoSuchEnumVariant { expected, found, outer } => {
-            let kind = outer.as_deref().filter(|&outer| outer == "Rule").map_or("name", |_| "rule");
+            let kind = match outer.as_deref() {
+                Some("Rule") => "rule",
+                Some("Step") => "step",
+                _ => "name",
+            };
             Some(unknown(kind, found, expected))
         }
         Ron::NoSuchStructField { expected, found, .. } => Some(unknown("field", found, expected)),

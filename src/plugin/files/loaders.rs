@@ -1,4 +1,4 @@
-//! The asset loaders.
+//! The loaders of paths, routes and motions.
 
 use crate::{
     error::Error,
@@ -77,12 +77,20 @@ struct RoutesLoader;
 struct MotionLoader;
 
 /// The file's name and bytes. One byte past the limit is enough to refuse it.
-async fn read(reader: &mut dyn Reader, context: &LoadContext<'_>) -> Result<(String, Vec<u8>), Error> {
+pub(super) async fn read(reader: &mut dyn Reader, context: &LoadContext<'_>) -> Result<(String, Vec<u8>), Error> {
     let (name, mut bytes) = (context.path().to_string(), Vec::new());
     match reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await {
         Ok(_) => Ok((name, bytes)),
         Err(cause) => Err(Error::new(format!("cannot be read: {cause}")).in_file(name)),
     }
+}
+
+/// The bytes of a file that another refers to, or why there are none.
+pub(super) async fn read_linked(file: AssetPath<'static>, context: &mut LoadContext<'_>) -> Result<Vec<u8>, String> {
+    if file.is_unapproved() {
+        return Err("is outside the asset source; move it inside".into());
+    }
+    context.read_asset_bytes(file).await.map_err(|cause| format!("cannot be read: {cause}"))
 }
 
 /// Reads the file, and again with those that it turns out to refer to. A change to any of them then reloads it.
@@ -99,11 +107,7 @@ async fn read_contents(
         }
         for link in wanted {
             let file = context.path().resolve_embed(&AssetPath::from_path(link.as_ref()));
-            let read = match file.is_unapproved() {
-                true => Err("is outside the asset source; move it inside".into()),
-                false => context.read_asset_bytes(file).await.map_err(|cause| format!("cannot be read: {cause}")),
-            };
-            linked.supply(link, read).map_err(|error| error.in_file(&name))?;
+            linked.supply(link, read_linked(file, context).await).map_err(|error| error.in_file(&name))?;
         }
     }
 }
@@ -176,10 +180,7 @@ impl AssetLoader for MotionLoader {
     }
 }
 
-pub(crate) fn register(app: &mut App) {
-    if !app.world().contains_resource::<AssetServer>() || app.world().contains_resource::<Loads>() {
-        return;
-    }
+pub(super) fn register(app: &mut App) {
     if !app.world().contains_resource::<Assets<Shape>>() {
         app.init_asset::<Shape>();
     }

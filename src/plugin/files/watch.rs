@@ -1,11 +1,15 @@
 //! Turning Bevy's asset messages, which last two frames, into facts that can be compared at any time.
 
-use super::loaders::Loads;
+use super::{
+    loaders::Loads,
+    named::{FailedLoads, Mends, WatchedFile},
+};
 use crate::{
     error::{Error, suggestion},
     format::{ImportOptions, Routes},
     motion::Motion,
     plugin::errors::{Culprit, KeypathErrors, publish},
+    sequence::{PlanFile, Sequence},
     shape::Shape,
 };
 use bevy::{
@@ -42,6 +46,7 @@ pub(crate) struct Watched {
     faults: HashMap<UntypedAssetId, Error>,
     /// For each labelled route in use, its whole file.
     wholes: HashMap<UntypedAssetId, Handle<Shape>>,
+    mends: Mends,
 }
 
 impl Watched {
@@ -120,7 +125,9 @@ fn explain<A: Asset>(failure: &AssetLoadFailedEvent<A>) -> Error {
 
 pub(crate) fn watch(
     (mut shapes, mut motions, mut routes): (News<Shape>, News<Motion>, News<Routes>),
-    (server, loads): (Res<AssetServer>, Res<Loads>),
+    (mut plans, mut sequences): (News<PlanFile>, News<Sequence>),
+    mut saves: MessageReader<AssetEvent<WatchedFile>>,
+    (server, loads, failed): (Res<AssetServer>, Res<Loads>, Res<FailedLoads>),
     mut revisions: ResMut<Revisions>,
     mut errors: ResMut<KeypathErrors>,
     mut watched: Local<Watched>,
@@ -129,6 +136,9 @@ pub(crate) fn watch(
     watched.read(&mut shapes, &mut revisions, &server);
     watched.read(&mut motions, &mut revisions, &server);
     watched.read(&mut routes, &mut revisions, &server);
+    watched.read(&mut plans, &mut revisions, &server);
+    watched.read(&mut sequences, &mut revisions, &server);
+    watched.mends.reload_mended(&mut saves, &failed, &server);
     if has_news {
         watched.check_labels(&loads, &server);
     }

@@ -47,7 +47,7 @@ pub(super) struct StepContext<'a> {
     pub timetables: &'a Timetables,
     pub spaces: Spaces<'a>,
     pub couplings: &'a Couplings,
-    /// `None` for a step that the survey itself takes.
+    /// `None` for a step that the survey itself takes, or has not foreseen.
     pub targets: Option<Targets<'a>>,
     /// Followers that are stepped but not placed.
     pub stuck: &'a EntityHashSet,
@@ -147,11 +147,13 @@ impl<'a> StepContext<'a> {
                 timetable = self.timetables.playable(slot);
             }
             playbacks[index].begin_frame();
-            let follower =
-                Follower { entity: &entities[index], playback: &mut playbacks[index], changed: &mut changed[index] };
+            let entity = &entities[index];
+            let playback = &mut playbacks[index];
+            let changed = &mut changed[index];
+            // One `Follower` for both arms would be written to the stack on the quick way too.
             let stepped = match timetable {
-                Some(timetable) => step(stepper, follower, timetable, index),
-                None => stepper.idle(follower, true),
+                Some(timetable) => step(stepper, Follower { entity, playback, changed }, timetable, index),
+                None => stepper.idle(Follower { entity, playback, changed }, true),
             };
             block.slots[index] = if stepped.is_absent() { NOWHERE } else { slot };
             block.stepped[index] = stepped;

@@ -15,10 +15,13 @@ pub(crate) enum Routine {
     BuildPaths,
     BuildTimetables,
     Move,
+    SendEvents,
     /// Builds the paths that observers have just spawned.
     BuildNewPaths,
     /// All that comes before a step between two ticks.
     BetweenTicks,
+    /// All that comes before some followers take a step of their own.
+    BeforeAStepAside,
 }
 
 /// The state is made on first use, by when the game has registered any components that disable entities.

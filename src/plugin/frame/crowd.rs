@@ -6,6 +6,8 @@ use super::{
     couplings::Couplings,
     outbox::{Outbox, Pending},
     query::{FollowerColumns, LeaderColumns, Table, leader_of, with_columns},
+    sending::Instants,
+    stepper::Seconds,
     survey::Survey,
 };
 use crate::{
@@ -61,10 +63,12 @@ pub(crate) struct Bystander {
 pub(crate) fn move_followers(
     mut crowd: Crowd,
     mut bystanders: Query<Bystander, Without<Playback>>,
+    mut instants: ResMut<Instants>,
     mut spare_outboxes: Local<Vec<Outbox>>,
 ) {
     let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
     pending.begin_step();
+    instants.endings.clear();
     couplings.stepped_at = ticks.this_run();
     let context = survey.context(timetables, couplings, ticks.this_run());
     move_all(context, &mut leaders.p0(), &|_| None, &mut pending.of_leaders, &mut spare_outboxes);
@@ -106,6 +110,24 @@ pub(super) fn move_cast(world: &mut World, cast: Cast) {
             let Ok(carriage) = carriages.get_mut(entity) else { continue };
             let outbox = &mut pending.of_carriages;
             with_columns(carriage, |columns| context.run(cast.carriages_task, columns, block, &find_leader, outbox));
+        }
+    });
+}
+
+/// Steps and places each follower by its own seconds. The survey knows nothing of that, so trackers halt for their targets.
+pub(super) fn step_each(world: &mut World, strides: impl Iterator<Item = (Entity, f64)>) {
+    with_state(world, |world, state: &mut SystemState<Crowd>| {
+        let Ok(mut crowd) = state.get_mut(world) else { return };
+        let Crowd { leaders, timetables, survey, couplings, pending, ticks, .. } = &mut crowd;
+        let shared = survey.context(timetables, couplings, ticks.this_run());
+        let block = &mut Block::default();
+        let mut leaders = leaders.p0();
+        for (follower, seconds) in strides {
+            let Ok(leader) = leaders.get_mut(follower) else { continue };
+            let context = StepContext { seconds: Seconds { game: seconds, real: seconds }, targets: None, ..shared };
+            with_columns(leader, |columns| {
+                context.run(Task::StepAndPlace, columns, block, &|_| None, &mut pending.of_leaders)
+            });
         }
     });
 }

@@ -139,7 +139,7 @@ impl Delivery {
             return false;
         }
         let retake = self.retakes.get(follower);
-        let left = moment.left + retake.map_or(0.0, |retake| retake.unspent);
+        let left = moment.left;
         let may_obey = moment.can_be_recalled() && retake.is_none_or(|retake| retake.may_obey(left));
         // What others have asked of the follower is put aside, to tell it from what its own observers ask.
         let before = if may_obey { take_requests(world, *follower) } else { None };
@@ -177,8 +177,12 @@ impl Delivery {
             let mut events = Vec::new();
             let span = Span { seconds, end: -retake.unspent };
             let waits_with = settle(world, follower, span, &mut retake.work, &mut events);
+            let beyond = retake.unspent;
+            for event in &mut events {
+                event.moment.left += beyond;
+            }
             if let Some(left) = self.send_until_an_order(world, events) {
-                horizon = (2.0 * (seconds - left)).max(0.25 * seconds);
+                horizon = (2.0 * (seconds + beyond - left)).max(0.25 * seconds);
                 may_wait = true;
                 continue;
             }
@@ -196,7 +200,7 @@ impl Delivery {
         }
     }
 
-    /// Sends one follower's events. If an order comes, this returns how many of their seconds were left then.
+    /// Sends one follower's events. If an order comes, this returns how many seconds of the frame were left then.
     fn send_until_an_order(&mut self, world: &mut World, events: Vec<PendingEvent>) -> Option<f64> {
         for instant in events.chunk_by(are_simultaneous) {
             self.sent.extend(instant.iter().map(PendingEvent::without_snapshot));

@@ -107,7 +107,7 @@ pub(super) fn align(world: &mut World, follower: Entity) {
 }
 
 /// Leaves `follower` to the game, which has changed or removed its `Follows`.
-pub(super) fn give_way(world: &mut World, follower: Entity) {
+pub(crate) fn give_way(world: &mut World, follower: Entity) {
     let Ok(mut follower) = world.get_entity_mut(follower) else { return };
     if let Some(mut playback) = follower.get_mut::<Playback>() {
         playback.give_way();

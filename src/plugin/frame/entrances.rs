@@ -64,7 +64,7 @@ impl Surroundings<'_> {
             }
         }
         let probe = self.probe(follower, Some(join.path.0), when);
-        let backwards = playback.speed() < 0.0;
+        let backwards = playback.net_speed() < 0.0;
         let point = probe.point_on_path(departure.centre.position.as_dvec3());
         let slack = 1e-5 * timetable.length() + 5e-7 * point.abs().max_element();
         let nearest = || entry_near(timetable.path(), point, backwards, slack);
@@ -199,7 +199,7 @@ fn stands_on(playback: &Playback, name: &str) -> bool {
 
 /// The part of the follower's velocity that runs along `tangent`, for each of its plan's seconds.
 fn pace_along(probe: &Probe, departure: &Departure, tangent: DVec3, playback: &Playback) -> f64 {
-    let pace = probe.vector_on_path(departure.own.velocity.as_dvec3()).dot(tangent) / playback.speed().abs();
+    let pace = probe.vector_on_path(departure.own.velocity.as_dvec3()).dot(tangent) / playback.net_speed().abs();
     if pace.is_finite() { pace } else { 0.0 }
 }
 
@@ -229,7 +229,7 @@ fn glides(departure: &Departure, probe: &Probe, preview: &mut Playback, time: Gl
 
 fn closing(from: &FollowerPose, probe: &Probe, preview: &mut Playback, time: GlideTime) -> Option<Closing> {
     let to = probe.stand(preview)?;
-    let speed = preview.speed().abs();
+    let speed = preview.net_speed().abs();
     let gap = from.position - to.position;
     let width = f64::from(gap.length());
     let seconds = match time {

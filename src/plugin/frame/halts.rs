@@ -90,6 +90,13 @@ pub(super) fn settle(
     errand.finish(world)
 }
 
+/// What `follower` would meet in `seconds` from the state `playback`. The world stays as it is.
+pub(super) fn rehearse(world: &mut World, follower: Entity, playback: Playback, seconds: f64) -> Vec<PendingEvent> {
+    let mut errand = Errand::new(follower, playback, Span { seconds, end: seconds });
+    with_scenery(world, |world, scenery| errand.run(world, scenery));
+    errand.events
+}
+
 /// A follower whose state has been taken out of the world, to spend some seconds with the world at hand.
 struct Errand {
     follower: Entity,
@@ -109,8 +116,12 @@ impl Errand {
             give_way(world, follower);
         }
         let playback = take(world.get_mut::<Playback>(follower)?.into_inner());
+        Some(Self::new(follower, playback, span))
+    }
+
+    fn new(follower: Entity, playback: Playback, span: Span) -> Self {
         let was_sent_home = playback.is_sent_home();
-        Some(Self { follower, playback, span, was_sent_home, work: Work::default(), events: Vec::new(), outcome: None })
+        Self { follower, playback, span, was_sent_home, work: Work::default(), events: Vec::new(), outcome: None }
     }
 
     fn run(&mut self, world: &World, scenery: &Scenery) {
@@ -165,7 +176,8 @@ fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Transform> {
     transforms.into_iter().rev()
 }
 
-fn transform_of(world: &World, entity: Entity) -> Transform {
+/// An entity's transform in the world, in this very frame.
+pub(crate) fn transform_of(world: &World, entity: Entity) -> Transform {
     let within = |parent: Transform, child: Transform| {
         parent.mul_transform(child).with_rotation(compose(parent.rotation, child.rotation))
     };
@@ -180,7 +192,8 @@ fn space_at(world: &World, entity: Entity, when: f64) -> Option<Space> {
     let Some(before) = anchors.space_of(entity).filter(|before| when != 0.0 && **before != space) else {
         return Some(space);
     };
-    let share_back = -when * f64::from(per_second);
+    // Of the seconds that a seek or a rehearsal goes through, nothing is known.
+    let share_back = (-when * f64::from(per_second)).clamp(0.0, 2.0);
     let whole_turn = short_turn(compose(before.rotation(), space.rotation().conjugate()));
     let turn = Quat::from_scaled_axis((whole_turn * share_back as f32).into());
     Some(space.carried(space.origin, turn, space.origin.lerp(before.origin, share_back)))

@@ -5,6 +5,7 @@ mod cached;
 mod couplings;
 mod diversions;
 mod outbox;
+mod sending;
 mod targets;
 
 mod stepper;
@@ -27,19 +28,21 @@ mod trails;
 mod serving;
 
 mod halts;
-mod sending;
 
 mod delivery;
 
+mod aside;
 mod between_ticks;
 
+pub(super) use aside::{FURTHEST_END, Stride, seconds_to_end, send_late, show_as_jumped, step_aloud, step_quietly};
 pub(super) use between_ticks::move_between_ticks;
 pub(super) use cached::Routine;
 pub(super) use couplings::{Coupling, couple_trains};
 pub(super) use crowd::move_followers;
 pub(super) use delivery::{deliver, has_something_to_send};
-pub(super) use diversions::tend_diversions;
-pub(super) use halts::settle_halts;
+pub(super) use diversions::{give_way, tend_diversions};
+pub(super) use halts::{settle_halts, transform_of};
+pub(super) use sending::{Ending, Instants};
 pub(super) use serving::Span;
 pub(super) use surroundings::{Scenery, Surroundings};
 pub(super) use survey::survey;
@@ -52,6 +55,7 @@ pub(super) fn init_resources(app: &mut App, has_own_ticks: bool) {
     app.init_resource::<couplings::Couplings>()
         .init_resource::<outbox::Pending>()
         .init_resource::<sending::Complaints>()
+        .init_resource::<sending::Instants>()
         .init_resource::<sources::PathsLeft>()
         .init_resource::<cached::Cached<sources::Scene>>()
         .init_resource::<cached::Cached<crowd::Crowd>>()

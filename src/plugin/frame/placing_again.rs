@@ -10,7 +10,7 @@ use super::{
 use crate::{
     follow::Playback,
     plugin::{
-        components::{Behind, Followers},
+        components::{Behind, Followers, Follows},
         placing::{Anchor, Anchors, LookAt, PoseOnly},
     },
 };
@@ -63,15 +63,31 @@ fn with_anchors<T>(world: &mut World, work: impl FnOnce(&World, &mut Anchors) ->
 fn anchor_paths(world: &World, anchors: &mut Anchors, leaders: &[Entity]) {
     for playback in leaders.iter().filter_map(|&leader| world.get::<Playback>(leader)) {
         let paths = playback.paths_left().map(|left| left.entity).chain(playback.own_path());
-        for path in paths.filter(|&path| world.entities().contains_spawned(path)) {
-            let missing: Vec<Entity> =
-                ancestry(world, path).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
-            for &entity in missing.iter().rev() {
-                anchor(world, anchors, entity, false);
-            }
-            anchors.are_plain &= anchors.index_of(path) == 0;
+        for path in paths {
+            anchor_path(world, anchors, path);
         }
     }
+}
+
+/// Gives a space to each path that these followers are about to set off on.
+pub(super) fn anchor_followed_paths(world: &mut World, followers: impl Iterator<Item = Entity>) {
+    with_anchors(world, |world, anchors| {
+        for follows in followers.filter_map(|follower| world.get::<Follows>(follower)) {
+            anchor_path(world, anchors, follows.0);
+        }
+    });
+}
+
+fn anchor_path(world: &World, anchors: &mut Anchors, path: Entity) {
+    if !world.entities().contains_spawned(path) {
+        return;
+    }
+    let missing: Vec<Entity> =
+        ancestry(world, path).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
+    for &entity in missing.iter().rev() {
+        anchor(world, anchors, entity, false);
+    }
+    anchors.are_plain &= anchors.index_of(path) == 0;
 }
 
 /// Gives `entity` the space that its transform now says.

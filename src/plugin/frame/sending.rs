@@ -5,7 +5,7 @@ use crate::{
     follow::{Complaint, News, PendingEvent, Playback},
     plugin::{
         errors::{Culprit, KeypathErrors, publish},
-        events::{Arrived, Finished, KeyReached, LapCompleted, PlanFailed},
+        events::{Arrived, CueReached, Finished, KeyReached, LapCompleted, PlanFailed},
     },
 };
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
@@ -18,6 +18,22 @@ impl Complaints {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
+}
+
+/// When in the step things happened, for a sequence to go by.
+#[derive(Resource, Default)]
+pub(crate) struct Instants {
+    /// How many seconds ago the event happened whose observers are running.
+    pub of_event: Option<f64>,
+    /// An observer may have sent some of these followers on again.
+    pub endings: Vec<Ending>,
+}
+
+/// A follower has finished, or its plan has run out and left it standing.
+#[derive(Clone, Copy)]
+pub(crate) struct Ending {
+    pub follower: Entity,
+    pub seconds_ago: f64,
 }
 
 /// One of the kinds of event that followers send.
@@ -65,6 +81,14 @@ impl Kind for PlanFailed {
     }
 }
 
+impl Kind for CueReached {
+    #[inline]
+    fn of(event: &PendingEvent) -> Option<Self> {
+        let News::Cue(name) = &event.news else { return None };
+        Some(Self { entity: event.follower, name: name.clone(), seconds_ago: event.moment.left })
+    }
+}
+
 /// Runs the event's observers and their commands. A follower that an earlier observer has despawned hears no more.
 pub(super) fn trigger(world: &mut World, event: &PendingEvent) {
     fn trigger_if<K: Kind>(world: &mut World, event: &PendingEvent) {
@@ -73,12 +97,15 @@ pub(super) fn trigger(world: &mut World, event: &PendingEvent) {
         }
     }
     if world.entities().contains_spawned(event.follower) {
+        world.resource_mut::<Instants>().of_event = Some(event.moment.left);
         trigger_if::<KeyReached>(world, event);
         trigger_if::<LapCompleted>(world, event);
         trigger_if::<Finished>(world, event);
         trigger_if::<Arrived>(world, event);
         trigger_if::<PlanFailed>(world, event);
+        trigger_if::<CueReached>(world, event);
         world.flush();
+        world.resource_mut::<Instants>().of_event = None;
     }
 }
 
@@ -95,8 +122,13 @@ pub(super) fn write_messages(world: &mut World, events: &[PendingEvent]) {
     write::<Finished>(world, events);
     write::<Arrived>(world, events);
     write::<PlanFailed>(world, events);
+    write::<CueReached>(world, events);
     for event in events {
         match &event.news {
+            News::Finished | News::Done => {
+                let ending = Ending { follower: event.follower, seconds_ago: event.moment.left };
+                world.resource_mut::<Instants>().endings.push(ending);
+            }
             News::Failed(_) | News::DeadSteps => _ = world.resource_mut::<Complaints>().0.insert(event.follower, None),
             News::IgnoredSeek(error) => warn!("the seek of {} was ignored: {error}", event.follower),
             _ => {}

@@ -48,6 +48,7 @@ impl Surroundings<'_> {
                     runner.stand_by();
                     return Outcome { unspent: Some(left), ..outcome };
                 }
+                Err(error) if need == Need::Entrance => runner.fail_to_enter(error),
                 Err(error) => runner.fail(error),
             }
         }

@@ -55,7 +55,7 @@ impl Ground for CarriageGround<'_> {
         let mut position = timetable.path().position_on_tangents(distance) + offset + origin.advance_by(timetable, lap);
         if let Some(placement) = self.placement.filter(|placement| placement.lane() > 0.0) {
             let (piece, share) = timetable.rotation_piece_at(distance);
-            let lane = lane_of(&placement, timetable, distance, piece.value(share));
+            let lane = lane_of(&placement, timetable, || distance, piece.value(share));
             position += (lane.offset + lane.shift).as_dvec3();
         }
         let in_path_space = origin.vector(position.as_vec3a()) + Vec3A::from(origin.translation);

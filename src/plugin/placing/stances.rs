@@ -28,14 +28,19 @@ pub(super) struct Lane {
     pub slope: Vec3A,
 }
 
-/// `rotation` is the path's own at `distance`.
+/// `rotation` is the path's own at `distance`, which only a path with corners asks for.
 #[inline(always)]
-pub(super) fn lane_of(placement: &Placement, timetable: &Timetable, distance: f64, rotation: Quat) -> Lane {
+pub(super) fn lane_of(
+    placement: &Placement,
+    timetable: &Timetable,
+    distance: impl FnOnce() -> f64,
+    rotation: Quat,
+) -> Lane {
     let orientation = timetable.orientation();
     let own = orientation.own_right * placement.side + orientation.own_up * placement.above;
     let corners = timetable.corners();
     let [shift, slope] =
-        corners.map_or([Vec3A::ZERO; 2], |corners| corners.mitre(timetable.confine(distance), rotation, own));
+        corners.map_or([Vec3A::ZERO; 2], |corners| corners.mitre(timetable.confine(distance()), rotation, own));
     Lane { offset: rotation * own, shift, slope }
 }
 
@@ -123,7 +128,7 @@ impl<'a> Block<'a> {
     #[inline(never)]
     pub(super) fn offset(&mut self, rows: impl Rows<'a>, placements: &[Placement]) {
         for Row { index, timetable, .. } in rows {
-            let lane = lane_of(&placements[index], timetable, self.distance(index), self.rotations[index]);
+            let lane = lane_of(&placements[index], timetable, || self.distance(index), self.rotations[index]);
             self.offsets[index] = lane.offset;
             self.lane_slopes[index] = lane.slope;
             self.positions[index] += lane.offset + lane.shift;

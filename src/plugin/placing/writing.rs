@@ -96,7 +96,12 @@ fn run_stages<'a>(block: &mut Block<'a>, rows: impl Rows<'a>, columns: &mut Colu
         block.write_poses(rows.clone(), columns, spaces, now);
     }
     if !columns.is_pose_only {
-        block.write_transforms(rows, columns, changes_space || offsets.is_some() || has_origins || are_gliding, now);
+        let may_be_lost = changes_space || offsets.is_some() || has_origins || are_gliding;
+        if any.scales() {
+            block.write_transforms::<true>(rows, columns, may_be_lost, now);
+        } else {
+            block.write_transforms::<false>(rows, columns, may_be_lost, now);
+        }
     }
 }
 
@@ -171,7 +176,13 @@ impl<'a> Block<'a> {
     }
 
     #[inline(never)]
-    fn write_transforms(&self, rows: impl Rows<'a>, columns: &mut Columns, may_be_lost: bool, now: Tick) {
+    fn write_transforms<const MAY_SCALE: bool>(
+        &self,
+        rows: impl Rows<'a>,
+        columns: &mut Columns,
+        may_be_lost: bool,
+        now: Tick,
+    ) {
         let count = columns.entities.len();
         let (transforms, changed) = (&mut columns.transforms.values[..count], &mut columns.transforms.changed[..count]);
         let (imprints, placements) = (&columns.imprints[..count], columns.placements);
@@ -181,7 +192,7 @@ impl<'a> Block<'a> {
         };
         for row @ Row { index, .. } in rows.clone() {
             if is_under_way(&row, &imprints[index]) && (!may_be_lost || self.is_finite(index)) {
-                self.write(
+                self.write::<MAY_SCALE>(
                     row,
                     placements.map_or(&Placement::DEFAULT, |placements| &placements[index]),
                     &mut transforms[index],
@@ -198,9 +209,15 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Sets the parts of `transform` that the plugin is in charge of.
+    /// Sets the parts of `transform` that the plugin is in charge of. A loop that need not look up scales makes no
+    /// calls, and so keeps its numbers in registers.
     #[inline(always)]
-    fn write(&self, Row { index, timetable, style, .. }: Row, placement: &Placement, transform: &mut Transform) {
+    fn write<const MAY_SCALE: bool>(
+        &self,
+        Row { index, timetable, style, .. }: Row,
+        placement: &Placement,
+        transform: &mut Transform,
+    ) {
         let (position, rotation) = without_negative_zeros(self.positions[index], self.rotations[index]);
         let position = position.to_array();
         [transform.translation.x, transform.translation.y] = [position[0], position[1]];
@@ -210,7 +227,7 @@ impl<'a> Block<'a> {
         if style.turns() || self.is_aimed[index] {
             transform.rotation = rotation;
         }
-        if style.scales() {
+        if MAY_SCALE && style.scales() {
             let scale = placement.base_scale * timetable.path().scale(self.distance(index)) as f32;
             transform.scale = if scale.is_finite() { scale } else { transform.scale };
         }
@@ -238,7 +255,7 @@ impl<'a> Block<'a> {
         if old.turns() && style.mirrors() {
             transform.rotation = Quat::IDENTITY;
         }
-        self.write(row, placement, &mut transform);
+        self.write::<true>(row, placement, &mut transform);
         columns.transforms.set_if_different(index, transform, now);
     }
 }

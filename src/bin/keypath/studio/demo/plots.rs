@@ -21,7 +21,7 @@ fn plot<'a>(ui: &mut Ui, title: &str, least_top: f64, contents: impl FnOnce(&mut
     let plot = Plot::new(title).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
     let ticks = || {
         egui_plot::uniform_grid_spacer(|axis| {
-            [crate::plot::round_step((axis.bounds.1 - axis.bounds.0).max(1e-12) / 4.5); 3]
+            [crate::svg::round_step((axis.bounds.1 - axis.bounds.0).max(1e-12) / 4.5); 3]
         })
     };
     plot.include_y(0.0)
@@ -29,8 +29,8 @@ fn plot<'a>(ui: &mut Ui, title: &str, least_top: f64, contents: impl FnOnce(&mut
         .y_axis_min_width(40.0)
         .x_grid_spacer(ticks())
         .y_grid_spacer(ticks())
-        .x_axis_formatter(|mark, _| crate::plot::short(mark.value))
-        .y_axis_formatter(|mark, _| crate::plot::short(mark.value))
+        .x_axis_formatter(|mark, _| crate::svg::short(mark.value))
+        .y_axis_formatter(|mark, _| crate::svg::short(mark.value))
         .grid_color(Color32::from_gray(70))
         .show(ui, contents);
 }

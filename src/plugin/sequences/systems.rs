@@ -1,0 +1,125 @@
+//! A sequence's three turns in a frame: before its followers move, as they do, and after their events.
+
+use super::{
+    leaping::leap,
+    members::Ledger,
+    player::SequencePlayer,
+    revising::{catch_up, look_for_the_done, revise},
+    staging::{SequenceHandle, Staged, stage},
+    step::{Manner, Step, set_tempo},
+};
+use crate::{
+    error::Error,
+    follow::Tempo,
+    plugin::{
+        errors::{Culprit, KeypathErrors, publish},
+        frame::{Stride, show_as_jumped},
+    },
+};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+
+/// A disabled sequence counts as paused, and so must still be seen to.
+type Sequences = QueryState<Entity, (With<SequencePlayer>, Allow<Disabled>)>;
+
+/// The order of a query differs between platforms, and that of spawning decides entities' ids.
+fn in_order(world: &World, sequences: &mut Sequences) -> Vec<Entity> {
+    let mut entities: Vec<Entity> = sequences.iter(world).collect();
+    entities.sort_unstable_by_key(|entity| entity.index_u32());
+    entities
+}
+
+pub(crate) fn has_sequences(sequences: Query<(), (With<SequencePlayer>, Allow<Disabled>)>) -> bool {
+    !sequences.is_empty()
+}
+
+/// Takes up reloads and the game's controls.
+pub(crate) fn conduct(world: &mut World, sequences: &mut Sequences, mut had_faults: Local<bool>) {
+    let mut faults = Vec::new();
+    for sequence in in_order(world, sequences) {
+        if let Err(error) = stage(world, sequence) {
+            faults.push((Culprit::Sequence(sequence), describe(world, sequence, &error)));
+        }
+        let is_playable = obey(world, sequence).is_some();
+        let Some(player) = world.get::<SequencePlayer>(sequence) else { continue };
+        let stands = !is_playable || player.is_paused() || player.speed() == 0.0;
+        let factor = if player.speed() > 0.0 { player.speed() } else { player.progress.tempo.factor };
+        set_tempo(world, sequence, Tempo { factor, is_held: stands });
+    }
+    if std::mem::replace(&mut *had_faults, !faults.is_empty()) || *had_faults {
+        publish(&mut world.resource_mut::<KeypathErrors>(), Culprit::Sequence(Entity::PLACEHOLDER), faults);
+    }
+}
+
+fn describe(world: &World, sequence: Entity, error: &Error) -> Error {
+    let error = Error::new(format!("the sequence on {sequence} cannot play in full: {}", error.message()));
+    let file = world.get::<SequenceHandle>(sequence).and_then(|handle| handle.0.path());
+    file.iter().map(ToString::to_string).fold(error, Error::in_file)
+}
+
+/// `None` if the sequence cannot play.
+fn obey(world: &mut World, sequence: Entity) -> Option<()> {
+    let cast = world.get::<Staged>(sequence)?.ready.clone().filter(|_| world.get::<Disabled>(sequence).is_none())?;
+    let player = world.get::<SequencePlayer>(sequence)?;
+    let restarts = player.controls.restarts;
+    if !player.progress.is_in_line_with(&cast) {
+        revise(world, sequence, &cast)?;
+        if !restarts {
+            catch_up(world, sequence)?;
+        }
+    } else if player.progress.settled < player.progress.time {
+        // The state was saved by an observer, in the middle of a step.
+        look_for_the_done(world, sequence);
+    }
+    if restarts {
+        world.get_mut::<SequencePlayer>(sequence)?.controls.restarts = false;
+        Step::new(world, sequence, Manner::Seek)?.start_afresh()?;
+    }
+
+    // Actors set off in step, so it waits for all of them. Once it is under way, one that is bound late catches up.
+    let player = world.get::<SequencePlayer>(sequence)?;
+    if player.progress.cues_sent_to.is_none() && cast.actors.iter().any(|actor| actor.entity.is_none()) {
+        return None;
+    }
+    if let Some(wanted) = player.controls.leap {
+        world.get_mut::<SequencePlayer>(sequence)?.controls.leap = None;
+        // An observer that has put another state in has only cut the leap short.
+        leap(world, sequence, wanted);
+    }
+    Some(())
+}
+
+/// Gives the sequences' clocks the seconds that their followers are about to get.
+pub(crate) fn advance_clocks(time: Res<Time>, mut players: Query<&mut SequencePlayer>) {
+    for mut player in &mut players {
+        let tempo = player.progress.tempo;
+        if !tempo.is_held {
+            player.progress.time += time.delta_secs_f64() * tempo.factor;
+        }
+    }
+}
+
+/// Sees to the births, endings and cues of this step.
+pub(crate) fn play(world: &mut World, sequences: &mut Sequences) {
+    for sequence in in_order(world, sequences) {
+        if world.get::<Disabled>(sequence).is_none() {
+            play_one(world, sequence);
+        }
+    }
+    world.resource_mut::<Ledger>().0.clear();
+}
+
+fn play_one(world: &mut World, sequence: Entity) -> Option<()> {
+    let step = &mut Step::new(world, sequence, Manner::Play)?;
+    step.play()?;
+    if step.progress()?.has_leapt {
+        step.progress_mut()?.has_leapt = false;
+        // The actors that a loop has just put back have yet to be shown there.
+        let waiting = step.progress()?.actors.iter().filter(|actor| !actor.is_started);
+        let waiting = waiting.filter_map(|actor| actor.own_entity(step.world, sequence));
+        let strides: Vec<Stride> = waiting.map(|follower| Stride { follower, seconds: 0.0 }).collect();
+        step.take_strides(&strides)?;
+        let followers = step.movers()?.into_iter().chain(strides.iter().map(|stride| stride.follower)).collect();
+        show_as_jumped(step.world, followers);
+    }
+    Some(())
+}
