@@ -1,39 +1,47 @@
-//! A camera shot from keys: it pans on the spot, flies past a tower and zooms in on a chest. Space plays it again.
+//! A camera and two actors, from `assets/sequences/meeting.sequence.ron`. Enter skips to the end, and the gate opens
+//! all the same. Space plays it again.
 //!
 //! `cargo run --features studio --example cutscene`
 
 use bevy::prelude::*;
-use bevy_keypath::{Key, KeyRotation, prelude::*};
+use bevy_keypath::{Bindings, CueReached, SequenceFinished, SequenceHandle, SequencePlayer, prelude::*};
 
-const TOWER: Vec3 = Vec3::new(0.0, 9.0, 0.0);
-const CHEST: Vec3 = Vec3::new(22.0, 1.0, -20.0);
+#[derive(Component)]
+struct Figure(Color);
+
+#[derive(Resource, Default)]
+struct Gate {
+    is_open: bool,
+}
 
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, KeypathPlugin::default()))
+        .init_resource::<Gate>()
         .add_systems(Startup, setup)
-        .add_systems(Update, (draw_set, zoom, replay))
+        .add_systems(Update, (draw_set, zoom, control))
+        .add_observer(take_cue)
+        .add_observer(|_: On<SequenceFinished>| info!("the end"))
         .run();
 }
 
-fn setup(mut commands: Commands) {
-    let horizon = KeyRotation::YawPitchRoll { yaw: 30.0, pitch: 0.0, roll: 0.0 };
-    let shot = Keyframes::new([
-        // Two keys at one place make a pan.
-        Key::new([-30.0, 4.0, 30.0]).with_rotation(horizon).with_value("fov", 70.0),
-        Key::new([-30.0, 4.0, 30.0]).with_time(3.0).looking_at(TOWER).with_value("fov", 50.0),
-        Key::new([6.0, 16.0, 26.0]).with_time(7.0).looking_at(TOWER).with_roll(12.0).with_value("fov", 65.0),
-        Key::new([24.0, 8.0, 6.0]).with_time(11.0).looking_at(CHEST).with_value("fov", 55.0),
-        Key::new([24.0, 8.0, 6.0]).with_time(13.0).with_value("fov", 14.0),
-    ]);
-    let shot = commands.spawn(Shape::from(shot)).id();
+fn setup(mut commands: Commands, assets: Res<AssetServer>) {
+    // In a game with PBR this is a `Camera3d`. Without it, Bevy draws gizmos only through a 2D camera.
+    let camera = commands.spawn((Camera2d, Projection::from(PerspectiveProjection::default()))).id();
+    let visitor = commands.spawn((Figure(Color::srgb(1.0, 0.7, 0.3)), Transform::default())).id();
+    let guard = commands.spawn((Figure(Color::srgb(0.4, 0.7, 1.0)), Transform::default())).id();
     commands.spawn((
-        // In a game with PBR this is a `Camera3d`. Without it, Bevy draws gizmos only through a 2D camera.
-        Camera2d,
-        Projection::from(PerspectiveProjection::default()),
-        Follows(shot),
-        Motion::new(Rule::KeyTimes).facing(Facing::Keyed3d),
+        SequenceHandle(assets.load("sequences/meeting.sequence.ron")),
+        Bindings::new().with("camera", camera).with("visitor", visitor).with("guard", guard),
     ));
+}
+
+/// Hears the sequence's own cues, and those of its actors' plans.
+fn take_cue(cue: On<CueReached>, mut gate: ResMut<Gate>) {
+    match &*cue.name {
+        "open the gate" => gate.is_open = true,
+        line => info!("{line}"),
+    }
 }
 
 fn zoom(camera: Single<(&Playback, &mut Projection)>) -> Result {
@@ -44,15 +52,27 @@ fn zoom(camera: Single<(&Playback, &mut Projection)>) -> Result {
     Ok(())
 }
 
-fn replay(keys: Res<ButtonInput<KeyCode>>, mut playback: Single<&mut Playback>) {
+fn control(keys: Res<ButtonInput<KeyCode>>, mut scene: Single<&mut SequencePlayer>, mut gate: ResMut<Gate>) {
+    if keys.just_pressed(KeyCode::Enter) {
+        scene.skip_to_end();
+    }
     if keys.just_pressed(KeyCode::Space) {
-        playback.restart();
+        scene.restart();
+        gate.is_open = false;
     }
 }
 
-fn draw_set(mut gizmos: Gizmos) {
+fn draw_set(mut gizmos: Gizmos, figures: Query<(&Transform, &Figure)>, gate: Res<Gate>) {
     let floor = Quat::from_rotation_x(std::f32::consts::FRAC_PI_2);
     gizmos.grid(floor, UVec2::splat(32), Vec2::splat(5.0), Color::srgb(0.3, 0.32, 0.36));
-    gizmos.cube(Transform::from_translation(TOWER).with_scale(Vec3::new(6.0, 18.0, 6.0)), Color::WHITE);
-    gizmos.cube(Transform::from_translation(CHEST).with_scale(Vec3::new(3.0, 2.0, 2.0)), Color::srgb(1.0, 0.7, 0.3));
+    for x in [-12.0, 12.0] {
+        gizmos.cube(Transform::from_xyz(x, 4.0, 0.0).with_scale(Vec3::new(18.0, 8.0, 1.5)), Color::WHITE);
+    }
+    let (height, color) =
+        if gate.is_open { (8.0, Color::srgb(0.4, 1.0, 0.5)) } else { (2.5, Color::srgb(1.0, 0.3, 0.3)) };
+    gizmos.cube(Transform::from_xyz(0.0, height, 0.0).with_scale(Vec3::new(6.0, 5.0, 0.4)), color);
+    for (transform, figure) in &figures {
+        gizmos.cube(transform.with_scale(Vec3::new(1.4, 2.0, 0.8)), figure.0);
+        gizmos.sphere(transform.translation + Vec3::Y * 1.6, 0.6, figure.0);
+    }
 }

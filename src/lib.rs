@@ -39,6 +39,9 @@
 //! | Say how fast | [`Motion`], [`Rule`], [`Pace`], [`Repeat`] |
 //! | Play, pause, seek or drive | [`Playback`], [`Seek`], [`DrivenDistance`], [`Behind`] |
 //! | Stop at a place, change paths, go through waypoints or track a target | [`Plan`], [`Arrived`], [`PlanFailed`] |
+//! | Take a plan from a file | [`PlanHandle`], [`CueReached`] |
+//! | Play a level's waves, or a cutscene | [`SequenceHandle`], [`SequencePlayer`], [`MemberBorn`], [`Bindings`] |
+//! | Make one route of several paths | [`Chain`] |
 //! | Play one pattern from many places | [`PathOrigin`] |
 //! | Know where it will be, or lead a shot | [`Forecast`] |
 //! | Turn or offset a follower | [`Facing`], [`LookAt`], [`Placement`] |
@@ -170,6 +173,7 @@ pub mod prelude {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/games.md")]
 #[doc = include_str!("../docs/plans.md")]
+#[doc = include_str!("../docs/plan-files.md")]
 #[doc = include_str!("../docs/sequences.md")]
 #[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/shapes.md")]

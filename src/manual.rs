@@ -11,6 +11,8 @@ macro_rules! pages {
 pages! {
     games: "games.md", "Playback, events, facing, spaces, queries and the examples.";
     plans: "plans.md", "Recipes: lifts, junctions, waypoints, rail cameras, waves and leading shots.";
+    plan_files: "plan-files.md", "Plans in RON, which reload while the game runs.";
+    sequences: "sequences.md", "A level's waves or a cutscene, from one file.";
     rules: "rules.md", "Every way to set the speed, with pictures.";
     shapes: "shapes.md", "Splines, straight legs, what keys carry, marks, circles and other curves.";
     physics: "physics.md", "Moving platforms with avian, and a smooth picture on a fixed tick.";

@@ -2,7 +2,18 @@
 
 use crate::record::{Record, Recorded};
 use bevy::{asset::LoadState, prelude::*};
-use bevy_keypath::{Join, PathOrigin, Plan, Tracking, Trip, Waypoints, prelude::*};
+use bevy_keypath::{Join, MemberBorn, PathOrigin, Plan, Sequence, SequencePlayer, Tracking, Trip, Waypoints, prelude::*};
+
+const LEVEL: &str = r#"(
+    paths: {"road": Keyframes(keys: [(0, 0), (at: (40, 25), name: "well"), (90, 0)]), "coil": Helix(radius: 9, angle: 200, rise: 4)},
+    chains: {"round": [(path: "road"), (path: "coil", from: Progress(0.9), to: Progress(0.1))]},
+    motions: {"run": (rule: Curvature(), pace: Duration(0.6), facing: Upright)},
+    plans: {"rest": [PlayTo("well"), Times(2, [Wait(0.07), Cue("sip")])]},
+    waves: [
+        (name: "bees", path: "round", motion: "run", plan: "rest", count: 9, every: 0.11, lanes: [-2, 2]),
+        (name: "wasps", path: "round", motion: "run", after: "bees", count: 9, every: 0.07, origins: [(at: (5, 9), angle: 37)]),
+    ],
+)"#;
 
 /// Rotations are written out, since a game's own sines are not what is being compared.
 const TILT: Quat = Quat::from_xyzw(0.182_574_18, 0.365_148_37, 0.547_722_6, 0.730_296_73);
@@ -48,6 +59,12 @@ pub fn direct(world: &mut World) {
     match world.resource::<Record>().tick() {
         0 => world.resource_scope(|world, files: Mut<Files>| set_the_stage(world, &files)),
         20 => give_plans(world),
+        30 => {
+            for mut player in world.query::<&mut SequencePlayer>().iter_mut(world) {
+                player.seek(0.9);
+                player.set_speed(1.3);
+            }
+        }
         40 => {
             for mut key in world.query_filtered::<&mut Transform, With<Keyframe>>().iter_mut(world) {
                 key.translation.y *= 1.125;
@@ -84,6 +101,11 @@ fn set_the_stage(world: &mut World, files: &Files) {
         }
     }
     world.insert_resource(stage);
+    let level = (Sequence::from_ron(LEVEL).unwrap(), SequencePlayer::default().looping(), ChildOf(carrier));
+    world.spawn(level).observe(|born: On<MemberBorn>, mut commands: Commands, mut record: ResMut<Record>| {
+        let recorded = record.enrol(format!("{} {} at {}", born.wave, born.index, born.time));
+        commands.entity(born.member).insert((recorded, FollowerPose::default()));
+    });
 }
 
 fn spawn_followers(world: &mut World, name: &str, follower: impl Bundle + Clone, (carrier, number): (Entity, usize)) {

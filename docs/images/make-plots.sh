@@ -8,6 +8,7 @@ for motion in assets/motions/*.motion.ron; do
     "$keypath" plot "assets/paths/$path.path.ron" --motion "$motion" --frames 85 -o "docs/images/rule-$name.svg"
 done
 "$keypath" plot assets/paths/track.path.ron -o docs/images/shape-keyframes.svg
+"$keypath" plot assets/sequences/siege.sequence.ron -o docs/images/sequence.svg
 "$keypath" plot tests/cases/shapes/bezier-cusp/a.path.ron -o docs/images/shape-bezier.svg
 
 # Plots the first RON snippet after a picture on a page, under a motion.

@@ -54,15 +54,16 @@ impl Playback {
         Some(&self.state.plan_if_any()?.home.as_ref()?.plan)
     }
 
-    /// Makes `revision` the opening plan. A follower in the middle of the old one keeps its step, one whose plan has
-    /// failed tries again, and one that has been given other steps since keeps those.
-    pub(crate) fn revise_plan(&mut self, revision: &mut Revision) {
+    /// Makes `revision` the opening plan. A follower in the middle of the old one keeps its step, and one that
+    /// has been given other steps since keeps those. One whose plan has failed tries again, if that has changed or
+    /// something else `may_be_mended`.
+    pub(crate) fn revise_plan(&mut self, revision: &mut Revision, may_be_mended: bool) {
         let Some(old_plan) = self.opening_plan().cloned() else { return self.adopt_plan(revision.plan.clone()) };
         let state = self.state.plan();
         if let Some(home) = &mut state.home {
             home.plan = revision.plan.clone();
         }
-        if old_plan.is_same_as(&revision.plan) && state.setback.is_none() {
+        if old_plan.is_same_as(&revision.plan) && !(may_be_mended && state.setback.is_some()) {
             return;
         }
         if let Some(Order::Replace(waiting)) = state.orders.iter_mut().find(|order| matches!(order, Order::Replace(_)))

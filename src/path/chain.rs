@@ -121,6 +121,10 @@ impl Excerpt<'_> {
             let end = end_at(high);
             marks.push(if is_seam { Mark { distance: high, time: end.time, ..path.marks()[0].clone() } } else { end });
         }
+        if low == 0.0 {
+            // A path's first key has the time 0 without saying so.
+            marks[0].time = marks[0].time.or(end_at(0.0).time);
+        }
         let last = marks.len() - 1;
         marks[0].listed_at = None;
         marks[last].listed_at = None;

@@ -172,7 +172,9 @@ fn every_ron_snippet_in_the_docs_loads() {
         let text = std::fs::read_to_string(&page).unwrap().replace("//! ", "");
         for snippet in text.split("```ron").skip(1).map(|rest| rest.split("```").next().unwrap()) {
             let (as_motion, as_path) = (Motion::from_ron(snippet), shape_of(snippet.as_bytes()));
-            assert!(as_motion.is_ok() || as_path.is_ok(), "{}: {snippet}\n{as_motion:?}\n{as_path:?}", page.display());
+            let (as_plan, as_sequence) = (PlanFile::from_ron(snippet), Sequence::from_ron(snippet));
+            let faults = [as_motion.err(), as_path.err(), as_plan.err(), as_sequence.err()];
+            assert!(faults.iter().any(Option::is_none), "{}: {snippet}\n{faults:#?}", page.display());
             count += 1;
         }
     }

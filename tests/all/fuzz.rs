@@ -6,6 +6,7 @@ use crate::{
     saves::stages::{Fixture, Scenery},
     support::*,
 };
+use bevy::prelude::{Entity, Transform};
 use fastrand::Rng;
 
 const SPLICES: &[&str] = &[
@@ -149,6 +150,40 @@ fn motion_files() {
     fuzz(&texts(["assets/motions", "tests/formats"], ".motion.ron"), |bytes, random| {
         let motion = Motion::from_ron(&String::from_utf8_lossy(bytes));
         motion.is_ok_and(|motion| exercise(&random::shape(random).build().unwrap(), &motion))
+    });
+}
+
+#[test]
+fn plan_and_sequence_files() {
+    let in_a_sequence = |plan: String| {
+        let road = r#"{"road": Keyframes(keys: [(0, 0), (at: (9, 1), name: "tower"), (at: (20, 0), name: "gate"), (at: (30, 5), name: "bridge")])}"#;
+        format!(
+            r#"(paths: {road}, plans: {{"it": {plan}}}, waves: [(name: "a", path: "road", plan: "it", count: 2, every: 1)])"#
+        )
+    };
+    let plans = texts(["assets/plans", "tests/formats-sequences"], ".plan.ron").into_iter().map(in_a_sequence);
+    let seeds = plans.chain(texts(["assets/sequences", "tests/formats-sequences"], ".sequence.ron"));
+    let without_files = |text: String| text.replace("siding.path.ron", "road").replace("every-step.plan.ron", "rest");
+    let game = std::cell::RefCell::new(Game::new());
+    fuzz(&seeds.map(without_files).collect::<Vec<String>>(), |bytes, random| {
+        let Ok(sequence) = Sequence::from_ron(&String::from_utf8_lossy(bytes)) else { return false };
+        let game = &mut *game.borrow_mut();
+        let names = sequence.actors().chain(sequence.targets_to_bind());
+        let bindings =
+            names.fold(Bindings::new(), |bindings, name| bindings.with(name, game.spawn(Transform::default())));
+        let player = game.spawn((sequence, bindings));
+        game.step(0.7).step(6.0);
+        if random.u8(..8) == 0 {
+            game.edit::<SequencePlayer>(player).skip_to_end();
+        }
+        let world = game.step(0.1).world_mut();
+        let all: Vec<(Entity, Transform)> =
+            world.query::<(Entity, &Transform)>().iter(world).map(|(entity, at)| (entity, *at)).collect();
+        for (entity, transform) in all {
+            assert!(transform.is_finite());
+            _ = world.try_despawn(entity);
+        }
+        true
     });
 }
 

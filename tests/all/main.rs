@@ -35,6 +35,7 @@ mod rules;
 mod saved;
 mod saves;
 mod scenes;
+mod sequences;
 mod shapes;
 #[cfg(feature = "svg")]
 mod svg;

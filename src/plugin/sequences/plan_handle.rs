@@ -123,7 +123,8 @@ impl PlannedFollowerItem<'_, '_> {
             // Another file is another plan, and no edit of this one.
             self.playback.drop_opening_plan();
         }
-        self.playback.revise_plan(revision);
+        let has_a_file_changed = self.applied.0.as_ref().is_some_and(|made| made.revision != latest);
+        self.playback.revise_plan(revision, has_a_file_changed);
         if is_first {
             self.hold(false);
         }

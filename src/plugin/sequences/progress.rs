@@ -33,6 +33,8 @@ pub(super) struct Progress {
 pub(super) struct WaveProgress {
     pub name: String,
     pub born: u32,
+    /// The members before this one were born before a reload gave the wave another path.
+    pub first_on_this_path: u32,
     /// The latest time at which a member is known to have been there.
     pub last_seen: f64,
     pub cleared_at: Option<f64>,

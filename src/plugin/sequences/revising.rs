@@ -16,11 +16,13 @@ use crate::{
 use bevy::{platform::collections::HashMap, prelude::*};
 use std::sync::Arc;
 
-/// How a part has changed.
+/// How a part has changed. Followers under way get only that, and all else stays as the game has left it.
 struct Change<'a> {
     old: PartStamp,
     part: &'a Part,
     revision: Revision,
+    /// Whether this is a reload, rather than a saved state that is taken up.
+    is_reload: bool,
 }
 
 pub(super) fn revise(world: &mut World, sequence: Entity, cast: &Arc<Cast>) -> Option<()> {
@@ -63,18 +65,25 @@ fn revise_waves(world: &mut World, sequence: Entity, progress: &mut Progress, ca
         }
         progress.waves[index].role = Some(role);
     }
+    let is_reload = progress.cast.is_some();
     let mut changes = Vec::new();
     for wave in &mut progress.waves {
         let after = wave.role.and_then(|role| cast.sequence.0.waves[role].part.after.as_ref());
         wave.after = after.and_then(|name| indices.get(name)).copied();
-        changes.push(wave.role.map(|role| Change::new(&mut wave.stamp, &cast.waves[role].part)));
+        let part = wave.role.map(|role| &cast.waves[role].part);
+        if part.is_some_and(|part| part.stamp.path != wave.stamp.path) {
+            wave.first_on_this_path = wave.born;
+        }
+        changes.push(part.map(|part| Change::new(&mut wave.stamp, part, is_reload)));
     }
     for entity in members_of(world, sequence) {
-        let wave = world.get::<Member>(entity).and_then(|member| changes.get_mut(member.wave as usize));
-        if let Some(Some(change)) = wave {
-            // A plan that begins at birth means nothing half-way along.
-            let has_a_plan = world.get::<Playback>(entity).and_then(Playback::opening_plan).is_some();
-            change.apply(world, entity, has_a_plan);
+        let Some(&member) = world.get::<Member>(entity) else { continue };
+        let Some(Some(change)) = changes.get_mut(member.wave as usize) else { continue };
+        change.apply_motion(world, entity);
+        // A plan means nothing on another path, and one that begins at birth nothing half-way along.
+        let is_on_this_path = member.index >= progress.waves[member.wave as usize].first_on_this_path;
+        if is_on_this_path && world.get::<Playback>(entity).and_then(Playback::opening_plan).is_some() {
+            change.apply_plan(world, entity);
         }
     }
 }
@@ -93,7 +102,9 @@ fn revise_actors(world: &mut World, sequence: Entity, progress: &mut Progress, c
     }
     for (role, name) in cast.sequence.actors().enumerate() {
         let actor = match kept.remove(name) {
-            Some(actor) => revise_actor(world, sequence, ActorProgress { role, ..actor }, cast),
+            Some(actor) => {
+                revise_actor(world, sequence, ActorProgress { role, ..actor }, cast, progress.cast.is_some())
+            }
             None => borrow(world, sequence, ActorProgress { name: name.into(), role, ..default() }, cast),
         };
         progress.actors.push(actor);
@@ -113,15 +124,25 @@ fn borrow(world: &mut World, sequence: Entity, mut actor: ActorProgress, cast: &
     actor
 }
 
-fn revise_actor(world: &mut World, sequence: Entity, mut actor: ActorProgress, cast: &Cast) -> ActorProgress {
+fn revise_actor(
+    world: &mut World,
+    sequence: Entity,
+    mut actor: ActorProgress,
+    cast: &Cast,
+    is_reload: bool,
+) -> ActorProgress {
     let part = &cast.actors[actor.role].part;
     let at = cast.sequence.0.actors[actor.role].part.at;
     let is_changed = actor.stamp != part.stamp;
-    let mut change = Change::new(&mut actor.stamp, part);
+    let mut change = Change::new(&mut actor.stamp, part, is_reload);
     let Some(entity) = actor.own_entity(world, sequence) else { return actor };
     world.entity_mut(entity).insert(Borrowed(sequence));
     match at {
-        _ if actor.is_started => change.apply(world, entity, true),
+        _ if actor.is_started => {
+            change.apply_path(world, entity);
+            change.apply_motion(world, entity);
+            change.apply_plan(world, entity);
+        }
         _ if is_changed => put_at_start(world, sequence, &actor, part, at),
         Some(at) => stand_at(world, entity, sequence, at),
         None => {}
@@ -134,26 +155,33 @@ fn revise_actor(world: &mut World, sequence: Entity, mut actor: ActorProgress, c
 
 impl<'a> Change<'a> {
     /// It brings `stamp` up to date.
-    fn new(stamp: &mut PartStamp, part: &'a Part) -> Self {
+    fn new(stamp: &mut PartStamp, part: &'a Part, is_reload: bool) -> Self {
         let old = std::mem::replace(stamp, part.stamp);
-        Self { old, part, revision: Revision::new(part.plan.clone().unwrap_or_default()) }
+        Self { old, part, revision: Revision::new(part.plan.clone().unwrap_or_default()), is_reload }
     }
 
-    /// Gives a follower that is under way what has changed. All else stays as the game has left it.
-    fn apply(&mut self, world: &mut World, follower: Entity, takes_plans: bool) {
-        let Ok(mut follower) = world.get_entity_mut(follower) else { return };
-        let new = self.part.stamp;
-        let follows = follower.get::<Follows>().map(|follows| SavedEntity(follows.0));
-        if let Some(path) = new.path.filter(|_| new.path != self.old.path && follows == self.old.path) {
+    fn apply_path(&self, world: &mut World, follower: Entity) {
+        let follows = world.get::<Follows>(follower).map(|follows| SavedEntity(follows.0));
+        if let Some(path) = self.part.stamp.path.filter(|&path| Some(path) != self.old.path && follows == self.old.path)
+            && let Ok(mut follower) = world.get_entity_mut(follower)
+        {
             follower.insert(Follows(path.0));
         }
-        if new.motion != self.old.motion {
+    }
+
+    fn apply_motion(&self, world: &mut World, follower: Entity) {
+        if self.part.stamp.motion != self.old.motion
+            && let Ok(mut follower) = world.get_entity_mut(follower)
+        {
             follower.insert(self.part.motion.clone());
         }
-        let Some(mut playback) = follower.get_mut::<Playback>().filter(|_| takes_plans) else { return };
+    }
+
+    fn apply_plan(&mut self, world: &mut World, follower: Entity) {
+        let Some(mut playback) = world.get_mut::<Playback>(follower) else { return };
         let has_failed = matches!(playback.complaint(), Some(Complaint::Failed(_)));
-        if new.plan != self.old.plan || (has_failed && self.part.plan.is_some()) {
-            playback.revise_plan(&mut self.revision);
+        if self.part.stamp.plan != self.old.plan || (has_failed && self.part.plan.is_some()) {
+            playback.revise_plan(&mut self.revision, self.is_reload);
         }
     }
 }

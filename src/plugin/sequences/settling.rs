@@ -113,6 +113,7 @@ impl Step<'_> {
         progress.is_finished = false;
         for wave in &mut progress.waves {
             wave.born = 0;
+            wave.first_on_this_path = 0;
             wave.last_seen = 0.0;
             wave.cleared_at = None;
         }

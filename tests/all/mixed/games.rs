@@ -63,7 +63,15 @@ pub enum Step {
     Join { road: usize, place: Option<Place>, seconds: Option<f64> },
     GoThrough { points: Vec<[i8; 2]>, is_limited: bool },
     Track,
+    Cue,
+    Times(u32, Vec<Step>),
     Forever(Vec<Step>),
+}
+
+impl Step {
+    pub fn is_or_holds(&self, is_it: &impl Fn(&Step) -> bool) -> bool {
+        is_it(self) || matches!(self, Self::Forever(round) | Self::Times(_, round) if round.iter().any(is_it))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -114,11 +122,14 @@ fn plain_step() -> impl Strategy<Value = Step> {
             .prop_map(|(road, place, seconds)| Step::Join { road, place, seconds }),
         2 => (vec(point(), 1..3), any::<bool>()).prop_map(|(points, is_limited)| Step::GoThrough { points, is_limited }),
         1 => Just(Step::Track),
+        2 => Just(Step::Cue),
     ]
 }
 
-fn steps() -> impl Strategy<Value = Vec<Step>> {
-    vec(prop_oneof![12 => plain_step(), 1 => vec(plain_step(), 1..4).prop_map(Step::Forever)], 0..5)
+pub fn steps() -> impl Strategy<Value = Vec<Step>> {
+    let round = || vec(plain_step(), 1..4);
+    let times = (0..4u32, round()).prop_map(|(times, round)| Step::Times(times, round));
+    vec(prop_oneof![12 => plain_step(), 1 => times, 1 => round().prop_map(Step::Forever)], 0..5)
 }
 
 fn control() -> impl Strategy<Value = Control> {
@@ -149,7 +160,7 @@ fn act() -> impl Strategy<Value = Act> {
 }
 
 prop_compose! {
-    fn road()(
+    pub fn road()(
         centre in [-30..30i8, -30..30i8],
         radii in [22..36u8, 22..36u8, 22..36u8, 22..36u8],
         is_closed in any::<bool>(),
@@ -183,13 +194,11 @@ impl Scenario {
     }
 
     pub fn has_step(&self, is_it: impl Fn(&Step) -> bool) -> bool {
-        let is_or_holds_it =
-            |step: &Step| is_it(step) || matches!(step, Step::Forever(round) if round.iter().any(&is_it));
         let plans = self.controls().filter_map(|control| match control {
             Control::SetPlan(steps) | Control::ExtendPlan(steps) => Some(steps),
             _ => None,
         });
-        plans.chain([&self.opening]).flatten().any(is_or_holds_it)
+        plans.chain([&self.opening]).flatten().any(|step| step.is_or_holds(&is_it))
     }
 
     pub fn has_edits(&self) -> bool {

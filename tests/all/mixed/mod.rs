@@ -1,9 +1,10 @@
-//! Random games that mix every kind of step with carriages, observers, edits, saves and rollback.
+//! Random games that mix every kind of step with carriages, observers, edits, saves and rollback, and random sequences.
 //!
 //! A game that fails is shrunk. `KEYPATH_ROUNDS` lengthens the run, and `KEYPATH_SEED` gives other games.
 
 mod games;
 mod playing;
+mod sequences;
 
 use crate::support::*;
 use bevy::prelude::*;
@@ -19,6 +20,10 @@ const FINE: [f64; 64] = [TURN / 64.0; 64];
 const UNEVEN: [f64; 7] = [0.013, 0.2, 0.0, 0.087, 0.001, 0.099, 0.1];
 
 fn check_games(check: impl Fn(&Scenario) -> TestCaseResult) {
+    check_all(scenario(), check);
+}
+
+fn check_all<S: Strategy>(games: S, check: impl Fn(&S::Value) -> TestCaseResult) {
     let number = |name: &str, usual: u32| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
     let config = Config {
         cases: number("KEYPATH_ROUNDS", 100),
@@ -27,7 +32,7 @@ fn check_games(check: impl Fn(&Scenario) -> TestCaseResult) {
         max_shrink_iters: 1_000,
         ..Config::default()
     };
-    if let Err(failure) = TestRunner::new(config).run(&scenario(), |scenario| check(&scenario)) {
+    if let Err(failure) = TestRunner::new(config).run(&games, |game| check(&game)) {
         panic!("{failure:?}");
     }
 }

@@ -9,9 +9,17 @@ pub const PACE: f64 = 47.0;
 pub const LIMITS: [f64; 3] = [61.0, 110.0, 130.0];
 
 #[derive(Clone)]
-struct Scenery {
-    paths: Vec<Entity>,
+pub struct Scenery {
+    pub paths: Vec<Entity>,
     target: Entity,
+}
+
+impl Scenery {
+    pub fn new(game: &mut Game, roads: &[Road]) -> Self {
+        let place = |road: &Road| Transform::from_xyz(road.centre[0].into(), road.centre[1].into(), 0.0);
+        let paths = roads.iter().map(|road| game.spawn((shape(road), place(road)))).collect();
+        Self { paths, target: game.spawn(Transform::from_xyz(13.0, 41.0, 0.0)) }
+    }
 }
 
 /// What a member of the train has heard. It is rolled back with the rest.
@@ -42,20 +50,14 @@ impl Table {
         game.add_observer(|on: On<Finished>, members: Members| hear(members, on.entity, "finish".into()));
         game.add_observer(|on: On<Arrived>, members: Members| hear(members, on.entity, "arrive".into()));
         game.add_observer(|on: On<PlanFailed>, members: Members| hear(members, on.entity, "fail".into()));
+        game.add_observer(|on: On<CueReached>, members: Members| hear(members, on.entity, "cue".into()));
         // Threads would take longer to wake than these frames take.
         for (_, schedule) in game.world_mut().resource_mut::<Schedules>().iter_mut() {
             schedule.set_executor(SingleThreadedExecutor::new());
         }
-        let place = |road: &Road| Transform::from_xyz(road.centre[0].into(), road.centre[1].into(), 0.0);
-        let paths = scenario.roads.iter().map(|road| game.spawn((shape(road), place(road)))).collect();
-        let scenery = Scenery { paths, target: game.spawn(Transform::from_xyz(13.0, 41.0, 0.0)) };
+        let scenery = Scenery::new(&mut game, &scenario.roads);
 
-        let repeat = match scenario.passes {
-            Passes::Once => Repeat::Once,
-            Passes::Twice => Repeat::Times(2),
-            Passes::Loop => Repeat::Loop,
-            Passes::PingPong => Repeat::PingPong,
-        };
+        let repeat = repeat(scenario.passes);
         let rule = if scenario.is_eased { "Ease(SineInOut)" } else { "Constant" };
         let motion =
             Motion::from_ron(&format!("(rule: {rule}, facing: Tangent2d)")).unwrap().at_speed(PACE).repeating(repeat);
@@ -145,7 +147,16 @@ fn seek(place: Place) -> Seek {
     }
 }
 
-fn plan(steps: &[Step], scenery: &Scenery) -> Plan {
+pub fn repeat(passes: Passes) -> Repeat {
+    match passes {
+        Passes::Once => Repeat::Once,
+        Passes::Twice => Repeat::Times(2),
+        Passes::Loop => Repeat::Loop,
+        Passes::PingPong => Repeat::PingPong,
+    }
+}
+
+pub fn plan(steps: &[Step], scenery: &Scenery) -> Plan {
     let [top_speed, accelerate, brake] = LIMITS;
     steps.iter().fold(Plan::new(), |so_far, step| match *step {
         Step::Wait(seconds) => so_far.wait(seconds),
@@ -166,6 +177,8 @@ fn plan(steps: &[Step], scenery: &Scenery) -> Plan {
             so_far.go_through(if is_limited { waypoints.with_limits(top_speed, accelerate, brake) } else { waypoints })
         }
         Step::Track => so_far.track(Tracking::of(scenery.target).with_lag(0.7)),
+        Step::Cue => so_far.cue("cue"),
+        Step::Times(times, ref round) => so_far.times(times, plan(round, scenery)),
         Step::Forever(ref round) => so_far.forever(plan(round, scenery)),
     })
 }

@@ -74,7 +74,7 @@ fn a_forecast_of_trackers_follows_a_target_that_turns_round() {
     });
     game.steps(120, FRAME);
     let foresee = move |forecast: Forecast| trackers.map(|tracker| forecast.pose(tracker, 2.0).unwrap().position);
-    let foreseen = game.run_system_once(foresee).unwrap();
+    let foreseen = game.world_mut().run_system_once(foresee).unwrap();
     game.steps(120, FRAME);
     for (tracker, place) in trackers.into_iter().zip(foreseen) {
         near(game.at(tracker), place, 0.01);

@@ -1,9 +1,13 @@
+mod folder;
 mod game;
 pub mod random;
+mod stage;
 
 pub use bevy::math::{DVec2, DVec3};
 pub use bevy_keypath::{prelude::*, *};
+pub use folder::*;
 pub use game::*;
+pub use stage::*;
 
 #[track_caller]
 pub fn close(found: f64, expected: f64, within: f64) {
