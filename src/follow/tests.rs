@@ -29,7 +29,7 @@ fn run(playback: &mut Playback, timetable: &Timetable, seconds: f64, train_lengt
     let reporter = Reporter {
         follower: Entity::PLACEHOLDER,
         events: &mut events,
-        audience: Audience { keys: true, laps: true, finishes: true, arrivals: true, failures: true },
+        audience: Audience { keys: true, laps: true, finishes: true, arrivals: true, failures: true, cues: true },
     };
     let retired = RetiredPaths::default();
     let halt = Runner::new(playback, reporter, train_size).advance(

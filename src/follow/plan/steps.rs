@@ -180,6 +180,11 @@ impl Plan {
         self.then(Step::Cue(name.into()))
     }
 
+    /// The same plan for a new follower that sets off from its path's start, even if it begins by leaving that path.
+    pub(crate) fn on_its_path_first(&self) -> Self {
+        Self::of([Step::PlayOn].into_iter().chain(self.steps().iter().cloned()).collect())
+    }
+
     /// Whether both are one plan, or have equal steps.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0.0, &other.0.0) || self == other

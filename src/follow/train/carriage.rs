@@ -243,6 +243,15 @@ impl<'a> Carriage<'a, '_> {
             playback.state.backwards = moved < 0.0;
         }
         playback.drive_clock(course, to, (passage != Passage::Skipped).then_some(&mut *self.reporter));
+        let now = &mut playback.state.clock;
+        let is_off_the_ends = |clock: &Clock| !course.timetable.holds(clock.at);
+        if now.pass != clock.pass
+            && !course.timetable.path().is_closed()
+            && (is_off_the_ends(&clock) || is_off_the_ends(now))
+        {
+            // The path has begun or ceased to loop under a carriage that is beyond its end.
+            now.note(Continuity::Wrapped);
+        }
     }
 
     /// Notes for the placing how fast the carriage goes, and how it differs from its clock's place.

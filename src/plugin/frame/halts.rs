@@ -7,7 +7,7 @@ use super::{
     outbox::{Halted, Pending},
     placing_again::{ancestry, place_these},
     serving::{Outcome, Span},
-    surroundings::{Scenery, Surroundings},
+    surroundings::{GLANCE, Scenery, Surroundings},
     survey::Survey,
 };
 use crate::{
@@ -193,7 +193,7 @@ fn space_at(world: &World, entity: Entity, when: f64) -> Option<Space> {
         return Some(space);
     };
     // Of the seconds that a seek or a rehearsal goes through, nothing is known.
-    let share_back = (-when * f64::from(per_second)).clamp(0.0, 2.0);
+    let share_back = (-when * f64::from(per_second)).clamp(0.0, 1.001 + GLANCE * f64::from(per_second));
     let whole_turn = short_turn(compose(before.rotation(), space.rotation().conjugate()));
     let turn = Quat::from_scaled_axis((whole_turn * share_back as f32).into());
     Some(space.carried(space.origin, turn, space.origin.lerp(before.origin, share_back)))

@@ -26,7 +26,7 @@ use bevy::{
 use std::sync::{Mutex, PoisonError};
 
 /// A path's own velocity is found from where it was this many seconds earlier.
-const GLANCE: f64 = 1.0 / 256.0;
+pub(super) const GLANCE: f64 = 1.0 / 256.0;
 /// Timetables that no follower plays yet are kept for at most this many paths.
 const MOST_PATHS_KEPT: usize = 1_024;
 /// And for at most this many motions on one path.

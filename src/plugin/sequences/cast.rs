@@ -102,7 +102,8 @@ fn tracks(plan: &Plan) -> bool {
 
 impl Part {
     fn new<T>(role: &Role<T>, path: Option<Entity>, plans: &[Plan]) -> Self {
-        let plan = role.plan.map(|index| plans[index].clone());
+        let plan =
+            role.plan.map(|index| if path.is_some() { plans[index].on_its_path_first() } else { plans[index].clone() });
         // Where the motion stood in its file is no part of it.
         let bare_motion = Motion { origin: default(), ..role.motion.clone() };
         let stamp = PartStamp { path: path.map(SavedEntity), motion: hash_of(&bare_motion), plan: hash_of(&plan) };

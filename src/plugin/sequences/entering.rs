@@ -173,12 +173,16 @@ impl Step<'_> {
         self.announce(time, born);
 
         // The lane comes last, so that a `Placement` from the game does not wipe it out.
+        self.give_lane(member, role, index);
+        Some(member)
+    }
+
+    fn give_lane(&mut self, member: Entity, role: usize, index: u32) {
         if let Some(lane) = dealt(&self.cast.sequence.0.waves[role].part.lanes, index)
             && let Ok(mut member) = self.world.get_entity_mut(member)
         {
             member.entry::<Placement>().or_default().get_mut().side += lane as f32;
         }
-        Some(member)
     }
 
     /// For each entry, the time at which a stand-in for it is gone, if that is by the goal and it has nothing to tell.
@@ -190,6 +194,7 @@ impl Step<'_> {
             let role = self.progress()?.waves[wave].role?;
             if !self.cast.waves[role].part.is_endless && !self.cast.sequence.0.waves[role].part.stays {
                 let follower = self.spawn(role, index, ())?;
+                self.give_lane(follower, role, index);
                 stand_ins.insert(follower, place);
                 strides.push(Stride { follower, seconds: (self.goal - entry.time).max(0.0) });
             }

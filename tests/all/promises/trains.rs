@@ -146,3 +146,14 @@ fn a_huge_gap_leaves_a_transform_made_of_numbers() {
     let transform = game.steps(2, FRAME).get::<Transform>(carriage);
     assert!(transform.is_finite(), "{transform:?}");
 }
+
+#[test]
+fn a_pilot_beyond_the_last_waypoint_says_that_it_jumps_when_the_path_begins_to_loop() {
+    let mut game = Game::new();
+    let plan = Plan::new().go_through([[100.0, 0.0]]).wait(0.5).play_on();
+    let engine = game.spawn((Transform::default(), speed(100.0).repeating(Repeat::Loop), planned(plan)));
+    let pilot = game.spawn((Behind::new(engine, -10.0), FollowerPose::default()));
+    is_at(game.step(0.0).step(1.4).at(pilot), [110.0, 0.0, 0.0]);
+    is_at(game.step(0.2).at(pilot), [20.0, 0.0, 0.0]);
+    assert!(game.get::<FollowerPose>(pilot).has_jumped);
+}

@@ -188,3 +188,12 @@ fn a_sequence_keeps_to_a_fixed_tick() {
     stage.steps(11, 0.1);
     at_x(&mut stage, &[("bees/0", 50.0), ("bees/1", 10.0)]);
 }
+
+#[test]
+fn a_plan_that_begins_by_leaving_the_path_sets_off_from_its_start() {
+    let plans = r#"plans: {"away": [GoThrough(points: [(40, 300)], over: 0)]}"#;
+    let mut stage =
+        Stage::new(on_the_road(&format!("{plans}, waves: [{}]", bees(r#"plan: "away", origins: [(at: (40, 100))]"#))));
+    stage.step(0.5);
+    near(stage.places()["bees/0"], [40.0, 150.0], 1e-3);
+}
