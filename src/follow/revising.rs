@@ -59,6 +59,9 @@ impl Playback {
     /// something else `may_be_mended`.
     pub(crate) fn revise_plan(&mut self, revision: &mut Revision, may_be_mended: bool) {
         let Some(old_plan) = self.opening_plan().cloned() else { return self.adopt_plan(revision.plan.clone()) };
+        let here = self.distance();
+        let waypoints_ahead =
+            self.waypoint_path().map_or(0, |made| made.marks().iter().filter(|mark| mark.distance > here).count());
         let state = self.state.plan();
         if let Some(home) = &mut state.home {
             home.plan = revision.plan.clone();
@@ -78,7 +81,7 @@ impl Playback {
         if state.setback.is_none() && state.script != old.script {
             return;
         }
-        state.carry_over(old, revision.script.clone());
+        state.carry_over(old, revision.script.clone(), waypoints_ahead);
         self.note_orders();
     }
 
@@ -95,7 +98,7 @@ impl Playback {
 }
 
 impl PlanState {
-    fn carry_over(&mut self, old: &OldVersion, script: Script) {
+    fn carry_over(&mut self, old: &OldVersion, script: Script, waypoints_ahead: usize) {
         let current = self.cursor.next.checked_sub(1).filter(|_| self.cursor.activity != Activity::Idle);
         let old_step = self.current_step().cloned();
         self.script = script;
@@ -106,7 +109,7 @@ impl PlanState {
             self.fault = None;
         } else if let Some(index) = current.and_then(|step| old.new_index(step)) {
             self.cursor.next = index + 1;
-            self.adapt_activity(old_step);
+            self.adapt_activity(old_step, waypoints_ahead);
         } else {
             self.cursor.next = old.index_after(self.cursor.next);
             self.cursor.activity = Activity::Idle;
@@ -120,7 +123,7 @@ impl PlanState {
     }
 
     /// Suits what the follower is doing to the current step, which was `old_step`.
-    fn adapt_activity(&mut self, old_step: Option<Step>) {
+    fn adapt_activity(&mut self, old_step: Option<Step>, waypoints_ahead: usize) {
         let new_step = self.current_step().cloned();
         if new_step == old_step {
             return;
@@ -128,6 +131,14 @@ impl PlanState {
         match (&mut self.cursor.activity, old_step, new_step) {
             (Activity::Waiting { seconds: left }, Some(Step::Wait(old)), Some(Step::Wait(new))) => {
                 *left = (*left + new - old).max(0.0);
+            }
+            (activity, Some(Step::GoThrough(old)), Some(Step::GoThrough(new)))
+                if old.points != new.points || old.spline != new.spline =>
+            {
+                // The step is taken again from here, for a new path.
+                *activity = Activity::Idle;
+                self.cursor.next -= 1;
+                self.waypoints_passed = old.points.len().saturating_sub(waypoints_ahead.max(1));
             }
             (activity, ..) => {
                 *activity = Activity::Resuming { laps: None };

@@ -261,6 +261,16 @@ impl Playback {
         self.active_plan()?.due_step()
     }
 
+    /// The same, without any waypoints that the follower has already been through.
+    pub(crate) fn rest_of_due_step(&self) -> Option<Step> {
+        let mut step = self.due_step()?.clone();
+        if let Step::GoThrough(waypoints) = &mut step {
+            let passed = self.active_plan()?.waypoints_passed;
+            waypoints.points.drain(..passed.min(waypoints.points.len().saturating_sub(1)));
+        }
+        Some(step)
+    }
+
     /// A count of the steps begun, wrapping round.
     pub(crate) fn steps_begun(&self) -> u32 {
         self.state.plan_if_any().map_or(0, |plan| plan.cursor.begun)

@@ -1,7 +1,7 @@
 //! What makes an entity a follower.
 
 use super::entity_list::EntityList;
-use crate::follow::{Plan, Playback};
+use crate::follow::{Plan, Playback, Tempo};
 use bevy::{
     ecs::{
         system::EntityCommand,
@@ -94,6 +94,14 @@ impl Diverted {
     pub fn is_overruled_by(self, follows: Option<&Follows>) -> bool {
         self.0 != follows.map(|follows| follows.0)
     }
+}
+
+/// How long a sequence's actor has yet to wait for its start, and its tempo from then on. Only forecasts read it.
+#[derive(Component, Clone, Copy, Debug)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct HeldFor {
+    pub seconds: f64,
+    pub tempo: Tempo,
 }
 
 /// Marks the path entity that goes through a follower's waypoints.

@@ -2,7 +2,7 @@
 
 use super::{
     chains::build_chains,
-    draft::{Draft, SequenceBuilder, TimedCue},
+    draft::{Draft, Reference, SequenceBuilder, TimedCue},
     names::{check_length, index_names, is_file_name, slip_for, unknown},
     parts::Wave,
     plan_checks::Whereabouts,
@@ -135,42 +135,58 @@ impl Draft {
     /// The names that are left for the game to bind.
     fn find_loose_names(&self, courses: &[Course]) -> Result<Findings> {
         let paths = || courses.iter().map(|course| course.name.as_str());
-        let own = || self.actors.iter().map(|actor| actor.name.as_str()).chain(paths());
-        let mut seen: HashSet<String> = own().map(String::from).collect();
+        let actors = || self.actors.iter().map(|actor| actor.name.as_str());
         let mut findings = Findings::default();
         for purpose in [Use::Path, Use::Target] {
-            for reference in
-                self.references(purpose).into_iter().filter(|reference| seen.insert(reference.name.clone()))
-            {
-                let name = reference.name;
-                check_length(&name).map_err(|error| error.within(&reference.field))?;
-                let is_unread_file = purpose == Use::Path && is_file_name(&name);
-                require!(
-                    !is_unread_file,
-                    &reference.field,
-                    "{name:?} is a file, which only a sequence file can name; list the path itself"
-                );
-                let meant = if purpose == Use::Path { slip_for(&name, paths()) } else { slip_for(&name, own()) };
-                if let Some(meant) = meant.filter(|_| findings.slips.len() < MOST_SLIPS) {
-                    let message = format!(
-                        "nothing here is named {name:?}; did you mean `{meant}`? If the game binds it, give it a name that is less alike"
-                    );
-                    findings.slips.push(Error::new(message).within(&reference.field));
+            let own = || paths().chain(actors().filter(move |_| purpose == Use::Target));
+            let mut seen: HashSet<String> =
+                own().map(String::from).chain(findings.paths_to_bind.iter().cloned()).collect();
+            for Reference { name, field } in self.references(purpose) {
+                if !seen.insert(name.clone()) {
+                    continue;
                 }
-                let list =
-                    if purpose == Use::Path { &mut findings.paths_to_bind } else { &mut findings.targets_to_bind };
-                list.push(name);
-                let count = findings.paths_to_bind.len() + findings.targets_to_bind.len();
-                let limit = limits::SEQUENCE_ENTRIES;
-                require!(
-                    count <= limit,
-                    &reference.field,
-                    "more than {limit} names are left to the game, which is the limit; use fewer"
-                );
+                check_loose_name(&name, purpose, &findings).map_err(|error| error.within(&field))?;
+                if findings.slips.len() < MOST_SLIPS {
+                    findings.slips.extend(self.slip(&name, purpose, own()).map(|slip| slip.within(&field)));
+                }
+                match purpose {
+                    Use::Path => findings.paths_to_bind.push(name),
+                    Use::Target => findings.targets_to_bind.push(name),
+                }
             }
         }
         Ok(findings)
     }
+
+    /// An error if `name` is all but one of those that would do, or is that of something of another kind.
+    fn slip<'a>(&self, name: &str, purpose: Use, would_do: impl Iterator<Item = &'a str>) -> Option<Error> {
+        let kinds = [
+            ("an actor", self.actors.iter().any(|actor| actor.name == name)),
+            ("a wave", self.waves.iter().any(|wave| wave.name == name) && purpose == Use::Target),
+            ("a motion", self.motions.names().any(|motion| motion == name)),
+            ("a plan", self.plans.names().any(|plan| plan == name)),
+        ];
+        let wanted = if purpose == Use::Path { "a path" } else { "an actor, or one of the game's entities" };
+        let cause = match kinds.into_iter().find(|(_, is_one)| *is_one) {
+            Some((kind, _)) => format!("{name:?} is {kind}; name {wanted}."),
+            None => format!("nothing here is named {name:?}; did you mean `{}`?", slip_for(name, would_do)?),
+        };
+        Some(Error::new(format!("{cause} If the game binds it, give it a name that is less alike")))
+    }
+}
+
+fn check_loose_name(name: &str, purpose: Use, findings: &Findings) -> Result<()> {
+    check_length(name)?;
+    if purpose == Use::Path && is_file_name(name) {
+        return Err(Error::new(format!(
+            "{name:?} is a file, which only a sequence file can name; list the path itself"
+        )));
+    }
+    let limit = limits::SEQUENCE_ENTRIES;
+    if findings.paths_to_bind.len() + findings.targets_to_bind.len() >= limit {
+        return Err(Error::new(format!("more than {limit} names are left to the game, which is the limit; use fewer")));
+    }
+    Ok(())
 }
 
 /// Refuses an `after` that names no wave, and waves that wait for each other.

@@ -92,7 +92,8 @@ fn link(stretches: &[WrittenStretch], parts: &[Built]) -> Result<Option<Path>> {
     for (index, (stretch, part)) in stretches.iter().zip(parts).enumerate() {
         let Some(path) = &part.path else { continue };
         let distance = |place: &Option<Place>, field: &str, otherwise: f64| {
-            let distance = place.as_ref().map_or(Ok(otherwise), |place| place.0.distance_on(path));
+            let distance =
+                place.as_ref().map_or(Ok(otherwise), |place| place.check_share().and(place.0.distance_on(path)));
             distance.map_err(|error| error.within(format_args!("{index}.{field}")))
         };
         let from = distance(&stretch.from, "from", 0.0)?;

@@ -4,7 +4,7 @@ use super::{
     names::check_length,
     plan_file::PlanFile,
     written::Place,
-    written_steps::{WrittenLimits, WrittenStep},
+    written_steps::{WrittenLimits, WrittenStep, WrittenWay},
 };
 use crate::{
     error::{Error, Result, require},
@@ -80,12 +80,21 @@ fn check_step(step: &WrittenStep) -> Result<Option<&'static str>> {
         (WrittenStep::Times(..), Some(name)) => Err(Error::new(format!(
             "this `Times` can never repeat, since the `{name}` in it never ends; leave out one of them"
         ))),
-        (WrittenStep::Forever(_), _) if !round.iter().any(may_take_time) => {
-            Err(Error::new("a round of this `Forever` takes no time; add a `Wait`, or a place to go to"))
+        (WrittenStep::Forever(_), _) if !round.iter().any(may_take_time) || goes_to_one_place(round) => {
+            Err(Error::new("a round of this `Forever` takes no time; add a `Wait`, or a second place to go to"))
         }
         (WrittenStep::Forever(_), _) => Ok(Some("Forever")),
         _ => Ok(None),
     }
+}
+
+/// Whether all that a round does is to go to one place, where the next round finds the follower already.
+fn goes_to_one_place(round: &[WrittenStep]) -> bool {
+    let is_plain_trip =
+        |step: &WrittenStep| matches!(step, WrittenStep::GoTo(_) | WrittenStep::Trip { way: WrittenWay::Shortest, .. });
+    let mut moves = round.iter().filter(|step| !matches!(step, WrittenStep::Cue(_)));
+    let first = moves.clone().next().and_then(place_of);
+    moves.all(|step| is_plain_trip(step) && place_of(step) == first)
 }
 
 fn may_take_time(step: &WrittenStep) -> bool {
@@ -103,6 +112,7 @@ fn check_numbers(step: &WrittenStep) -> Result<()> {
     if let Some(Place(Seek::Time(number) | Seek::Distance(number) | Seek::Progress(number))) = place_of(step) {
         check_finite(*number, "the place")?;
     }
+    place_of(step).map_or(Ok(()), Place::check_share)?;
     step.name().map_or(Ok(()), |(name, _)| check_length(name))?;
     match step {
         &WrittenStep::Wait(seconds) => check_not_negative(seconds, "Wait"),

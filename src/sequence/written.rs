@@ -1,6 +1,7 @@
 //! Small values as people write them in plan and sequence files.
 
 use crate::{
+    error::{Error, brief},
     follow::Seek,
     shape::{Bezier, Helix, Hierarchy, IntoPoint, Keyframes, Shape, Tap},
 };
@@ -15,6 +16,18 @@ use std::{fmt, marker::PhantomData};
 /// A key's name, or one of the other kinds of [`Seek`].
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Place(pub Seek);
+
+impl Place {
+    pub fn check_share(&self) -> crate::Result<()> {
+        match self.0 {
+            Seek::Progress(share) if !(0.0..=1.0).contains(&share) => Err(Error::new(format!(
+                "the `Progress` is {}; it is a share from 0 to 1, so half-way is 0.5",
+                brief(share)
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
 
 impl<'de> Deserialize<'de> for Place {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {

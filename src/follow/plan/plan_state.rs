@@ -96,6 +96,8 @@ pub(crate) struct PlanState {
     /// The `times` that the follower is in the middle of.
     pub rounds: Vec<RoundsDone>,
     pub setback: Option<Box<Setback>>,
+    /// How many points of the `go_through` that is due the follower had passed before a reload changed them.
+    pub waypoints_passed: usize,
 }
 
 /// How often a follower has come to the `Again` with this index.
@@ -150,6 +152,7 @@ impl PlanState {
         if self.script.repeat_from == Some(self.cursor.next) && self.rounds.is_empty() {
             self.cursor.round_seconds = 0.0;
         }
+        self.waypoints_passed = 0;
         self.cursor.next += 1;
         self.cursor.begun = self.cursor.begun.wrapping_add(1);
         self.cursor.key = None;
@@ -177,6 +180,7 @@ impl PlanState {
     pub fn replace_steps(&mut self, plan: Plan) {
         self.script = Script::new(plan);
         self.cursor = Cursor { begun: self.cursor.begun, ..Cursor::default() };
+        self.waypoints_passed = 0;
         self.rounds.clear();
         self.setback = None;
     }

@@ -22,11 +22,13 @@ const SYNONYMS: &[(&[&str], &[&str])] = &[
     (&["wait", "pause", "delay", "dwell", "stop"], &["hold", "start", "Wait"]),
     (&["pos", "position", "point", "translation", "location"], &["at"]),
     (&["points", "keyframes", "waypoints", "nodes"], &["keys"]),
-    (&["loop", "looped", "looping", "cyclic", "close"], &["closed", "repeat"]),
+    (&["loop", "looped", "looping", "cyclic", "close"], &["closed", "repeat", "Forever"]),
     (&["t"], &["time"]),
     (&["interval", "period", "spacing"], &["every"]),
     (&["amount", "number", "size"], &["count"]),
     (&["type"], &["kind"]),
+    (&["speed", "pace", "rule"], &["motion"]),
+    (&["at", "when"], &["time", "start"]),
     (&["label", "id"], &["name"]),
     (&["easing"], &["ease"]),
     (&["interpolation", "curve"], &["spline"]),
@@ -39,6 +41,9 @@ const SYNONYMS: &[(&[&str], &[&str])] = &[
     (&["true", "yes"], &["true", "Loop"]),
     (&["false", "no"], &["false", "Once"]),
 ];
+
+/// The fields that hold a name in quotes.
+const NAMING_FIELDS: [&str; 7] = ["name", "kind", "path", "motion", "plan", "after", "target"];
 
 type Edit = (Range<usize>, String);
 
@@ -120,6 +125,12 @@ fn guesses_at(text: &str, tokens: &[(Token, Range<usize>)]) -> Vec<Edit> {
     let is_name = first.starts_with(char::is_alphabetic);
 
     match [first, word(1), word(2)] {
+        ["Join", "(", _] => guess(1, "Join(path: ".into()),
+        ["Track", "(", _] => guess(1, "Track(target: ".into()),
+        ["Trip" | "ChangeSpeed", "(", _] => guess(1, format!("{first}(to: ")),
+        [")" | "]" | "}", next, _] if next == "(" || next.starts_with(char::is_alphabetic) => {
+            guess(0, format!("{first},"))
+        }
         [_, "(", ")"] if is_name => guess(2, first.into()),
         [_, "(", _] if is_name => guess(1, "(".into()),
         ["Vec2" | "Vec3", ":", ":"] if word(3) == "new" => guess(3, String::new()),
@@ -154,10 +165,22 @@ fn guesses_at(text: &str, tokens: &[(Token, Range<usize>)]) -> Vec<Edit> {
         }
         if word(1) != "("
             && word(1) != ":"
-            && text[..tokens[0].1.start].trim_end().trim_end_matches(':').ends_with("name")
+            && text[..tokens[0].1.start]
+                .trim_end()
+                .strip_suffix(':')
+                .is_some_and(|before| NAMING_FIELDS.iter().any(|field| before.ends_with(field)))
         {
             guess(0, format!("\"{first}\""));
         }
+    }
+    if is_name && word(1) == ":" && text[..tokens[0].1.start].trim_end().ends_with(['{', ',']) {
+        guess(0, format!("\"{first}\""));
+    }
+    if first.starts_with('"') && word(1) != ":" {
+        guess(0, format!("(path: {first})"));
+    }
+    if let Some(whole) = number(0).filter(|number| first.contains('.') && number.fract() == 0.0) {
+        guess(0, brief(whole));
     }
     let unquoted = first.trim_matches(['"', '\'', '“', '”', '‘', '’']);
     if unquoted != first && !unquoted.is_empty() {

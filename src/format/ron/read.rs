@@ -203,6 +203,13 @@ fn check_limits(text: &str, longest_list: usize) -> Result<()> {
     Ok(())
 }
 
+/// Whether a wave or an actor has a whole motion, plan or path where its name belongs. `found` is the word after `before`.
+fn is_table_entry(before: &str, found: &str) -> bool {
+    let field = before.trim_end().trim_end_matches(':').trim_end();
+    ["path", "motion", "plan"].iter().any(|name| field.ends_with(name))
+        && (["(", "["].contains(&found) || SHAPES.contains(&found))
+}
+
 fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
     use ron::Error as Ron;
     let (start, end) = (offset_of(error.span.start, text), offset_of(error.span.end, text));
@@ -234,7 +241,7 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
             Some(format!("the name {} does not belong before this bracket", quoted(found)))
         }
         Ron::IntegerOutOfBounds => {
-            Some("this number is out of range; use a smaller whole number that is not negative".into())
+            Some("this number is out of range; use a whole number that is neither negative nor vast".into())
         }
         Ron::ExpectedStructLike if before.starts_with(char::is_alphabetic) => {
             Some(format!("{} needs brackets after it, as in `{before}(…)`", quoted(before)))
@@ -252,6 +259,10 @@ fn explain<T: DeserializeOwned>(error: &SpannedError, text: &str) -> Error {
         Ron::ExpectedFloat => "expected a number such as 1.5".into(),
         Ron::ExpectedInteger => "expected a whole number".into(),
         Ron::ExpectedBoolean => "expected `true` or `false`".into(),
+        Ron::ExpectedString if is_table_entry(&text[..next.start], found) => {
+            let cure = "list it under `paths`, `chains`, `motions` or `plans`, and write its name here";
+            return at_offset(Error::new(format!("expected a name in double quotes; {cure}")), text, next.start);
+        }
         Ron::ExpectedString => "expected text in straight double quotes".into(),
         // `ron` lists the names that fit only when it meets a wrong one, so it is given one.
         Ron::ExpectedIdentifier | Ron::SuggestRawIdentifier(_) => {

@@ -4,6 +4,7 @@ use crate::{
     follow::{CarriageStep, DrivenStep, Engine, KeyMaps, Playback, Readiness, Reporter, Runner, strides_for_tracking},
     motion::Timetable,
     plugin::{
+        components::HeldFor,
         frame::{Coupling, Scenery, Span, Surroundings},
         placing::{CarriageGround, FollowerPose, PathOrigin, Space},
     },
@@ -40,6 +41,7 @@ pub struct Sources<'w, 's> {
     scenery: Scenery<'w, 's>,
     playbacks: Query<'w, 's, &'static Playback>,
     transforms: Query<'w, 's, &'static GlobalTransform>,
+    waits: Query<'w, 's, &'static HeldFor>,
 }
 
 /// A copy of a follower that has been played on.
@@ -130,6 +132,11 @@ impl Forecast<'_, '_> {
         let train_size = outlook.carriage.as_ref().and_then(|_| scenery.couplings.train_size(follower));
         let mut reporter = Reporter { follower, events: &mut Vec::new(), audience: default() };
         let leader = &mut outlook.leader;
+        let mut span = span;
+        if let Some(wait) = self.sources.waits.get(follower).ok().filter(|wait| span.end > wait.seconds) {
+            leader.set_tempo(wait.tempo);
+            span.seconds = span.seconds.min(span.end - wait.seconds);
+        }
         leader.begin_frame();
         match &outlook.readiness {
             Readiness::Ready(timetable) if leader.is_led() => {

@@ -56,7 +56,7 @@ impl Surroundings<'_> {
     }
 
     fn find_entrance(&self, runner: &mut Runner, when: f64) -> Result<Served> {
-        match runner.playback.due_step().cloned() {
+        match runner.playback.rest_of_due_step() {
             Some(Step::Join(join)) => self.join(runner, &join, when),
             Some(Step::GoThrough(waypoints)) => self.go_through(runner, &waypoints, when),
             _ => Ok(Served::NotYet),

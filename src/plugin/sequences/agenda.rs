@@ -3,6 +3,7 @@
 use super::{
     events::{MemberGone, WaveCleared},
     members::Member,
+    player::SequencePlayer,
     step::{Item, Manner, Notice, SLACK, Step},
 };
 use crate::plugin::{
@@ -43,7 +44,21 @@ impl Step<'_> {
     pub fn send_up_to(&mut self, time: f64) -> Option<()> {
         while let Some(item) = self.agenda.pop_front_if(|item| item.time <= time) {
             self.progress()?;
+            let sent_at = item.time;
             self.send(item)?;
+            if self.manner == Manner::Play && self.world.get::<SequencePlayer>(self.sequence)?.is_paused() {
+                self.put_off_cues_after(sent_at)?;
+            }
+        }
+        Some(())
+    }
+
+    /// An observer that pauses for a line of dialogue must not get the next line in the same long frame.
+    fn put_off_cues_after(&mut self, time: f64) -> Option<()> {
+        let count = self.agenda.len();
+        self.agenda.retain(|item| !matches!(item.notice, Notice::Cue(_)) || item.time <= time);
+        if self.agenda.len() < count {
+            self.progress_mut()?.cues_sent_to = Some(time);
         }
         Some(())
     }

@@ -13,6 +13,9 @@ use bevy::prelude::*;
 /// Trackers want many short steps, but all followers together take no more than about this many in one leap.
 const MOST_STRIDES: usize = 1_000_000;
 
+/// A follower whose plan ends at its path's end finishes only once it tries to go on, for this many seconds.
+const NUDGE: f64 = 1e-8;
+
 pub(super) fn leap(world: &mut World, sequence: Entity, leap: Leap) -> Option<()> {
     set_tempo(world, sequence, Tempo::PLAIN);
     let manner = if matches!(leap, Leap::Seek(_)) { Manner::Seek } else { Manner::Skip };
@@ -46,12 +49,12 @@ impl Step<'_> {
     }
 
     fn skip_to_end(&mut self) -> Option<()> {
-        // Each round clears a wave, or is the last.
-        for _ in 0..self.cast.waves.len() + 2 {
+        // A wave takes one round to be born, and one more if its members have cues to send.
+        for _ in 0..2 * self.cast.waves.len() + 2 {
             let time = self.last_foreseen()?;
             self.goal = time + FURTHEST_END;
             self.go_to(time)?;
-            if self.last_foreseen()? <= time + SLACK {
+            if self.last_foreseen()? <= time {
                 break;
             }
         }
@@ -63,7 +66,8 @@ impl Step<'_> {
     fn last_foreseen(&mut self) -> Option<f64> {
         let mut last = self.until;
         for follower in self.movers()? {
-            last = last.max(self.until + seconds_to_end(self.world, follower).unwrap_or(0.0));
+            let seconds = seconds_to_end(self.world, follower).map_or(0.0, |seconds| seconds + NUDGE);
+            last = last.max(self.until + seconds);
         }
         let progress = self.progress()?;
         let score = &self.cast.sequence.0;

@@ -16,7 +16,9 @@ use std::mem::take;
 pub(super) fn take_entries(world: &mut World, sequence: Entity) -> Entries {
     for ending in take(&mut world.resource_mut::<Instants>().endings) {
         let of_member = world.get::<Member>(ending.follower).map(Member::sequence);
-        if let Some(owner) = of_member.or_else(|| world.get::<Borrowed>(ending.follower).map(|borrowed| borrowed.0)) {
+        if let Some(owner) =
+            of_member.or_else(|| world.get::<Borrowed>(ending.follower).map(|borrowed| borrowed.sequence))
+        {
             world.resource_mut::<Ledger>().0.entry(owner).or_default().endings.push(ending);
         }
     }

@@ -6,12 +6,12 @@ mod events;
 mod members;
 
 mod cast;
-mod plan_handle;
 
 mod progress;
 
 mod actors;
 
+mod plan_handle;
 mod player;
 
 mod staging;

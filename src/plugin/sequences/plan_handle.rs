@@ -1,6 +1,6 @@
 //! [`PlanHandle`]: a follower whose plan comes from a file.
 
-use super::bindings::Bindings;
+use super::{actors::Borrowed, bindings::Bindings};
 use crate::{
     follow::{Plan, Playback, Revision, Tempo},
     path::Path,
@@ -57,6 +57,7 @@ pub(crate) struct PlannedFollower {
     bindings: Option<Ref<'static, Bindings>>,
     applied: &'static mut AppliedPlan,
     playback: &'static mut Playback,
+    is_borrowed: Has<Borrowed>,
 }
 
 type PlanPaths<'w, 's> = Query<'w, 's, (Entity, &'static PlanPath, &'static Path, Has<Followers>)>;
@@ -79,7 +80,7 @@ pub(crate) fn apply_plan_files(
     // Followers with no bindings share their file's plan.
     let mut shared: HashMap<AssetId<PlanFile>, Revision> = HashMap::new();
     for mut follower in &mut followers {
-        if follower.is_up_to_date(revisions.latest) {
+        if follower.is_borrowed || follower.is_up_to_date(revisions.latest) {
             continue;
         }
         let handle = &follower.handle.0;

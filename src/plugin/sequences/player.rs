@@ -1,6 +1,6 @@
 //! [`SequencePlayer`]: a sequence's clock and its controls.
 
-use super::{actors::hand_back, progress::Progress};
+use super::{members::Member, progress::Progress};
 use crate::limits;
 use bevy::{
     ecs::{entity::MapEntities, lifecycle::HookContext, world::DeferredWorld},
@@ -191,6 +191,11 @@ impl SequencePlayer {
         self.progress.is_finished
     }
 
+    /// The name of the wave that one of its members belongs to.
+    pub fn wave_of(&self, member: &Member) -> Option<&str> {
+        self.progress.waves.get(member.wave as usize).map(|wave| wave.name.as_str())
+    }
+
     /// How often it has looped.
     pub fn laps(&self) -> u64 {
         self.progress.laps
@@ -199,12 +204,6 @@ impl SequencePlayer {
 
 fn hand_actors_back(mut world: DeferredWorld, context: HookContext) {
     let Some(player) = world.get::<SequencePlayer>(context.entity) else { return };
-    let actors = player.progress.actors.clone();
-    let cast = player.progress.cast.clone();
-    world.commands().queue(move |world: &mut World| {
-        for actor in &actors {
-            let motion = cast.as_ref().map(|cast| &cast.actors[actor.role].part.motion);
-            hand_back(world, context.entity, actor, motion);
-        }
-    });
+    let progress = player.progress.clone();
+    world.commands().queue(move |world: &mut World| progress.hand_actors_back(world, context.entity));
 }

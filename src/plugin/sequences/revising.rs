@@ -1,7 +1,7 @@
 //! Bringing a sequence that is under way into line with a new cast: after a reload, a new binding, a load or a rollback.
 
 use super::{
-    actors::{Borrowed, hand_back, put_at_start, stand_at},
+    actors::{hand_back, mark_again, put_at_start, stand_at},
     cast::{Cast, Part, PartStamp},
     leaving::is_done,
     members::{Ledger, Member, members_of},
@@ -136,7 +136,7 @@ fn revise_actor(
     let is_changed = actor.stamp != part.stamp;
     let mut change = Change::new(&mut actor.stamp, part, is_reload);
     let Some(entity) = actor.own_entity(world, sequence) else { return actor };
-    world.entity_mut(entity).insert(Borrowed(sequence));
+    mark_again(&mut world.entity_mut(entity), sequence);
     match at {
         _ if actor.is_started => {
             change.apply_path(world, entity);

@@ -117,12 +117,20 @@ fn current_sequence(world: &mut World, entity: Entity) -> Option<Sequence> {
     if let Some(sequence) = world.get::<Sequence>(entity) {
         return Some(sequence.clone());
     }
-    let file = world.get::<SequenceHandle>(entity)?.0.id();
-    let mut staged = world.get_mut::<Staged>(entity)?;
-    let last_file = staged.bypass_change_detection().file.replace(file);
-    if last_file.is_some_and(|last| last != file) {
+    let file = world.get::<SequenceHandle>(entity).map(|handle| handle.0.id());
+    let staged = world.get_mut::<Staged>(entity)?.into_inner();
+    let Some(file) = file else {
+        // With nothing to play, everyone waits.
         staged.ready = None;
-        world.get_mut::<SequencePlayer>(entity)?.controls.restarts = true;
+        return None;
+    };
+    if staged.file.replace(file).is_some_and(|last| last != file) {
+        staged.ready = None;
+        let player = world.get_mut::<SequencePlayer>(entity)?.into_inner();
+        let progress = player.progress.clone();
+        player.controls.restarts = true;
+        player.progress.actors.clear();
+        progress.hand_actors_back(world, entity);
     }
     world.get_resource::<Assets<Sequence>>()?.get(file).cloned()
 }

@@ -12,6 +12,7 @@ use crate::{
     error::Error,
     follow::Tempo,
     plugin::{
+        components::HeldFor,
         errors::{Culprit, KeypathErrors, publish},
         frame::{Stride, show_as_jumped},
     },
@@ -111,6 +112,7 @@ pub(crate) fn play(world: &mut World, sequences: &mut Sequences) {
 fn play_one(world: &mut World, sequence: Entity) -> Option<()> {
     let step = &mut Step::new(world, sequence, Manner::Play)?;
     step.play()?;
+    announce_starts(step)?;
     if step.progress()?.has_leapt {
         step.progress_mut()?.has_leapt = false;
         // The actors that a loop has just put back have yet to be shown there.
@@ -120,6 +122,23 @@ fn play_one(world: &mut World, sequence: Entity) -> Option<()> {
         step.take_strides(&strides)?;
         let followers = step.movers()?.into_iter().chain(strides.iter().map(|stride| stride.follower)).collect();
         show_as_jumped(step.world, followers);
+    }
+    Some(())
+}
+
+/// Tells forecasts how long each actor has yet to wait.
+fn announce_starts(step: &mut Step) -> Option<()> {
+    for index in 0..step.progress()?.actors.len() {
+        let actor = &step.progress()?.actors[index];
+        let Some(entity) = actor.own_entity(step.world, step.sequence) else { continue };
+        let seconds = (step.cast.sequence.0.actors[actor.role].part.start - step.until) / step.tempo.factor;
+        let wait = (!actor.is_started && !step.tempo.is_held).then_some(HeldFor { seconds, tempo: step.tempo });
+        let mut entity = step.world.entity_mut(entity);
+        match wait {
+            Some(wait) => _ = entity.insert(wait),
+            None if entity.contains::<HeldFor>() => _ = entity.remove::<HeldFor>(),
+            None => {}
+        }
     }
     Some(())
 }

@@ -100,3 +100,36 @@ fn a_path_of_the_games_is_waited_for_and_a_despawned_actor_is_not() {
     stage.step(1.0);
     assert_eq!(stage.told(), "1 end");
 }
+
+#[test]
+fn a_patrol_is_put_aside_for_a_cutscene_and_goes_on_afterwards() {
+    let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+    let mut game = Game::with((assets, KeypathPlugin::default()));
+    let beat = PlanFile::from_ron("[Forever([GoTo(Progress(1)), GoTo(Progress(0))])]").unwrap();
+    let (wall, beat) = (game.spawn(along_x(&[500.0, 600.0])), game.world_mut().add_asset(beat));
+    let guard =
+        game.spawn((Name::new("guard"), Follows(wall), speed(10.0), PlanHandle(beat), PathOrigin::at([1.0, 0.0])));
+    game.step(12.0);
+    let text = r#"plans: {"knock": [GoTo("well"), Cue("knock")]}, actors: [(name: "guard", path: "road", motion: "walk", plan: "knock")]"#;
+    let mut stage = Stage::in_game(game, on_the_road(text));
+    let sequence = stage.sequence;
+    stage.edit::<Bindings>(sequence).bind("guard", guard);
+    near(stage.step(0.5).step(1.0).at(guard), [100.0, 0.0], 1e-3);
+    assert_eq!(stage.told(), "1 cue guard knock, 1 end");
+    stage.entity(sequence).despawn();
+    near(stage.step(1.0).at(guard), [571.0, 0.0], 1e-3);
+    assert!(stage.errors().is_empty());
+}
+
+#[test]
+fn a_forecast_knows_when_an_actor_sets_off() {
+    use bevy::ecs::system::RunSystemOnce;
+    let mut stage = Stage::new(duet());
+    stage.player().set_speed(2.0);
+    stage.step(0.125);
+    let friend = stage.who("friend");
+    let foresee = move |forecast: Forecast| [0.1, 0.5].map(|seconds| forecast.pose(friend, seconds).unwrap().position);
+    let [soon, later] = stage.world_mut().run_system_once(foresee).unwrap();
+    near(soon, [0.0, 0.0], 0.0);
+    near(later, [75.0, 0.0], 1e-3);
+}

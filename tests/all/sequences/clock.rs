@@ -157,3 +157,30 @@ fn a_seek_takes_a_tracker_along_the_way_that_its_target_went() {
     near(sought.places()["camera"], played.places()["camera"], 0.05);
     assert!(!played.player().is_finished());
 }
+
+#[test]
+fn a_skip_gets_to_the_end_of_plans_that_end_where_their_paths_do() {
+    for (plan, end) in [("PlayToEnd", 4), (r#"PlayToEnd, Cue("x")"#, 4), (r#"PlayTo("gate"), Wait(2), Cue("x")"#, 8)] {
+        let waves = format!(
+            r#"{}, (name: "next", path: "road", motion: "walk", plan: "it", after: "bees")"#,
+            bees(r#"plan: "it""#)
+        );
+        let actors = r#"(name: "hero", path: "road", motion: "walk", plan: "it")"#;
+        let mut stage =
+            Stage::new(on_the_road(&format!(r#"plans: {{"it": [{plan}]}}, waves: [{waves}], actors: [{actors}]"#)));
+        stage.player().skip_to_end();
+        stage.step(0.0);
+        assert!(stage.told().ends_with(&format!("{end} cleared next, {end} end")), "{plan}");
+    }
+}
+
+#[test]
+fn a_pause_at_a_cue_keeps_back_the_later_cues_of_that_frame() {
+    let mut stage = Stage::new(on_the_road(r#"cues: [(time: 1, name: "hello"), (time: 1.1, name: "goodbye")]"#));
+    stage.add_observer(|_: On<CueReached>, mut player: Single<&mut SequencePlayer>| player.pause());
+    stage.step(2.0).step(2.0);
+    assert_eq!(stage.told(), "1 cue hello");
+    stage.player().play();
+    stage.step(0.1);
+    assert_eq!(stage.told(), "1.1 cue goodbye, 2 end");
+}

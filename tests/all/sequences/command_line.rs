@@ -100,6 +100,7 @@ fn what_no_game_can_mend_gives_status_one() {
         ("check slip.sequence.ron", "did you mean `road`"),
         ("bake bound.sequence.ron", "no game binds"),
         ("bake endless.sequence.ron", "--until"),
+        ("bake fails.sequence.ron", "\"a/0\" has failed"),
         ("bake fails.sequence.ron --until 9", "\"a/0\" has failed"),
         ("check assets/out.sequence.ron", "outside the `assets` folder"),
         ("check itself.sequence.ron", "this is a sequence file"),

@@ -30,6 +30,9 @@ fn faults_in_plans() {
         ("[GoThrough(‸points: [])]", "no points"),
         ("[GoThrough(points: [(0, 0), ‸(NaN, 0)])]", "finite"),
         ("[‸Seek(Progress(NaN))]", "finite"),
+        ("[‸GoTo(Progress(50))]", "from 0 to 1"),
+        (r#"[‸Forever([GoTo("a"), Cue("b")])]"#, "second place"),
+        ("[‸Loop([Stop])]", "did you mean `Forever`"),
         (r#"[Join(path: "a", ‸ovre: 1)]"#, "did you mean `over`"),
         (r#"[Join(‸path: "/etc/a.path.ron")]"#, "not a relative path"),
     ];
@@ -84,7 +87,24 @@ fn chains_that_double_at_each_level_are_refused_before_they_fill_the_memory() {
 #[test]
 fn only_a_name_that_is_all_but_a_known_one_is_a_likely_slip() {
     let slips = |path: &str| on_the_road(&format!(r#"waves: [(name: "a", path: "{path}")]"#)).likely_slips().len();
-    assert_eq!(["raod", "Road", "road2", "bridge", "road"].map(slips), [1, 1, 0, 0, 0]);
+    assert_eq!(["raod", "Road", "walk", "road2", "bridge", "road"].map(slips), [1, 1, 1, 0, 0, 0]);
+}
+
+#[test]
+fn slips_of_the_pen_are_shown_as_they_should_be() {
+    let cases = [
+        (r#"plans: {"a": [Join("road")]}"#, r#"Join(path: "road")"#),
+        (r#"plans: {"a": [ChangeSpeed(2)]}"#, "ChangeSpeed(to: 2)"),
+        (r#"plans: {"a": [Wait(2) Stop]}"#, "Wait(2), Stop"),
+        (r#"chains: {"a": ["road", "road"]}"#, r#"[(path: "road"), (path: "road")]"#),
+        (r#"waves: [(name: "a", path: road)]"#, r#"path: "road""#),
+        (r#"waves: [(name: "a", path: "road", count: 3.0)]"#, "count: 3)"),
+        (r#"waves: [(name: "a", path: "road", values: {health: 4})]"#, r#"{"health": 4}"#),
+        (r#"waves: [(name: "a", path: "road", motion: (pace: Speed(3)))]"#, "list it under"),
+        (r#"waves: [(name: "a", path: "road", speed: 3)]"#, "did you mean `motion`"),
+        (r#"cues: [(at: 4, name: "a")]"#, "time: 4"),
+    ];
+    cases.into_iter().for_each(|(text, cure)| refused(Sequence::from_ron(&format!("({ROAD}\n{text})")), &[cure]));
 }
 
 #[test]

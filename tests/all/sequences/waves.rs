@@ -50,14 +50,18 @@ fn what_the_game_gives_a_newborn_counts_from_its_birth() {
             Placement::default().keeping_z(),
             Transform::from_xyz(0.0, 0.0, 7.0),
         ));
-        commands.spawn((Behind::new(born.member, 30.0), Name::new("tail")));
+        commands.spawn((Behind::new(born.member, 30.0), ChildOf(born.member), Name::new("tail")));
     });
     stage.step(1.5);
     let [wasp, tail] = ["bees/0", "tail"].map(|name| stage.who(name));
     near(stage.at(wasp), [150.0, -4.0, 7.0], 1e-3);
     near(stage.get::<GlobalTransform>(wasp).translation(), [150.0, -4.0, 7.0], 1e-3);
-    near(stage.at(tail), [120.0, 0.0, 0.0], 1e-3);
+    near(stage.get::<GlobalTransform>(tail).translation(), [120.0, 0.0, 0.0], 1e-3);
     assert_eq!(stage.heard(wasp), "0 1");
+    let member = *stage.get::<Member>(wasp);
+    assert_eq!(stage.player().wave_of(&member), Some("bees"));
+    stage.step(1.0);
+    at_x(&mut stage, &[]);
 }
 
 #[test]

@@ -21,9 +21,9 @@ pub fn bake(bake: &Bake) -> Outcome {
     let times = (0..=last_frame).map(|frame| frame as f64 / per_second);
     deliver(bake.output.as_deref(), |out| {
         if bake.events {
-            // Events after the last whole frame count too.
-            let end = bake.pass.until.filter(|&until| until > last_frame as f64 / per_second);
-            write_events(out, &mut game, times.chain(end))
+            // Events after the last whole frame count too, and so do those that come right on the end.
+            let end = (last_frame as f64 / per_second).max(bake.pass.until.unwrap_or(0.0)) + 1e-6;
+            write_events(out, &mut game, times.chain([end]))
         } else {
             write_frames(out, &mut game, times, bake.rotation)
         }

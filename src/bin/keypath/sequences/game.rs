@@ -104,18 +104,26 @@ impl Game {
             return Ok(until);
         }
         let mut trial = Self::new(self.sequence.clone(), self.file.clone());
-        if let Some(mut player) = trial.app.world_mut().get_mut::<SequencePlayer>(trial.player) {
-            player.skip_to_end();
-        }
-        trial.play_to(0.0);
-        trial.outcome()?;
+        trial.leap(SequencePlayer::skip_to_end)?;
         let end = trial.take_happenings().into_iter().find(|happening| happening.event == "finished");
+        if end.is_none() {
+            // A plan that fails may be why.
+            trial.leap(|player| player.seek(player.time() + LONGEST))?;
+        }
         end.map(|end| end.time).filter(|&end| end <= LONGEST).ok_or_else(|| {
             Failure(format!(
                 "{}: it does not end by itself within an hour; say how long to play it by --until",
                 self.file
             ))
         })
+    }
+
+    fn leap(&mut self, control: impl FnOnce(&mut SequencePlayer)) -> Outcome {
+        if let Some(mut player) = self.app.world_mut().get_mut::<SequencePlayer>(self.player) {
+            control(&mut player);
+        }
+        self.play_to(0.0);
+        self.outcome()
     }
 
     /// How many frames there are after the first. Without `--until`, the last one shows the end.
