@@ -9,7 +9,7 @@ use super::{
     delivery::deliver,
     halts::{rehearse, settle_halts},
     outbox::Pending,
-    placing_again::{anchor_followed_paths, place_these},
+    placing_again::{anchor_surroundings, place_these},
     sending::{list_complaints, trigger, write_messages},
     survey::Survey,
 };
@@ -102,14 +102,13 @@ fn get_ready(world: &mut World) {
 }
 
 fn step(world: &mut World, strides: &[Stride]) {
-    anchor_followed_paths(world, strides.iter().map(|stride| stride.follower));
+    let mut followers: Vec<Entity> = strides.iter().map(|stride| stride.follower).collect();
+    anchor_surroundings(world, &followers);
     step_each(world, strides.iter().map(|stride| (stride.follower, stride.seconds)));
     let halts = &world.resource::<Pending>().of_leaders.halts;
     let halted: EntityHashSet = halts.iter().map(|halted| halted.follower).collect();
     // Those that have halted are placed as they are seen to, and trackers among them need their targets in place.
-    place_these(
-        world,
-        strides.iter().map(|stride| stride.follower).filter(|follower| !halted.contains(follower)).collect(),
-    );
+    followers.retain(|follower| !halted.contains(follower));
+    place_these(world, followers);
     settle_halts(world);
 }

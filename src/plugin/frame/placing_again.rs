@@ -64,30 +64,35 @@ fn anchor_paths(world: &World, anchors: &mut Anchors, leaders: &[Entity]) {
     for playback in leaders.iter().filter_map(|&leader| world.get::<Playback>(leader)) {
         let paths = playback.paths_left().map(|left| left.entity).chain(playback.own_path());
         for path in paths {
-            anchor_path(world, anchors, path);
+            anchor_with_ancestors(world, anchors, path);
         }
     }
 }
 
-/// Gives a space to each path that these followers are about to set off on.
-pub(super) fn anchor_followed_paths(world: &mut World, followers: impl Iterator<Item = Entity>) {
+/// Gives a space to each path, parent and target of these followers and their carriages, which the survey may not have seen.
+pub(super) fn anchor_surroundings(world: &mut World, leaders: &[Entity]) {
     with_anchors(world, |world, anchors| {
-        for follows in followers.filter_map(|follower| world.get::<Follows>(follower)) {
-            anchor_path(world, anchors, follows.0);
+        let carriages = carriages_of(world, leaders);
+        for follower in leaders.iter().chain(&carriages).filter_map(|&follower| world.get_entity(follower).ok()) {
+            let path = follower.get::<Follows>().map(|follows| follows.0);
+            let parent = follower.get().map(ChildOf::parent);
+            let target = follower.get().and_then(LookAt::target_entity);
+            for entity in [path, parent, target].into_iter().flatten() {
+                anchor_with_ancestors(world, anchors, entity);
+            }
         }
     });
 }
 
-fn anchor_path(world: &World, anchors: &mut Anchors, path: Entity) {
-    if !world.entities().contains_spawned(path) {
+fn anchor_with_ancestors(world: &World, anchors: &mut Anchors, entity: Entity) {
+    if !world.entities().contains_spawned(entity) {
         return;
     }
-    let missing: Vec<Entity> =
-        ancestry(world, path).take_while(|&entity| anchors.table.row(entity).is_none()).collect();
-    for &entity in missing.iter().rev() {
-        anchor(world, anchors, entity, false);
+    let missing: Vec<Entity> = ancestry(world, entity).take_while(|&own| anchors.table.row(own).is_none()).collect();
+    for &own in missing.iter().rev() {
+        anchor(world, anchors, own, false);
     }
-    anchors.are_plain &= anchors.index_of(path) == 0;
+    anchors.are_plain &= anchors.index_of(entity) == 0;
 }
 
 /// Gives `entity` the space that its transform now says.
@@ -115,6 +120,7 @@ fn move_anchors(world: &World, anchors: &mut Anchors, placed: impl Iterator<Item
         anchor(world, anchors, entity, has_jumped);
         if anchors.space_of(entity) != before.as_ref() {
             moved.insert(entity);
+            anchors.are_plain = false;
             let children = world.get::<Children>(entity).into_iter().flat_map(Children::iter);
             due.extend(children.filter(|&child| anchors.table.row(child).is_some()));
         }

@@ -186,7 +186,7 @@ fn a_follower_waits_for_its_file_and_shares_the_paths_that_it_names() {
 #[test]
 fn edited_waypoints_are_taken_up_from_the_next_one_on() {
     let mut guard = Guard::new("[GoThrough(points: [(100, 0), (200, 0), (300, 0)], over: 0), Cue(\"there\")]");
-    guard.after(1.5, 150.0, "").save("[GoThrough(points: [(100, 0), (180, 0), (20, 0)], over: 0), Cue(\"there\")]");
-    guard.after(0.5, 160.0, "").save("[GoThrough(points: [(100, 0), (180, 0), (60, 0)], over: 0), Cue(\"there\")]");
-    guard.after(0.5, 110.0, "").after(1.0, 60.0, "there");
+    guard.after(1.5, 150.0, "").save("[GoThrough(points: [(100, 0), (180, 0), (250, 0)], over: 0), Cue(\"there\")]");
+    guard.after(0.5, 200.0, "").save("[GoThrough(points: [(100, 0), (180, 50), (230, 0)], over: 0), Cue(\"there\")]");
+    guard.after(0.2, 220.0, "").after(1.0, 230.0, "there");
 }
