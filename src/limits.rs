@@ -22,6 +22,8 @@ pub(crate) const SEQUENCE_ENTRIES: usize = 1_000;
 pub(crate) const SEQUENCE_CUES: usize = 100_000;
 /// Of all the chains of one sequence together.
 pub(crate) const SEQUENCE_STRETCHES: usize = 10_000;
+/// The keys of the path under each of those stretches, added up.
+pub(crate) const KEYS_UNDER_STRETCHES: usize = 100 * KEYS;
 /// Of a name in a plan file or a sequence.
 pub(crate) const NAME_BYTES: usize = 1_000;
 pub(crate) const FRAMES: u64 = 100_000_000;

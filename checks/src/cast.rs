@@ -2,7 +2,9 @@
 
 use crate::record::{Record, Recorded};
 use bevy::{asset::LoadState, prelude::*};
-use bevy_keypath::{Join, MemberBorn, PathOrigin, Plan, Sequence, SequencePlayer, Tracking, Trip, Waypoints, prelude::*};
+use bevy_keypath::{
+    Join, MemberBorn, PathOrigin, Plan, Sequence, SequencePlayer, Tracking, Trip, Waypoints, prelude::*,
+};
 
 const LEVEL: &str = r#"(
     paths: {"road": Keyframes(keys: [(0, 0), (at: (40, 25), name: "well"), (90, 0)]), "coil": Helix(radius: 9, angle: 200, rise: 4)},

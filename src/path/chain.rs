@@ -6,6 +6,7 @@ use crate::{
     limits,
 };
 use bevy::math::{DAffine3, DVec3};
+use std::collections::HashMap;
 
 /// A gap or a step below this share of the coordinates' size is the rounding of `f32` keys and transforms.
 const ROUNDING: f64 = 5e-7;
@@ -36,8 +37,10 @@ impl Path {
     /// An open path along all of `excerpts`, with a straight leg across each gap. Keys keep all that they carry.
     pub(crate) fn chained(excerpts: &[Excerpt]) -> Result<Self> {
         let mut links = Links::default();
+        let mut key_times = HashMap::new();
         for excerpt in excerpts {
-            links.add(excerpt)?;
+            let times = key_times.entry(excerpt.path.address()).or_insert_with(|| KeyTimes::of(excerpt.path));
+            links.add(excerpt, times)?;
             limits::check_count(links.segments.len().max(links.marks.len()), "keys")?;
         }
         let end = links.end.ok_or_else(|| Error::new("a chain has no stretches; give it at least one"))?;
@@ -46,9 +49,8 @@ impl Path {
 }
 
 impl Links {
-    fn add(&mut self, excerpt: &Excerpt) -> Result<()> {
-        let marks = excerpt.marks();
-        let times = KeyTimes::of(excerpt.path);
+    fn add(&mut self, excerpt: &Excerpt, times: &KeyTimes) -> Result<()> {
+        let marks = excerpt.marks(times);
         let place = |distance: f64| excerpt.space.transform_point3(excerpt.path.position(distance));
         let start = place(excerpt.from);
         limits::check_point(start, "transform")?;
@@ -106,13 +108,13 @@ fn meet(end: DVec3, start: DVec3) -> bool {
 
 impl Excerpt<'_> {
     /// Its marks in order of travel, with a key at each end. Their distances are still those on the path.
-    fn marks(&self) -> Vec<Mark> {
+    fn marks(&self, times: &KeyTimes) -> Vec<Mark> {
         let path = self.path;
         let [low, high] = [self.from.min(self.to), self.from.max(self.to)];
         let first = path.marks().partition_point(|mark| mark.distance < low);
         let mut marks: Vec<Mark> =
             path.marks()[first..].iter().take_while(|mark| mark.distance <= high).cloned().collect();
-        let end_at = |distance: f64| Mark { distance, time: KeyTimes::of(path).if_any_at(distance), ..Mark::default() };
+        let end_at = |distance: f64| Mark { distance, time: times.if_any_at(distance), ..Mark::default() };
         if marks.first().is_none_or(|mark| mark.distance > low) {
             marks.insert(0, end_at(low));
         }

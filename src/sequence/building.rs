@@ -244,7 +244,7 @@ impl<'a> Casting<'a> {
         })
     }
 
-    fn role<T>(&mut self, part: T, names: Names<'a>, field: &str) -> Result<Role<T>> {
+    fn role<T>(&mut self, written: T, names: Names<'a>, field: &str) -> Result<Role<T>> {
         let draft = self.draft;
         let find = |noun: &str, name: Option<&str>, indices: &HashMap<&str, usize>, known: Vec<&str>| {
             let cure = format!("list it under `{noun}s`, or name a `*.{noun}.ron` file");
@@ -266,7 +266,7 @@ impl<'a> Casting<'a> {
             let on = |name: &str| self.paths.get(name).map_or(Whereabouts::Unknown, |path| Whereabouts::On(path));
             self.check_plan(plan, names.path.map_or(Whereabouts::NoPath, on))?;
         }
-        Ok(Role { part, motion, plan })
+        Ok(Role { written, motion, plan })
     }
 
     fn try_motion(&mut self, motion: &Motion, motion_name: Option<&'a str>, path_name: &'a str) -> Result<()> {

@@ -24,6 +24,7 @@ pub(super) fn build_chains(
         built: vec![None; chains.0.len()],
         open: Vec::new(),
         size: 0,
+        keys_read: 0,
     };
     (0..chains.0.len()).map(|index| builder.chain(index).map(|built| built.path)).collect()
 }
@@ -35,13 +36,17 @@ struct Builder<'a> {
     built: Vec<Option<Built>>,
     /// The chains that wait for the one that is being built.
     open: Vec<usize>,
-    /// The segments of all that have been built.
+    /// The keys of all the chains so far.
     size: usize,
+    /// The keys of their stretches' whole paths, each of which may have to be looked through.
+    keys_read: usize,
 }
 
 #[derive(Clone)]
 struct Built {
     path: Option<Path>,
+    /// Its keys. For a chain that needs a path of the game's, those of its other parts.
+    size: usize,
     /// How many chains lie within each other here. A plain path has 0.
     depth: usize,
 }
@@ -63,18 +68,32 @@ impl Builder<'_> {
         let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0);
         check_depth(depth).map_err(here)?;
 
+        let keys_of_parts: usize = parts.iter().map(|part| part.size).sum();
+        self.keys_read += keys_of_parts;
+        if self.keys_read > limits::KEYS_UNDER_STRETCHES {
+            let limit = limits::KEYS_UNDER_STRETCHES;
+            return Err(here(Error::new(format!(
+                "the stretches' paths have more than {limit} keys in all, which is the limit; use fewer"
+            ))));
+        }
         let path = link(stretches, &parts).map_err(here)?;
-        self.size += path.as_ref().map_or(0, |path| path.segments().len());
+        let size = path.as_ref().map_or(keys_of_parts, key_count);
+        self.size += size;
         limits::check_count(self.size, "keys in chains").map_err(here)?;
-        Ok(self.built[index].insert(Built { path, depth: depth + 1 }).clone())
+        Ok(self.built[index].insert(Built { path, size, depth: depth + 1 }).clone())
     }
 
     fn part(&mut self, name: &str) -> Result<Built> {
-        match self.indices.get(name) {
-            Some(&index) => self.chain(index),
-            None => Ok(Built { path: self.paths.get(name).copied().cloned(), depth: 0 }),
+        if let Some(&index) = self.indices.get(name) {
+            return self.chain(index);
         }
+        let path = self.paths.get(name).copied();
+        Ok(Built { path: path.cloned(), size: path.map_or(1, key_count), depth: 0 })
     }
+}
+
+fn key_count(path: &Path) -> usize {
+    path.segments().len().max(path.marks().len())
 }
 
 fn check_depth(depth: usize) -> Result<()> {

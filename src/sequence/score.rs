@@ -55,7 +55,7 @@ pub(crate) struct Course {
 /// A wave or an actor, with what its names stand for.
 #[derive(Debug)]
 pub(crate) struct Role<T> {
-    pub part: T,
+    pub written: T,
     pub motion: Motion,
     /// An index into the score's plans.
     pub plan: Option<usize>,
@@ -83,7 +83,7 @@ impl Sequence {
 
     /// The names of its actors, which the game must [bind](crate::Bindings).
     pub fn actors(&self) -> impl Iterator<Item = &str> {
-        self.0.actors.iter().map(|role| role.part.name.as_str())
+        self.0.actors.iter().map(|role| role.written.name.as_str())
     }
 
     /// The names of the paths that it does not have itself, which the game must bind.

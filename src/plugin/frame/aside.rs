@@ -5,7 +5,7 @@ use super::{
     batch::Task,
     cached::Routine,
     couplings::carriages_of,
-    crowd::{Cast, move_cast, step_each},
+    crowd::{Few, move_few, step_each},
     delivery::deliver,
     halts::{rehearse, settle_halts},
     outbox::Pending,
@@ -79,9 +79,9 @@ pub(crate) fn show_as_jumped(world: &mut World, followers: Vec<Entity>) {
             playback.note_leap();
         }
     }
-    move_cast(
+    move_few(
         world,
-        Cast { leaders: &followers, leaders_task: Task::Place, carriages: &carriages, carriages_task: Task::Place },
+        Few { leaders: &followers, leaders_task: Task::Place, carriages: &carriages, carriages_task: Task::Place },
     );
 }
 

@@ -4,7 +4,7 @@ use super::{
     batch::Task,
     cached::Routine,
     couplings::carriages_of,
-    crowd::{Cast, move_cast},
+    crowd::{Few, move_few},
     delivery::deliver,
     halts::settle_halts,
     outbox::Pending,
@@ -71,8 +71,8 @@ fn show(world: &mut World, newcomers: &[Entity]) {
 }
 
 fn step(world: &mut World, leaders: &[Entity], carriages: &[Entity], seconds: Seconds) {
-    let mut cast = [leaders, carriages].concat();
-    cast.sort_unstable();
-    survey_for(world, Occasion::BetweenTicks { cast: &cast, seconds });
-    move_cast(world, Cast { leaders, leaders_task: Task::StepAndPlace, carriages, carriages_task: Task::StepAndPlace });
+    let mut movers = [leaders, carriages].concat();
+    movers.sort_unstable();
+    survey_for(world, Occasion::BetweenTicks { movers: &movers, seconds });
+    move_few(world, Few { leaders, leaders_task: Task::StepAndPlace, carriages, carriages_task: Task::StepAndPlace });
 }

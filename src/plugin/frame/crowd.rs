@@ -84,32 +84,32 @@ pub(crate) fn move_followers(
 }
 
 /// Some followers that are moved by themselves, outside the crowd's step.
-pub(super) struct Cast<'a> {
+pub(super) struct Few<'a> {
     pub leaders: &'a [Entity],
     pub leaders_task: Task,
     pub carriages: &'a [Entity],
     pub carriages_task: Task,
 }
 
-pub(super) fn move_cast(world: &mut World, cast: Cast) {
+pub(super) fn move_few(world: &mut World, few: Few) {
     with_state(world, |world, state: &mut SystemState<Crowd>| {
         let Ok(mut crowd) = state.get_mut(world) else { return };
         let Crowd { leaders, carriages, timetables, survey, couplings, pending, ticks } = &mut crowd;
         let context = survey.context(timetables, couplings, ticks.this_run());
         let block = &mut Block::default();
         let mut movable = leaders.p0();
-        for &entity in cast.leaders {
+        for &entity in few.leaders {
             let Ok(leader) = movable.get_mut(entity) else { continue };
             with_columns(leader, |columns| {
-                context.run(cast.leaders_task, columns, block, &|_| None, &mut pending.of_leaders)
+                context.run(few.leaders_task, columns, block, &|_| None, &mut pending.of_leaders)
             });
         }
         let leaders = leaders.p1();
         let find_leader = |entity: Entity| leaders.get(entity).ok().map(leader_of);
-        for &entity in cast.carriages {
+        for &entity in few.carriages {
             let Ok(carriage) = carriages.get_mut(entity) else { continue };
             let outbox = &mut pending.of_carriages;
-            with_columns(carriage, |columns| context.run(cast.carriages_task, columns, block, &find_leader, outbox));
+            with_columns(carriage, |columns| context.run(few.carriages_task, columns, block, &find_leader, outbox));
         }
     });
 }

@@ -3,7 +3,7 @@
 use super::{
     batch::Task,
     couplings::carriages_of,
-    crowd::{Cast, move_cast},
+    crowd::{Few, move_few},
     sources::{PathsLeft, advances},
     survey::Survey,
 };
@@ -28,7 +28,7 @@ pub(super) fn place_these(world: &mut World, mut leaders: Vec<Entity>) {
     with_anchors(world, |world, anchors| anchor_paths(world, anchors, &leaders));
     for wave in 0..MOST_WAVES {
         let carriages_task = if wave == 0 { Task::StepAndPlace } else { Task::Place };
-        move_cast(world, Cast { leaders: &leaders, leaders_task: Task::Place, carriages: &carriages, carriages_task });
+        move_few(world, Few { leaders: &leaders, leaders_task: Task::Place, carriages: &carriages, carriages_task });
         let placed = leaders.iter().chain(&carriages).copied();
         let moved = with_anchors(world, |world, anchors| move_anchors(world, anchors, placed));
         if moved.is_empty() {
@@ -43,9 +43,9 @@ pub(super) fn place_these(world: &mut World, mut leaders: Vec<Entity>) {
 /// Places one follower alone, at an instant within the frame.
 pub(super) fn place_meanwhile(world: &mut World, follower: Entity) {
     with_anchors(world, |world, anchors| anchor_paths(world, anchors, &[follower]));
-    move_cast(
+    move_few(
         world,
-        Cast { leaders: &[follower], leaders_task: Task::Place, carriages: &[], carriages_task: Task::Place },
+        Few { leaders: &[follower], leaders_task: Task::Place, carriages: &[], carriages_task: Task::Place },
     );
 }
 

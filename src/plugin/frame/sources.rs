@@ -26,7 +26,7 @@ pub(super) enum Occasion<'a> {
     /// All of them.
     Tick,
     /// Between two ticks, for these alone. They are sorted.
-    BetweenTicks { cast: &'a [Entity], seconds: Seconds },
+    BetweenTicks { movers: &'a [Entity], seconds: Seconds },
 }
 
 /// The paths that engines have left and their carriages may be on.
@@ -80,7 +80,7 @@ impl Sources<'_> {
     pub fn takes_part(self, follower: Entity) -> bool {
         match self.occasion {
             Occasion::Tick => true,
-            Occasion::BetweenTicks { cast, .. } => cast.binary_search(&follower).is_ok(),
+            Occasion::BetweenTicks { movers, .. } => movers.binary_search(&follower).is_ok(),
         }
     }
 

@@ -133,7 +133,7 @@ pub(super) fn hand_back(world: &mut World, sequence: Entity, actor: &ActorProgre
 impl Progress {
     pub fn hand_actors_back(&self, world: &mut World, sequence: Entity) {
         for actor in &self.actors {
-            hand_back(world, sequence, actor, self.cast.as_ref().map(|cast| &cast.actors[actor.role].part.motion));
+            hand_back(world, sequence, actor, self.cast.as_ref().map(|cast| &cast.actors[actor.listed_at].part.motion));
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Sending what a step has found, in order of time.
 
 use super::{
+    advance::{Advance, Item, Manner, Notice, SLACK},
     events::{MemberGone, WaveCleared},
     members::Member,
-    player::SequencePlayer,
-    step::{Item, Manner, Notice, SLACK, Step},
+    progress::CueMark,
 };
 use crate::plugin::{
     events::CueReached,
@@ -12,7 +12,7 @@ use crate::plugin::{
 };
 use bevy::prelude::*;
 
-impl Step<'_> {
+impl Advance<'_> {
     pub fn note(&mut self, time: f64, notice: Notice) {
         self.agenda.push_back(Item { time, notice });
     }
@@ -20,12 +20,20 @@ impl Step<'_> {
     /// Puts the sequence's own cues that are due on the agenda.
     pub fn note_cues(&mut self) -> Option<()> {
         let due_by = self.until + SLACK;
-        let sent_to = self.progress_mut()?.cues_sent_to.replace(due_by).unwrap_or(f64::NEG_INFINITY);
-        let cast = self.cast.clone();
-        let cues = &cast.sequence.0.cues;
-        let count_by = |time: f64| cues.partition_point(|cue| cue.time <= time);
-        if self.manner != Manner::Seek {
-            (count_by(sent_to)..count_by(due_by)).for_each(|index| self.note(cues[index].time, Notice::Cue(index)));
+        self.progress_mut()?.reached = Some(due_by);
+        while let Some(cue) = self.cast.sequence.0.cues.get(self.next_cue).filter(|cue| cue.time <= due_by) {
+            if self.manner != Manner::Seek {
+                self.note(cue.time, Notice::Cue(self.next_cue));
+            }
+            self.next_cue += 1;
+        }
+        Some(())
+    }
+
+    /// Notes that every cue so far has been sent, so that a reload sends none that it puts in the past.
+    pub fn close_cues(&mut self) -> Option<()> {
+        if let Some(time) = self.progress()?.reached.filter(|_| !self.has_put_off_cues) {
+            self.progress_mut()?.cues_sent = CueMark { time, count: u32::MAX };
         }
         Some(())
     }
@@ -44,39 +52,39 @@ impl Step<'_> {
     pub fn send_up_to(&mut self, time: f64) -> Option<()> {
         while let Some(item) = self.agenda.pop_front_if(|item| item.time <= time) {
             self.progress()?;
-            let sent_at = item.time;
             self.send(item)?;
-            if self.manner == Manner::Play && self.world.get::<SequencePlayer>(self.sequence)?.is_paused() {
-                self.put_off_cues_after(sent_at)?;
-            }
         }
         Some(())
     }
 
-    /// An observer that pauses for a line of dialogue must not get the next line in the same long frame.
-    fn put_off_cues_after(&mut self, time: f64) -> Option<()> {
-        let count = self.agenda.len();
-        self.agenda.retain(|item| !matches!(item.notice, Notice::Cue(_)) || item.time <= time);
-        if self.agenda.len() < count {
-            self.progress_mut()?.cues_sent_to = Some(time);
+    fn send_cue(&mut self, index: usize) -> Option<()> {
+        // An observer that pauses for a line of dialogue must not get the next line in the same long frame.
+        self.has_put_off_cues |= self.manner == Manner::Play && self.is_paused();
+        if self.has_put_off_cues {
+            return Some(());
         }
+        let cues = &self.cast.sequence.0.cues;
+        let time = cues[index].time;
+        let name = cues[index].name.as_str().into();
+        let count = index + 1 - cues.partition_point(|cue| cue.time < time);
+        self.progress_mut()?.cues_sent = CueMark { time, count: count as u32 };
+        self.announce(time, CueReached { entity: self.sequence, name, seconds_ago: self.seconds_since(time) });
         Some(())
     }
 
     fn send(&mut self, Item { time, notice }: Item) -> Option<()> {
         let sequence = self.sequence;
         match notice {
-            Notice::Cue(index) => {
-                let name = self.cast.sequence.0.cues[index].name.as_str().into();
-                self.announce(time, CueReached { entity: sequence, name, seconds_ago: self.seconds_since(time) });
-            }
+            Notice::Cue(index) => self.send_cue(index)?,
             Notice::OfFollower(mut event) => {
                 event.moment.left = self.seconds_since(time);
                 send_late(self.world, &event);
             }
             Notice::Gone(entity) => self.see_off(entity, time)?,
             Notice::Cleared(wave) => {
-                let wave = self.progress()?.waves[wave].name.as_str().into();
+                let own = &mut self.progress_mut()?.waves[wave];
+                own.is_untold = false;
+                let wave = own.name.as_str().into();
                 self.announce(time, WaveCleared { sequence, wave, time });
             }
         }

@@ -58,7 +58,7 @@ impl Cast {
         let score = &sequence.0;
         let plans: Vec<Plan> = score.plans.iter().map(|file| file.plan(entity_of)).collect();
         let waves = score.waves.iter().map(|role| {
-            let wave = &role.part;
+            let wave = &role.written;
             CastWave {
                 part: Part::new(role, entity_of(&wave.path), &plans),
                 name: wave.name.as_str().into(),
@@ -67,8 +67,8 @@ impl Cast {
             }
         });
         let actors = score.actors.iter().map(|role| CastActor {
-            part: Part::new(role, role.part.path.as_deref().and_then(entity_of), &plans),
-            entity: actor_of(&role.part.name),
+            part: Part::new(role, role.written.path.as_deref().and_then(entity_of), &plans),
+            entity: actor_of(&role.written.name),
         });
         Self { sequence: sequence.clone(), waves: waves.collect(), actors: actors.collect() }
     }

@@ -1,10 +1,10 @@
 //! Births and actors' starts, each at its own instant within the step.
 
 use super::{
+    advance::{Advance, Manner, Notice, give_tempo},
     events::MemberBorn,
     leaving::is_done,
     members::Member,
-    step::{Manner, Notice, Step, give_tempo},
 };
 use crate::{
     follow::News,
@@ -64,7 +64,7 @@ fn is_told_by_a_skip(news: &News) -> bool {
     is_told_by_a_seek(news) || matches!(news, News::Cue(_))
 }
 
-impl Step<'_> {
+impl Advance<'_> {
     /// All who have yet to set off and are due by this time, the earliest first.
     pub fn entries_due_by(&self, due_by: f64) -> Option<Vec<Entry>> {
         let progress = self.progress()?;
@@ -77,7 +77,7 @@ impl Step<'_> {
             entries.extend((own.born..u32::MAX).map_while(entry));
         }
         for (index, actor) in progress.actors.iter().enumerate() {
-            let time = self.cast.sequence.0.actors[actor.role].part.start;
+            let time = self.cast.sequence.0.actors[actor.listed_at].written.start;
             if !actor.is_started && actor.entity.is_some() && time <= due_by {
                 entries.push(Entry { time, who: Who::Actor(index) });
             }
@@ -88,10 +88,10 @@ impl Step<'_> {
 
     /// Has each of them set off, and takes them to the step's end.
     pub fn bring_on(&mut self, entries: &[Entry]) -> Option<()> {
-        let missed = if self.manner == Manner::Play { vec![None; entries.len()] } else { self.rehearse(entries)? };
+        let fates = if self.manner == Manner::Play { vec![None; entries.len()] } else { self.try_stand_ins(entries)? };
         self.sort_agenda();
         let mut strides = Vec::new();
-        for (&Entry { time, who }, gone_at) in entries.iter().zip(missed) {
+        for (&Entry { time, who }, gone_at) in entries.iter().zip(fates) {
             if self.manner == Manner::Play {
                 self.send_up_to(time)?;
             }
@@ -141,10 +141,10 @@ impl Step<'_> {
     }
 
     /// Spawns a follower for the wave with this index in the cast.
-    fn spawn(&mut self, role: usize, index: u32, more: impl Bundle) -> Option<Entity> {
-        let part = &self.cast.waves[role].part;
+    fn spawn(&mut self, listed_at: usize, index: u32, more: impl Bundle) -> Option<Entity> {
+        let part = &self.cast.waves[listed_at].part;
         let bundle = (Follows(part.path()?), part.motion.clone(), part.playback(), more);
-        let spawned = match dealt(&self.cast.sequence.0.waves[role].part.origins, index) {
+        let spawned = match dealt(&self.cast.sequence.0.waves[listed_at].written.origins, index) {
             Some(origin @ Origin { at, flip_x, flip_y, advance, .. }) => {
                 let origin =
                     PathOrigin { translation: at.at.as_vec3(), rotation: origin.rotation(), flip_x, flip_y, advance };
@@ -157,10 +157,10 @@ impl Step<'_> {
 
     fn bear(&mut self, wave: usize, index: u32, time: f64) -> Option<Entity> {
         let sequence = self.sequence;
-        let role = self.progress()?.waves[wave].role?;
-        let member = self.spawn(role, index, Member { sequence, wave: wave as u32, index })?;
+        let listed_at = self.progress()?.waves[wave].listed_at?;
+        let member = self.spawn(listed_at, index, Member { sequence, wave: wave as u32, index })?;
         self.progress_mut()?.waves[wave].witness = Some(member);
-        let cast = &self.cast.waves[role];
+        let cast = &self.cast.waves[listed_at];
         let born = MemberBorn {
             sequence,
             member,
@@ -173,12 +173,12 @@ impl Step<'_> {
         self.announce(time, born);
 
         // The lane comes last, so that a `Placement` from the game does not wipe it out.
-        self.give_lane(member, role, index);
+        self.give_lane(member, listed_at, index);
         Some(member)
     }
 
-    fn give_lane(&mut self, member: Entity, role: usize, index: u32) {
-        if let Some(lane) = dealt(&self.cast.sequence.0.waves[role].part.lanes, index)
+    fn give_lane(&mut self, member: Entity, listed_at: usize, index: u32) {
+        if let Some(lane) = dealt(&self.cast.sequence.0.waves[listed_at].written.lanes, index)
             && let Ok(mut member) = self.world.get_entity_mut(member)
         {
             member.entry::<Placement>().or_default().get_mut().side += lane as f32;
@@ -186,30 +186,30 @@ impl Step<'_> {
     }
 
     /// For each entry, the time at which a stand-in for it is gone, if that is by the goal and it has nothing to tell.
-    fn rehearse(&mut self, entries: &[Entry]) -> Option<Vec<Option<f64>>> {
+    fn try_stand_ins(&mut self, entries: &[Entry]) -> Option<Vec<Option<f64>>> {
         let mut stand_ins: EntityHashMap<usize> = EntityHashMap::default();
         let mut strides = Vec::new();
         for (place, entry) in entries.iter().enumerate() {
             let Who::Member { wave, index } = entry.who else { continue };
-            let role = self.progress()?.waves[wave].role?;
-            if !self.cast.waves[role].part.is_endless && !self.cast.sequence.0.waves[role].part.stays {
-                let follower = self.spawn(role, index, ())?;
-                self.give_lane(follower, role, index);
+            let listed_at = self.progress()?.waves[wave].listed_at?;
+            if !self.cast.waves[listed_at].part.is_endless && !self.cast.sequence.0.waves[listed_at].written.stays {
+                let follower = self.spawn(listed_at, index, ())?;
+                self.give_lane(follower, listed_at, index);
                 stand_ins.insert(follower, place);
                 strides.push(Stride { follower, seconds: (self.goal - entry.time).max(0.0) });
             }
         }
         let events = step_quietly(self.world, &strides, self.wanted_news());
-        let mut gone_at = vec![None; entries.len()];
+        let mut fates = vec![None; entries.len()];
         for event in events.iter().filter(|event| is_an_ending(&event.news) && is_done(self.world, event.follower)) {
-            gone_at[stand_ins[&event.follower]] = Some(self.goal - event.moment.left);
+            fates[stand_ins[&event.follower]] = Some(self.goal - event.moment.left);
         }
         for event in events.iter().filter(|event| !is_an_ending(&event.news)) {
-            gone_at[stand_ins[&event.follower]] = None;
+            fates[stand_ins[&event.follower]] = None;
         }
         for stride in strides {
             self.world.despawn(stride.follower);
         }
-        Some(gone_at)
+        Some(fates)
     }
 }

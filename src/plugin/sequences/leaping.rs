@@ -1,8 +1,8 @@
 //! Seeks and skips: many seconds in a few long steps.
 
 use super::{
+    advance::{Advance, Manner, SLACK, set_tempo},
     player::Leap,
-    step::{Manner, SLACK, Step, set_tempo},
 };
 use crate::{
     follow::{Tempo, strides_for_tracking},
@@ -19,29 +19,29 @@ const NUDGE: f64 = 1e-8;
 pub(super) fn leap(world: &mut World, sequence: Entity, leap: Leap) -> Option<()> {
     set_tempo(world, sequence, Tempo::PLAIN);
     let manner = if matches!(leap, Leap::Seek(_)) { Manner::Seek } else { Manner::Skip };
-    let step = &mut Step::new(world, sequence, manner)?;
-    step.progress_mut()?.has_leapt = true;
-    let (Leap::Seek(time) | Leap::Skip(time)) = leap else { return step.skip_to_end() };
-    if time < step.until || time == 0.0 {
-        let laps = step.progress()?.laps;
-        step.start_afresh()?;
-        step.progress_mut()?.laps = laps;
+    let advance = &mut Advance::new(world, sequence, manner)?;
+    advance.progress_mut()?.has_leapt = true;
+    let (Leap::Seek(time) | Leap::Skip(time)) = leap else { return advance.skip_to_end() };
+    if time < advance.until || time == 0.0 {
+        let laps = advance.progress()?.laps;
+        advance.start_afresh()?;
+        advance.progress_mut()?.laps = laps;
         // The game has heard the cues before this time already.
-        step.manner = Manner::Seek;
+        advance.manner = Manner::Seek;
     }
-    if let Some(end) = step.leap_to(time)?.filter(|&end| end > SLACK && end < time && step.loops()) {
-        step.start_next_lap()?;
-        step.leap_to((time - end) % end)?;
+    advance.leap_to(time)?;
+    if let Some(end) = advance.end().filter(|&end| end > SLACK && end < time && advance.loops()) {
+        advance.start_next_lap()?;
+        advance.leap_to((time - end) % end)?;
     }
     Some(())
 }
 
-impl Step<'_> {
-    /// Returns the time of the sequence's end, if it has come to that.
-    fn leap_to(&mut self, time: f64) -> Option<Option<f64>> {
+impl Advance<'_> {
+    fn leap_to(&mut self, time: f64) -> Option<()> {
         // What is due at the very start is still to come, as it is after a restart.
         if time == 0.0 {
-            return Some(None);
+            return Some(());
         }
         self.goal = time;
         self.go_to(time)?;
@@ -59,7 +59,7 @@ impl Step<'_> {
             }
         }
         self.go_to(self.progress()?.last_ending(&self.cast).max(self.until))?;
-        self.conclude().map(drop)
+        self.conclude()
     }
 
     /// The time of the last thing that is known to come: a cue, a birth, a start, or the end of someone under way.
@@ -72,19 +72,19 @@ impl Step<'_> {
         let progress = self.progress()?;
         let score = &self.cast.sequence.0;
         let last_birth = |wave: usize| {
-            let written = &score.waves[progress.waves[wave].role?].part;
+            let written = &score.waves[progress.waves[wave].listed_at?].written;
             Some(progress.start_of(&self.cast, wave)? + f64::from(written.count.saturating_sub(1)) * written.every)
         };
         let births = (0..progress.waves.len()).filter_map(last_birth);
         let awaited = score.actors.iter().zip(&self.cast.actors).filter(|(_, actor)| !actor.part.is_endless);
-        let starts = awaited.map(|(role, _)| role.part.start);
+        let starts = awaited.map(|(role, _)| role.written.start);
         Some(births.chain(starts).chain([progress.last_ending(&self.cast)]).fold(last, f64::max))
     }
 
     /// Moves everyone on to `time`, and leaves what is to be sent on the agenda.
     fn go_to(&mut self, time: f64) -> Option<()> {
         let start = self.until;
-        let members: usize = self.cast.sequence.0.waves.iter().map(|wave| wave.part.count as usize).sum();
+        let members: usize = self.cast.sequence.0.waves.iter().map(|wave| wave.written.count as usize).sum();
         let affordable = (MOST_STRIDES / (members + 1)).max(1) as u32;
         let count = if self.cast.has_trackers() { strides_for_tracking(time - start).min(affordable) } else { 1 };
         for strides_left in (0..count).rev() {
@@ -100,9 +100,10 @@ impl Step<'_> {
         Some(())
     }
 
-    fn conclude(&mut self) -> Option<Option<f64>> {
+    fn conclude(&mut self) -> Option<()> {
         self.send_all()?;
+        self.close_cues()?;
         self.from = 0.0;
-        self.finish()
+        self.note_end()
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{
     actors::Borrowed,
+    advance::{Advance, Manner, Notice},
     members::{Entries, Ledger, Member, is_member_of, youngest_of},
-    step::{Manner, Notice, Step},
 };
 use crate::{
     follow::Playback,
@@ -29,7 +29,7 @@ pub(super) fn is_done(world: &World, follower: Entity) -> bool {
     world.get::<Playback>(follower).is_some_and(Playback::is_done)
 }
 
-impl Step<'_> {
+impl Advance<'_> {
     /// Takes note of what the followers' events and their observers have led to.
     pub fn read_ledger(&mut self) -> Option<()> {
         let entries = take_entries(self.world, self.sequence);
@@ -73,7 +73,7 @@ impl Step<'_> {
 
     fn leaves_when_done(&self, member: Member) -> Option<bool> {
         let Some(wave) = self.progress()?.waves.get(member.wave as usize) else { return Some(false) };
-        Some(wave.role.is_none_or(|role| !self.cast.sequence.0.waves[role].part.stays))
+        Some(wave.listed_at.is_none_or(|listed_at| !self.cast.sequence.0.waves[listed_at].written.stays))
     }
 
     fn note_actor_done(&mut self, entity: Entity, time: f64) -> Option<()> {
@@ -92,7 +92,7 @@ impl Step<'_> {
             if is_under_way
                 && actor.own_entity(self.world, self.sequence).is_none_or(|entity| is_done(self.world, entity))
             {
-                let time = self.from.max(self.cast.sequence.0.actors[actor.role].part.start);
+                let time = self.from.max(self.cast.sequence.0.actors[actor.listed_at].written.start);
                 self.progress_mut()?.actors[index].done_at = Some(time);
             }
         }
@@ -128,9 +128,21 @@ impl Step<'_> {
     fn clear(&mut self, wave: usize) -> Option<()> {
         let earliest = self.progress()?.start_of(&self.cast, wave).unwrap_or(0.0).max(self.from);
         self.note_seen(wave, earliest)?;
+        let is_told = self.manner != Manner::Seek;
         let own = &mut self.progress_mut()?.waves[wave];
+        own.is_untold = is_told;
         let time = *own.cleared_at.insert(own.last_seen);
-        if self.manner != Manner::Seek {
+        if is_told {
+            self.note(time, Notice::Cleared(wave));
+        }
+        Some(())
+    }
+
+    /// Puts back on the agenda the cleared waves that were on it when an observer saved the sequence.
+    pub fn note_untold_clearings(&mut self) -> Option<()> {
+        let waves = self.progress()?.waves.iter().enumerate().filter(|(_, wave)| wave.is_untold);
+        let untold: Vec<(usize, f64)> = waves.map(|(index, wave)| (index, wave.cleared_at.unwrap_or(0.0))).collect();
+        for (wave, time) in untold {
             self.note(time, Notice::Cleared(wave));
         }
         Some(())

@@ -1,8 +1,11 @@
 //! The followers that a sequence has spawned.
 
-use crate::plugin::{
-    entity_list::EntityList,
-    frame::{Ending, Instants},
+use crate::{
+    follow::{Playback, Tempo},
+    plugin::{
+        entity_list::EntityList,
+        frame::{Ending, Instants},
+    },
 };
 use bevy::{
     ecs::{entity::EntityHashMap, lifecycle::HookContext, world::DeferredWorld},
@@ -59,6 +62,9 @@ pub(super) struct Departure {
 }
 
 fn note_departure(mut world: DeferredWorld, context: HookContext) {
+    if let Some(mut playback) = world.get_mut::<Playback>(context.entity) {
+        playback.set_tempo(Tempo::PLAIN);
+    }
     let seconds_ago = world.get_resource::<Instants>().and_then(|instants| instants.of_event);
     if let Some(seconds_ago) = seconds_ago
         && let Some(&member) = world.get::<Member>(context.entity)

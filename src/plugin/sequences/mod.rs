@@ -16,7 +16,7 @@ mod player;
 
 mod staging;
 
-mod step;
+mod advance;
 
 mod agenda;
 

@@ -1,6 +1,6 @@
 //! [`PlanHandle`]: a follower whose plan comes from a file.
 
-use super::{actors::Borrowed, bindings::Bindings};
+use super::{actors::Borrowed, bindings::Bindings, members::Member};
 use crate::{
     follow::{Plan, Playback, Revision, Tempo},
     path::Path,
@@ -9,7 +9,7 @@ use crate::{
 };
 use bevy::{
     asset::AssetPath,
-    ecs::{change_detection::Tick, query::QueryData},
+    ecs::{change_detection::Tick, lifecycle::HookContext, query::QueryData, world::DeferredWorld},
     platform::collections::{HashMap, HashSet},
     prelude::*,
 };
@@ -28,9 +28,19 @@ use bevy::{
 /// }
 /// ```
 #[derive(Component, Clone, Debug, Default, FromTemplate, PartialEq, Reflect)]
+#[component(on_remove = stop_waiting)]
 #[require(Playback, Transform, AppliedPlan)]
 #[type_path = "bevy_keypath"]
 pub struct PlanHandle(pub Handle<PlanFile>);
+
+/// Lets a follower go whose file has never loaded.
+fn stop_waiting(mut world: DeferredWorld, context: HookContext) {
+    let is_in_a_sequence =
+        world.get::<Member>(context.entity).is_some() || world.get::<Borrowed>(context.entity).is_some();
+    if let Some(mut playback) = world.get_mut::<Playback>(context.entity).filter(|_| !is_in_a_sequence) {
+        playback.set_tempo(Tempo::PLAIN);
+    }
+}
 
 /// The plan that was last made for a follower, and what from. It is never saved or cloned.
 #[derive(Component, Default)]
@@ -58,6 +68,7 @@ pub(crate) struct PlannedFollower {
     applied: &'static mut AppliedPlan,
     playback: &'static mut Playback,
     is_borrowed: Has<Borrowed>,
+    is_member: Has<Member>,
 }
 
 type PlanPaths<'w, 's> = Query<'w, 's, (Entity, &'static PlanPath, &'static Path, Has<Followers>)>;
@@ -110,9 +121,10 @@ impl PlannedFollowerItem<'_, '_> {
         is_made_from_these && self.playback.opening_plan().is_some_and(|plan| plan.is_same_as(&made.plan))
     }
 
+    /// A member's tempo is its sequence's to set.
     fn hold(&mut self, is_held: bool) {
         let tempo = self.playback.tempo();
-        if tempo.is_held != is_held {
+        if tempo.is_held != is_held && !self.is_member {
             self.playback.set_tempo(Tempo { is_held, ..tempo });
         }
     }

@@ -13,20 +13,28 @@ pub(super) struct Progress {
     pub time: f64,
     /// The time up to which births and endings have been seen to. It is the same between two steps.
     pub settled: f64,
-    /// `None` until the clock has run in this pass.
-    pub cues_sent_to: Option<f64>,
+    /// The time by which things have been due. It is `None` until the clock has run in this lap.
+    pub reached: Option<f64>,
+    pub cues_sent: CueMark,
     pub laps: u64,
     pub is_finished: bool,
     /// Whether a seek has carried the followers along in this step.
     pub has_leapt: bool,
-    /// The one that the followers have been given.
+    /// The tempo that the followers have been given.
     pub tempo: Tempo,
-    /// Each that the sequence has ever had, so that the dead stay dead when a wave is cut and pasted back.
+    /// Every wave that the sequence has ever had, so that the dead stay dead when a wave is cut and pasted back.
     pub waves: Vec<WaveProgress>,
     pub actors: Vec<ActorProgress>,
     /// The cast that all this has been brought into line with.
     #[serde(skip)]
     pub cast: Option<Arc<Cast>>,
+}
+
+/// The cues before `time` have been sent, and `count` of those at that time. Unlike an index, that outlives a reload.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct CueMark {
+    pub time: f64,
+    pub count: u32,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -38,10 +46,12 @@ pub(super) struct WaveProgress {
     /// The latest time at which a member is known to have been there.
     pub last_seen: f64,
     pub cleared_at: Option<f64>,
+    /// Whether its `WaveCleared` is still to be sent. An observer may save the sequence before that.
+    pub is_untold: bool,
     pub stamp: PartStamp,
     /// Its index in the cast, unless a reload has taken it out.
     #[serde(skip)]
-    pub role: Option<usize>,
+    pub listed_at: Option<usize>,
     /// The index here of the wave that it comes after.
     #[serde(skip)]
     pub after: Option<usize>,
@@ -63,7 +73,7 @@ pub(super) struct ActorProgress {
     pub stamp: PartStamp,
     /// Its index in the cast.
     #[serde(skip)]
-    pub role: usize,
+    pub listed_at: usize,
 }
 
 impl Default for Progress {
@@ -71,7 +81,8 @@ impl Default for Progress {
         Self {
             time: 0.0,
             settled: 0.0,
-            cues_sent_to: None,
+            reached: None,
+            cues_sent: CueMark::default(),
             laps: 0,
             is_finished: false,
             has_leapt: false,
@@ -95,7 +106,7 @@ impl Progress {
 
     /// The same for the member with this number.
     pub fn birth(&self, cast: &Cast, wave: usize, index: u32) -> Option<f64> {
-        let written = &cast.sequence.0.waves[self.waves[wave].role?].part;
+        let written = &cast.sequence.0.waves[self.waves[wave].listed_at?].written;
         Some(self.start_of(cast, wave)? + f64::from(index) * written.every).filter(|_| index < written.count)
     }
 
@@ -103,7 +114,15 @@ impl Progress {
     pub fn start_of(&self, cast: &Cast, wave: usize) -> Option<f64> {
         let own = &self.waves[wave];
         let origin = own.after.map_or(Some(0.0), |earlier| self.waves[earlier].cleared_at)?;
-        Some(origin + cast.sequence.0.waves[own.role?].part.start)
+        Some(origin + cast.sequence.0.waves[own.listed_at?].written.start)
+    }
+
+    /// The index of the first of the sequence's own cues that has yet to be sent.
+    pub fn next_cue(&self, cast: &Cast) -> usize {
+        let cues = &cast.sequence.0.cues;
+        let CueMark { time, count } = self.cues_sent;
+        let before = cues.partition_point(|cue| cue.time < time);
+        before.saturating_add(count as usize).min(cues.partition_point(|cue| cue.time <= time))
     }
 
     /// The latest time at which anything has ended so far, or will.
@@ -117,8 +136,10 @@ impl Progress {
     pub fn is_sound(&self) -> bool {
         let waves = self.waves.iter().flat_map(|wave| [wave.last_seen, wave.cleared_at.unwrap_or(0.0)]);
         let actors = self.actors.iter().filter_map(|actor| actor.done_at);
-        let mut times =
-            [self.time, self.settled, self.cues_sent_to.unwrap_or(0.0)].into_iter().chain(waves).chain(actors);
+        let mut times = [self.time, self.settled, self.reached.unwrap_or(0.0), self.cues_sent.time]
+            .into_iter()
+            .chain(waves)
+            .chain(actors);
         let are_homes_finite = self
             .actors
             .iter()

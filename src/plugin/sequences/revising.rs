@@ -2,12 +2,12 @@
 
 use super::{
     actors::{hand_back, mark_again, put_at_start, stand_at},
+    advance::{Advance, Manner, SLACK},
     cast::{Cast, Part, PartStamp},
     leaving::is_done,
     members::{Ledger, Member, members_of},
     player::SequencePlayer,
     progress::{ActorProgress, Progress, WaveProgress},
-    step::{Manner, SLACK, Step},
 };
 use crate::{
     follow::{Complaint, Playback, Revision, SavedEntity},
@@ -45,32 +45,32 @@ pub(super) fn look_for_the_done(world: &mut World, sequence: Entity) {
 
 /// Silently brings on those whose times now lie in the past.
 pub(super) fn catch_up(world: &mut World, sequence: Entity) -> Option<()> {
-    let mut step = Step::new(world, sequence, Manner::Seek)?;
-    let entries = step.entries_due_by(step.from - SLACK)?;
+    let mut advance = Advance::new(world, sequence, Manner::Seek)?;
+    let entries = advance.entries_due_by(advance.from - SLACK)?;
     if !entries.is_empty() {
-        step.bring_on(&entries)?;
+        advance.bring_on(&entries)?;
     }
-    step.send_all()
+    advance.send_all()
 }
 
 fn revise_waves(world: &mut World, sequence: Entity, progress: &mut Progress, cast: &Cast) {
     let mut indices: HashMap<String, usize> = progress.waves.iter().map(|wave| wave.name.clone()).zip(0..).collect();
     for wave in &mut progress.waves {
-        wave.role = None;
+        wave.listed_at = None;
     }
-    for (role, wave) in cast.waves.iter().enumerate() {
+    for (listed_at, wave) in cast.waves.iter().enumerate() {
         let index = *indices.entry(wave.name.to_string()).or_insert(progress.waves.len());
         if index == progress.waves.len() {
             progress.waves.push(WaveProgress { name: wave.name.to_string(), stamp: wave.part.stamp, ..default() });
         }
-        progress.waves[index].role = Some(role);
+        progress.waves[index].listed_at = Some(listed_at);
     }
     let is_reload = progress.cast.is_some();
     let mut changes = Vec::new();
     for wave in &mut progress.waves {
-        let after = wave.role.and_then(|role| cast.sequence.0.waves[role].part.after.as_ref());
+        let after = wave.listed_at.and_then(|listed_at| cast.sequence.0.waves[listed_at].written.after.as_ref());
         wave.after = after.and_then(|name| indices.get(name)).copied();
-        let part = wave.role.map(|role| &cast.waves[role].part);
+        let part = wave.listed_at.map(|listed_at| &cast.waves[listed_at].part);
         if part.is_some_and(|part| part.stamp.path != wave.stamp.path) {
             wave.first_on_this_path = wave.born;
         }
@@ -96,23 +96,23 @@ fn revise_actors(world: &mut World, sequence: Entity, progress: &mut Progress, c
         if bound.get(actor.name.as_str()) == Some(&actor.entity.map(|entity| entity.0)) {
             kept.insert(actor.name.clone(), actor);
         } else {
-            let motion = progress.cast.as_ref().map(|old| &old.actors[actor.role].part.motion);
+            let motion = progress.cast.as_ref().map(|old| &old.actors[actor.listed_at].part.motion);
             hand_back(world, sequence, &actor, motion);
         }
     }
-    for (role, name) in cast.sequence.actors().enumerate() {
+    for (listed_at, name) in cast.sequence.actors().enumerate() {
         let actor = match kept.remove(name) {
             Some(actor) => {
-                revise_actor(world, sequence, ActorProgress { role, ..actor }, cast, progress.cast.is_some())
+                revise_actor(world, sequence, ActorProgress { listed_at, ..actor }, cast, progress.cast.is_some())
             }
-            None => borrow(world, sequence, ActorProgress { name: name.into(), role, ..default() }, cast),
+            None => borrow(world, sequence, ActorProgress { name: name.into(), listed_at, ..default() }, cast),
         };
         progress.actors.push(actor);
     }
 }
 
 fn borrow(world: &mut World, sequence: Entity, mut actor: ActorProgress, cast: &Cast) -> ActorProgress {
-    let cast_actor = &cast.actors[actor.role];
+    let cast_actor = &cast.actors[actor.listed_at];
     let transform =
         cast_actor.entity.and_then(|entity| world.get::<Transform>(entity)).filter(|transform| transform.is_finite());
     let transform = transform.copied().unwrap_or_default();
@@ -120,7 +120,7 @@ fn borrow(world: &mut World, sequence: Entity, mut actor: ActorProgress, cast: &
     actor.translation = transform.translation.into();
     actor.rotation = transform.rotation.into();
     actor.stamp = cast_actor.part.stamp;
-    put_at_start(world, sequence, &actor, &cast_actor.part, cast.sequence.0.actors[actor.role].part.at);
+    put_at_start(world, sequence, &actor, &cast_actor.part, cast.sequence.0.actors[actor.listed_at].written.at);
     actor
 }
 
@@ -131,8 +131,8 @@ fn revise_actor(
     cast: &Cast,
     is_reload: bool,
 ) -> ActorProgress {
-    let part = &cast.actors[actor.role].part;
-    let at = cast.sequence.0.actors[actor.role].part.at;
+    let part = &cast.actors[actor.listed_at].part;
+    let at = cast.sequence.0.actors[actor.listed_at].written.at;
     let is_changed = actor.stamp != part.stamp;
     let mut change = Change::new(&mut actor.stamp, part, is_reload);
     let Some(entity) = actor.own_entity(world, sequence) else { return actor };

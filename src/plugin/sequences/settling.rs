@@ -2,30 +2,37 @@
 
 use super::{
     actors::put_at_start,
+    advance::{Advance, Manner, SLACK},
     events::SequenceFinished,
     members::{Members, members_of},
     player::SequencePlayer,
     progress::WaveProgress,
     staging::clear_old_paths,
-    step::{Manner, SLACK, Step},
 };
 use bevy::prelude::*;
 
 /// A loop that is far shorter than a frame starts again this often in it, and then drops the rest of the frame.
 const MOST_LAPS_IN_A_STEP: u32 = 100;
 
-impl Step<'_> {
+impl Advance<'_> {
     /// The sequence's part of a step in which its followers have moved and their events have been sent.
     pub fn play(&mut self) -> Option<()> {
-        for laps in 1.. {
+        self.note_untold_clearings()?;
+        for laps in 1..=MOST_LAPS_IN_A_STEP {
             self.settle()?;
-            let Some(end) = self.finish()?.filter(|_| !self.tempo.is_held && self.loops()) else { break };
-            let left = if end > SLACK && laps < MOST_LAPS_IN_A_STEP { (self.until - end).max(0.0) } else { 0.0 };
+            if self.tempo.is_held {
+                return self.note_end();
+            }
+            self.close_cues()?;
+            self.note_end()?;
+            let Some(end) = self.end().filter(|_| self.loops() && !self.is_paused()) else { break };
+            let seconds_left = self.until - end;
             self.start_next_lap()?;
-            if left == 0.0 && (end <= SLACK || laps >= MOST_LAPS_IN_A_STEP) {
+            // A lap that takes no time would never use the rest up.
+            if end <= SLACK || laps == MOST_LAPS_IN_A_STEP {
                 break;
             }
-            self.set_time(left)?;
+            self.set_time(seconds_left)?;
         }
         Some(())
     }
@@ -52,7 +59,7 @@ impl Step<'_> {
             if self.manner == Manner::Play {
                 self.read_ledger()?;
             }
-            let has_cleared = self.note_clearings(self.progress()?.cues_sent_to.unwrap_or(f64::NEG_INFINITY))?;
+            let has_cleared = self.note_clearings(self.progress()?.reached.unwrap_or(f64::NEG_INFINITY))?;
             let entries = self.entries_due_by(entries_by)?;
             if !entries.is_empty() {
                 self.bring_on(&entries)?;
@@ -67,9 +74,9 @@ impl Step<'_> {
         Some(())
     }
 
-    /// Sends the sequence's end if it has just come to that. Returns the end's time, if it is there.
-    pub fn finish(&mut self) -> Option<Option<f64>> {
-        let end = self.end()?.map(|end| end.max(self.from).min(self.until));
+    /// Sends the sequence's end if it has just come to that.
+    pub fn note_end(&mut self) -> Option<()> {
+        let end = self.end();
         let was_finished = self.progress()?.is_finished;
         if was_finished != end.is_some() {
             self.progress_mut()?.is_finished = end.is_some();
@@ -77,24 +84,26 @@ impl Step<'_> {
         if let Some(time) = end.filter(|_| !was_finished) {
             self.announce(time, SequenceFinished { sequence: self.sequence, time });
         }
-        Some(end)
+        Some(())
     }
 
-    fn end(&self) -> Option<Option<f64>> {
+    /// The time of the sequence's end, if it is there. One that is found only now is no earlier than the step's start.
+    pub fn end(&self) -> Option<f64> {
         let progress = self.progress()?;
         let is_over = |(index, wave): (usize, &WaveProgress)| {
-            wave.role.is_none() || (wave.cleared_at.is_some() && progress.next_birth(&self.cast, index).is_none())
+            wave.listed_at.is_none() || (wave.cleared_at.is_some() && progress.next_birth(&self.cast, index).is_none())
         };
         let mut awaited = progress
             .actors
             .iter()
-            .filter(|actor| actor.entity.is_some() && !self.cast.actors[actor.role].part.is_endless);
+            .filter(|actor| actor.entity.is_some() && !self.cast.actors[actor.listed_at].part.is_endless);
         let has_ended = self.world.get::<Members>(self.sequence).is_none_or(Members::is_empty)
             && progress.waves.iter().enumerate().all(is_over)
             && awaited.all(|actor| actor.done_at.is_some())
+            && progress.next_cue(&self.cast) == self.cast.sequence.0.cues.len()
             && self.cast.can_end();
-        let end = has_ended.then(|| progress.last_ending(&self.cast));
-        Some(end.filter(|&end| progress.cues_sent_to.is_some_and(|reached| end <= reached)))
+        let end = has_ended.then(|| progress.last_ending(&self.cast))?;
+        (end <= progress.reached?).then(|| end.max(self.from).min(self.until))
     }
 
     /// Goes back to the start, with nobody born and every actor waiting.
@@ -107,8 +116,10 @@ impl Step<'_> {
         self.leaving.clear();
         self.set_time(0.0)?;
         self.from = 0.0;
+        self.next_cue = 0;
         let progress = self.progress_mut()?;
-        progress.cues_sent_to = None;
+        progress.reached = None;
+        progress.cues_sent = default();
         progress.laps = 0;
         progress.is_finished = false;
         for wave in &mut progress.waves {
@@ -116,14 +127,17 @@ impl Step<'_> {
             wave.first_on_this_path = 0;
             wave.last_seen = 0.0;
             wave.cleared_at = None;
+            wave.is_untold = false;
         }
         for actor in &mut progress.actors {
             actor.is_started = false;
             actor.done_at = None;
         }
         for actor in progress.actors.clone() {
-            let at = self.cast.sequence.0.actors[actor.role].part.at;
-            put_at_start(self.world, self.sequence, &actor, &self.cast.actors[actor.role].part, at);
+            let at = self.cast.sequence.0.actors[actor.listed_at].written.at;
+            if actor.own_entity(self.world, self.sequence).is_some() {
+                put_at_start(self.world, self.sequence, &actor, &self.cast.actors[actor.listed_at].part, at);
+            }
         }
         clear_old_paths(self.world, self.sequence);
         self.progress_mut()?.has_leapt = true;

@@ -130,6 +130,7 @@ fn current_sequence(world: &mut World, entity: Entity) -> Option<Sequence> {
         let progress = player.progress.clone();
         player.controls.restarts = true;
         player.progress.actors.clear();
+        player.progress.cast = None;
         progress.hand_actors_back(world, entity);
     }
     world.get_resource::<Assets<Sequence>>()?.get(file).cloned()

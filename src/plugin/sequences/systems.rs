@@ -1,12 +1,12 @@
 //! A sequence's three turns in a frame: before its followers move, as they do, and after their events.
 
 use super::{
+    advance::{Advance, Manner, set_tempo},
     leaping::leap,
     members::Ledger,
     player::SequencePlayer,
     revising::{catch_up, look_for_the_done, revise},
     staging::{SequenceHandle, Staged, stage},
-    step::{Manner, Step, set_tempo},
 };
 use crate::{
     error::Error,
@@ -46,7 +46,8 @@ pub(crate) fn conduct(world: &mut World, sequences: &mut Sequences, mut had_faul
         let factor = if player.speed() > 0.0 { player.speed() } else { player.progress.tempo.factor };
         set_tempo(world, sequence, Tempo { factor, is_held: stands });
     }
-    if std::mem::replace(&mut *had_faults, !faults.is_empty()) || *had_faults {
+    if *had_faults || !faults.is_empty() {
+        *had_faults = !faults.is_empty();
         publish(&mut world.resource_mut::<KeypathErrors>(), Culprit::Sequence(Entity::PLACEHOLDER), faults);
     }
 }
@@ -73,12 +74,12 @@ fn obey(world: &mut World, sequence: Entity) -> Option<()> {
     }
     if restarts {
         world.get_mut::<SequencePlayer>(sequence)?.controls.restarts = false;
-        Step::new(world, sequence, Manner::Seek)?.start_afresh()?;
+        Advance::new(world, sequence, Manner::Seek)?.start_afresh()?;
     }
 
     // Actors set off in step, so it waits for all of them. Once it is under way, one that is bound late catches up.
     let player = world.get::<SequencePlayer>(sequence)?;
-    if player.progress.cues_sent_to.is_none() && cast.actors.iter().any(|actor| actor.entity.is_none()) {
+    if player.progress.reached.is_none() && cast.actors.iter().any(|actor| actor.entity.is_none()) {
         return None;
     }
     if let Some(wanted) = player.controls.leap {
@@ -110,30 +111,31 @@ pub(crate) fn play(world: &mut World, sequences: &mut Sequences) {
 }
 
 fn play_one(world: &mut World, sequence: Entity) -> Option<()> {
-    let step = &mut Step::new(world, sequence, Manner::Play)?;
-    step.play()?;
-    announce_starts(step)?;
-    if step.progress()?.has_leapt {
-        step.progress_mut()?.has_leapt = false;
+    let advance = &mut Advance::new(world, sequence, Manner::Play)?;
+    advance.play()?;
+    announce_starts(advance)?;
+    if advance.progress()?.has_leapt {
+        advance.progress_mut()?.has_leapt = false;
         // The actors that a loop has just put back have yet to be shown there.
-        let waiting = step.progress()?.actors.iter().filter(|actor| !actor.is_started);
-        let waiting = waiting.filter_map(|actor| actor.own_entity(step.world, sequence));
+        let waiting = advance.progress()?.actors.iter().filter(|actor| !actor.is_started);
+        let waiting = waiting.filter_map(|actor| actor.own_entity(advance.world, sequence));
         let strides: Vec<Stride> = waiting.map(|follower| Stride { follower, seconds: 0.0 }).collect();
-        step.take_strides(&strides)?;
-        let followers = step.movers()?.into_iter().chain(strides.iter().map(|stride| stride.follower)).collect();
-        show_as_jumped(step.world, followers);
+        advance.take_strides(&strides)?;
+        let followers = advance.movers()?.into_iter().chain(strides.iter().map(|stride| stride.follower)).collect();
+        show_as_jumped(advance.world, followers);
     }
     Some(())
 }
 
 /// Tells forecasts how long each actor has yet to wait.
-fn announce_starts(step: &mut Step) -> Option<()> {
-    for index in 0..step.progress()?.actors.len() {
-        let actor = &step.progress()?.actors[index];
-        let Some(entity) = actor.own_entity(step.world, step.sequence) else { continue };
-        let seconds = (step.cast.sequence.0.actors[actor.role].part.start - step.until) / step.tempo.factor;
-        let wait = (!actor.is_started && !step.tempo.is_held).then_some(HeldFor { seconds, tempo: step.tempo });
-        let mut entity = step.world.entity_mut(entity);
+fn announce_starts(advance: &mut Advance) -> Option<()> {
+    for index in 0..advance.progress()?.actors.len() {
+        let actor = &advance.progress()?.actors[index];
+        let Some(entity) = actor.own_entity(advance.world, advance.sequence) else { continue };
+        let seconds =
+            (advance.cast.sequence.0.actors[actor.listed_at].written.start - advance.until) / advance.tempo.factor;
+        let wait = (!actor.is_started && !advance.tempo.is_held).then_some(HeldFor { seconds, tempo: advance.tempo });
+        let mut entity = advance.world.entity_mut(entity);
         match wait {
             Some(wait) => _ = entity.insert(wait),
             None if entity.contains::<HeldFor>() => _ = entity.remove::<HeldFor>(),

@@ -133,3 +133,29 @@ fn a_forecast_knows_when_an_actor_sets_off() {
     near(soon, [0.0, 0.0], 0.0);
     near(later, [75.0, 0.0], 1e-3);
 }
+
+#[test]
+fn a_loop_does_not_take_back_an_actor_that_a_later_sequence_has() {
+    let mut stage = Stage::new(duet());
+    stage.player().set_looping(true);
+    let hero = stage.who("hero");
+    let second = on_the_road(r#"actors: [(name: "star", path: "road", motion: "walk", start: 2)]"#);
+    stage.step(1.0).spawn((second, Bindings::new().with("star", hero)));
+    near(stage.steps(5, 0.5).at(hero), [50.0, 0.0], 1e-3);
+    assert_eq!(stage.player().laps(), 1);
+}
+
+#[test]
+fn a_handle_that_is_swapped_for_one_that_is_loading_finishes_nothing() {
+    let mut game =
+        Game::with((AssetPlugin { watch_for_changes_override: Some(false), ..default() }, KeypathPlugin::default()));
+    let loaded = game.world_mut().add_asset(duet());
+    let loading = game.world().resource::<Assets<Sequence>>().reserve_handle();
+    let mut stage = Stage::in_game(game, SequenceHandle(loaded.clone()));
+    let [hero, _] = ["hero", "friend"].map(|name| stage.bind(name));
+    let sequence = stage.sequence;
+    stage.step(1.0).entity(sequence).insert(SequenceHandle(loading));
+    stage.step(1.0).entity(sequence).insert(SequenceHandle(loaded));
+    near(stage.step(0.25).at(hero), [25.0, 0.0], 1e-3);
+    assert_eq!(stage.told(), "");
+}

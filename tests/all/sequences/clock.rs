@@ -184,3 +184,14 @@ fn a_pause_at_a_cue_keeps_back_the_later_cues_of_that_frame() {
     stage.step(0.1);
     assert_eq!(stage.told(), "1.1 cue goodbye, 2 end");
 }
+
+#[test]
+fn a_member_that_the_game_takes_over_is_free_of_the_sequences_clock() {
+    let mut stage = Stage::new(on_the_road(&format!("waves: [{}]", bees(""))));
+    stage.player().set_speed(2.0);
+    stage.step(0.25);
+    stage.player().pause();
+    let bee = stage.who("bees/0");
+    stage.step(1.0).entity(bee).remove::<Member>();
+    near(stage.step(0.5).at(bee), [100.0, 0.0], 1e-3);
+}

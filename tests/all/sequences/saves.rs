@@ -105,3 +105,21 @@ fn a_damaged_player_is_refused() {
         assert!(ron::from_str::<SequencePlayer>(&text.replace(good, bad)).unwrap_err().to_string().contains("damaged"));
     }
 }
+
+#[test]
+fn a_save_from_an_observer_loses_nothing_that_was_still_to_be_sent() {
+    #[derive(Resource)]
+    struct Checkpoint(String);
+    let cues = r#"[(time: 1, name: "save"), (time: 1, name: "music")]"#;
+    let mut stage = Stage::new(on_the_road(&format!("waves: [{}], cues: {cues}", bees("count: 0, start: 1.5"))));
+    stage.add_observer(|cue: On<CueReached>, player: Single<&SequencePlayer>, mut commands: Commands| {
+        if &*cue.name == "save" {
+            commands.insert_resource(Checkpoint(ron::to_string(*player).unwrap()));
+        }
+    });
+    stage.step(2.0);
+    stage.told();
+    *stage.player() = ron::from_str(&stage.world().resource::<Checkpoint>().0).unwrap();
+    stage.step(0.1);
+    assert_eq!(stage.told(), "1 cue music, 1.5 cleared bees, 1.5 end");
+}

@@ -1,4 +1,4 @@
-//! [`Step`]: what one sequence's way from one time to a later one carries along.
+//! [`Advance`]: what one sequence's way from one time to a later one carries along.
 
 use super::{cast::Cast, members::members_of, player::SequencePlayer, progress::Progress};
 use crate::follow::{PendingEvent, Playback, Tempo};
@@ -20,7 +20,7 @@ pub(super) enum Manner {
 
 /// Any observer may despawn the sequence, or put another state in. A method that returns `None` has found that, and
 /// the step ends there.
-pub(super) struct Step<'w> {
+pub(super) struct Advance<'w> {
     pub world: &'w mut World,
     pub sequence: Entity,
     pub cast: Arc<Cast>,
@@ -31,9 +31,13 @@ pub(super) struct Step<'w> {
     pub until: f64,
     /// Outside plain play, a member that would be gone by this time is not born at all.
     pub goal: f64,
-    /// The one that followers are stepped with.
+    /// The tempo that followers are stepped with.
     pub tempo: Tempo,
     pub agenda: VecDeque<Item>,
+    /// The index of the first cue that is not on the agenda yet.
+    pub next_cue: usize,
+    /// Whether an observer's pause has kept a cue back.
+    pub has_put_off_cues: bool,
     /// The members that have finished, and are on the agenda to be despawned.
     pub leaving: EntityHashSet,
 }
@@ -53,13 +57,16 @@ pub(super) enum Notice {
     Cleared(usize),
 }
 
-impl<'w> Step<'w> {
+impl<'w> Advance<'w> {
     /// From where the sequence has settled to where its followers are.
     pub fn new(world: &'w mut World, sequence: Entity, manner: Manner) -> Option<Self> {
         let progress = &world.get::<SequencePlayer>(sequence)?.progress;
+        let cast = progress.cast.clone()?;
         Some(Self {
             sequence,
-            cast: progress.cast.clone()?,
+            next_cue: progress.next_cue(&cast),
+            has_put_off_cues: false,
+            cast,
             manner,
             from: progress.settled,
             until: progress.time,
@@ -79,6 +86,11 @@ impl<'w> Step<'w> {
     pub fn progress_mut(&mut self) -> Option<&mut Progress> {
         self.progress()?;
         Some(&mut self.world.get_mut::<SequencePlayer>(self.sequence)?.into_inner().progress)
+    }
+
+    /// Whether the game has asked for a pause, perhaps from an observer in this very step.
+    pub fn is_paused(&self) -> bool {
+        self.world.get::<SequencePlayer>(self.sequence).is_some_and(SequencePlayer::is_paused)
     }
 
     pub fn set_time(&mut self, time: f64) -> Option<()> {
