@@ -58,8 +58,8 @@ fn a_followers_state_stays_small() {
 fn each_event_knows_its_instant() {
     let mut playback = planned(Plan::new().wait(0.5).go_to(Seek::Distance(15.0)));
     let events = run(&mut playback, &road(Repeat::Once), 3.0, None).events;
-    assert_eq!(told(&events), "0 1 Arrived");
-    for (event, left) in events.iter().zip([2.5, 1.5, 1.0]) {
+    assert_eq!(told(&events), "0 1 Arrived Done");
+    for (event, left) in events.iter().zip([2.5, 1.5, 1.0, 1.0]) {
         assert!((event.moment.left - left).abs() < 1e-6);
     }
 }

@@ -12,6 +12,9 @@ use crate::{
 };
 use std::{collections::HashSet, sync::Arc};
 
+/// Finding a field's line reads the whole text, so only this many of the paths that are left to the game get one.
+const MOST_LOCATED: usize = 20;
+
 impl SourceText {
     fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
         let (text, _) = text::decode(bytes).map_err(|error| error.in_file(name))?;
@@ -110,6 +113,9 @@ impl<'a> Reader<'a> {
         let built = reader.fault.take().map_or_else(|| reader.draft.build(), Err);
         let mut score = built.map_err(|error| reader.locate(error))?;
         score.findings.slips = score.findings.slips.into_iter().map(|slip| reader.locate(slip)).collect();
+        for error in score.findings.unbound_paths.iter_mut().take(MOST_LOCATED) {
+            *error = reader.locate(error.clone());
+        }
         score.findings.files = reader.files.all();
         Ok(Sequence(Arc::new(score)))
     }

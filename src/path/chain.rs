@@ -29,6 +29,8 @@ struct Links {
     /// Each with the index of the segment that starts at it.
     marks: Vec<(usize, Mark)>,
     end: Option<DVec3>,
+    /// The address of the last stretch's path, and the distance on it at which that stretch ends.
+    last_place: Option<(usize, f64)>,
     /// The keys' time at the end.
     time: f64,
 }
@@ -60,6 +62,7 @@ impl Links {
             self.time += end.distance(start) * times.seconds_for_a_unit();
         }
 
+        let goes_straight_on = self.last_place == Some((excerpt.path.address(), excerpt.from));
         let start_time = self.time;
         let time_on_chain = |time: f64| start_time + (time - times.at(excerpt.from)).abs();
         let mut laid_to = excerpt.from;
@@ -67,23 +70,28 @@ impl Links {
             self.segments.extend(excerpt.segments(laid_to, mark.distance));
             laid_to = mark.distance;
             mark.time = mark.time.map(time_on_chain);
-            self.add_mark(mark, index == 0);
+            if index == 0 {
+                self.add_first_mark(mark, goes_straight_on)
+            } else {
+                self.marks.push((self.segments.len(), mark))
+            }
         }
         self.time = time_on_chain(times.at(excerpt.to));
         self.end = Some(place(excerpt.to));
+        self.last_place = Some((excerpt.path.address(), excerpt.to));
         Ok(())
     }
 
     /// Where two stretches meet, the key that ends the one and the key that begins the other are one, unless each has
-    /// a name of its own.
-    fn add_mark(&mut self, mark: Mark, begins_a_stretch: bool) {
+    /// a name of its own. Its hold is both of theirs, unless they are the `same_key` of one path.
+    fn add_first_mark(&mut self, mark: Mark, same_key: bool) {
         let segment = self.segments.len();
         let is_twin = |(at, last): &&mut (usize, Mark)| {
-            begins_a_stretch && *at == segment && (last.name.is_none() || mark.name.is_none() || last.name == mark.name)
+            *at == segment && (last.name.is_none() || mark.name.is_none() || last.name == mark.name)
         };
         let Some((_, last)) = self.marks.last_mut().filter(is_twin) else { return self.marks.push((segment, mark)) };
         last.name = last.name.take().or(mark.name);
-        last.hold = last.hold.max(mark.hold);
+        last.hold += if same_key { 0.0 } else { mark.hold };
         last.time = last.time.or(mark.time);
         last.scale = last.scale.or(mark.scale);
         last.roll = last.roll.or(mark.roll);

@@ -150,7 +150,10 @@ impl Draft {
                     findings.slips.extend(self.slip(&name, purpose, own()).map(|slip| slip.within(&field)));
                 }
                 match purpose {
-                    Use::Path => findings.paths_to_bind.push(name),
+                    Use::Path => {
+                        findings.unbound_paths.push(unbound_path(&name, paths().take(MOST_SLIPS)).within(&field));
+                        findings.paths_to_bind.push(name);
+                    }
                     Use::Target => findings.targets_to_bind.push(name),
                 }
             }
@@ -173,6 +176,14 @@ impl Draft {
         };
         Some(Error::new(format!("{cause} If the game binds it, give it a name that is less alike")))
     }
+}
+
+fn unbound_path<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let unknown = unknown("path", name, known, "there are none");
+    Error::new(format!(
+        "{}. List it under `paths`, name a file, or have the game add it to the `Bindings`",
+        unknown.message()
+    ))
 }
 
 fn check_loose_name(name: &str, purpose: Use, findings: &Findings) -> Result<()> {

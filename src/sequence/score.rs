@@ -65,6 +65,8 @@ pub(crate) struct Role<T> {
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     pub paths_to_bind: Vec<String>,
+    /// What to say of each of those if the game does not bind it.
+    pub unbound_paths: Vec<Error>,
     pub targets_to_bind: Vec<String>,
     pub slips: Vec<Error>,
     pub files: Vec<std::path::PathBuf>,
@@ -94,6 +96,12 @@ impl Sequence {
     /// The same for the targets that are neither actors nor paths.
     pub fn targets_to_bind(&self) -> impl Iterator<Item = &str> {
         self.0.findings.targets_to_bind.iter().map(String::as_str)
+    }
+
+    /// An error, with its place, for the first of [those paths](Self::paths_to_bind) for which `is_bound` is false.
+    pub fn check_paths(&self, is_bound: impl Fn(&str) -> bool) -> Result<(), Error> {
+        let unbound = self.paths_to_bind().zip(&self.0.findings.unbound_paths).find(|(name, _)| !is_bound(name));
+        unbound.map_or(Ok(()), |(_, error)| Err(error.clone()))
     }
 
     /// An error, with its place, for each name that is left to the game but is all but one of the sequence's own.

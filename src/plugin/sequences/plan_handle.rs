@@ -177,8 +177,11 @@ fn despawn_unneeded(
     files: &Assets<PlanFile>,
 ) {
     let mut seen = HashSet::new();
+    let mut last = None;
+    let is_new =
+        |handle: &&Handle<PlanFile>| last.replace(handle.id()) != Some(handle.id()) && seen.insert(handle.id());
     let mut needed = HashSet::new();
-    for handle in followers.iter().map(|follower| &follower.handle.0).filter(|handle| seen.insert(handle.id())) {
+    for handle in followers.iter().map(|follower| &follower.handle.0).filter(is_new) {
         // A saved plan names its paths before its file has loaded.
         let Some(file) = files.get(handle) else { return };
         needed.extend(file.paths.iter().map(|(name, _)| asset_path_of(name, handle.path())));

@@ -77,7 +77,6 @@ struct Attempt {
     cast: Arc<Cast>,
     bindings: Bindings,
     own_paths: Vec<Entity>,
-    unbound_path: Option<String>,
 }
 
 /// Brings a sequence's cast up to date, and returns what keeps it from playing in full.
@@ -156,8 +155,7 @@ fn attempt(world: &mut World, entity: Entity, sequence: &Sequence, bindings: Bin
     let chains = &mut world.query_filtered();
     build_chains(world, chains);
     let cast = Arc::new(Cast::new(sequence, &entity_of, &|name| bindings.get(name)));
-    let unbound_path = sequence.paths_to_bind().find(|name| bindings.get(name).is_none()).map(String::from);
-    Attempt { cast, bindings, own_paths, unbound_path }
+    Attempt { cast, bindings, own_paths }
 }
 
 /// Makes the entity `path` hold `course`.
@@ -183,11 +181,7 @@ fn lay(world: &mut World, path: Entity, course: &Course, entity_of: &dyn Fn(&str
 
 /// False while one of the game's paths is loading.
 fn has_its_paths(world: &World, attempt: &Attempt) -> Result<bool> {
-    if let Some(name) = &attempt.unbound_path {
-        return Err(Error::new(format!(
-            "it has no path named {name:?}; list one under `paths`, or add one to its `Bindings`"
-        )));
-    }
+    attempt.cast.sequence.check_paths(|name| attempt.bindings.get(name).is_some())?;
     let bound = attempt.cast.sequence.paths_to_bind().filter_map(|name| attempt.bindings.get(name));
     let mut paths = bound.chain(attempt.own_paths.iter().copied());
     match paths.find(|&path| world.get::<Path>(path).is_none()) {

@@ -53,6 +53,9 @@ pub(crate) fn conduct(world: &mut World, sequences: &mut Sequences, mut had_faul
 }
 
 fn describe(world: &World, sequence: Entity, error: &Error) -> Error {
+    if error.line_and_column().is_some() {
+        return error.clone();
+    }
     let error = Error::new(format!("the sequence on {sequence} cannot play in full: {}", error.message()));
     let file = world.get::<SequenceHandle>(sequence).and_then(|handle| handle.0.path());
     file.iter().map(ToString::to_string).fold(error, Error::in_file)

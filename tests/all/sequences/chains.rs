@@ -60,7 +60,7 @@ fn a_chain_lies_on_its_parts_whatever_their_kinds_directions_and_transforms() {
 fn keys_keep_their_names_holds_and_times_and_two_at_a_joint_are_one() {
     let mut game = Game::new();
     let [first, second] = [
-        r#"[(0, 0), (at: (10, 0), name: "well", hold: 0.5, time: 1), (at: (20, 0), name: "gate", time: 3)]"#,
+        r#"[(0, 0), (at: (10, 0), name: "well", hold: 0.5, time: 1), (at: (20, 0), name: "gate", hold: 1, time: 3)]"#,
         r#"[(at: (20, 30), name: "keep"), (at: (20, 10), name: "yard", time: 4), (at: (20, 0), hold: 2, time: 7)]"#,
     ]
     .map(|keys| game.spawn(Shape::from_ron(&format!("Keyframes(spline: Linear, keys: {keys})")).unwrap()));
@@ -71,11 +71,13 @@ fn keys_keep_their_names_holds_and_times_and_two_at_a_joint_are_one() {
     let wanted = [
         (0.0, None, 0.0, Some(0.0)),
         (10.0, Some("well"), 0.5, Some(1.0)),
-        (20.0, Some("gate"), 2.0, Some(3.0)),
+        (20.0, Some("gate"), 3.0, Some(3.0)),
         (30.0, Some("yard"), 0.0, Some(6.0)),
         (50.0, Some("keep"), 0.0, Some(10.0)),
     ];
     assert_eq!(found, wanted);
+    let rejoined = chain_of(&mut game, [Stretch::of(first).ending_at("well"), Stretch::of(first).starting_at("well")]);
+    assert_eq!(rejoined.marks().iter().map(|mark| mark.hold).collect::<Vec<f64>>(), [0.0, 0.5, 1.0]);
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn what_no_game_can_mend_gives_status_one() {
     ]);
     let cases = [
         ("check slip.sequence.ron", "did you mean `road`"),
-        ("bake bound.sequence.ron", "no game binds"),
+        ("bake bound.sequence.ron", "bound.sequence.ron:3:"),
         ("bake endless.sequence.ron", "--until"),
         ("bake fails.sequence.ron", "\"a/0\" has failed"),
         ("bake fails.sequence.ron --until 9", "\"a/0\" has failed"),

@@ -67,11 +67,7 @@ impl Game {
         }
         let sequence = open_sequence(&pass.path)?;
         refuse_to_overwrite(output, sequence.linked_files().chain([pass.path.as_path()]))?;
-        if let Some(name) = sequence.paths_to_bind().next() {
-            return Err(Failure(format!(
-                "{file}: it has no path named {name:?}, and here no game binds one; list it under `paths`, or name a file"
-            )));
-        }
+        sequence.check_paths(|_| false)?;
         for name in sequence.targets_to_bind() {
             note(format_args!("{file}: warning: here no game binds the target {name:?}, so it stands at the origin"));
         }
